@@ -1,0 +1,75 @@
+//! What a running computation and its caller tell each other: stop, progress, timings and warnings.
+
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use serde::{Deserialize, Serialize};
+
+use crate::fault::{Error, Result};
+
+/// A flag that any thread can raise to stop a run.
+#[derive(Clone, Debug, Default)]
+pub struct Cancel(Arc<AtomicBool>);
+
+impl Cancel {
+    pub fn raise(&self) {
+        self.0.store(true, Relaxed);
+    }
+
+    pub fn is_raised(&self) -> bool {
+        self.0.load(Relaxed)
+    }
+}
+
+/// What a task has to say beside its result. None of it enters a cache key or `results.json`.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Remarks {
+    pub warnings: Vec<String>,
+    /// Named parts of the run time, in seconds.
+    pub timings: Vec<(String, f64)>,
+}
+
+/// The line between one task and whoever runs it.
+#[derive(Debug, Default)]
+pub struct Control {
+    cancel: Cancel,
+    per_mille: AtomicU32,
+    remarks: Mutex<Remarks>,
+}
+
+impl Control {
+    pub fn new(cancel: Cancel) -> Self {
+        Self { cancel, ..Self::default() }
+    }
+
+    /// Fails once the run is cancelled. Long loops call this every few milliseconds.
+    pub fn proceed(&self) -> Result<()> {
+        if self.cancel.is_raised() { Err(Error::Cancelled) } else { Ok(()) }
+    }
+
+    /// Says what share of the work is done.
+    pub fn advance(&self, share: f64) {
+        self.per_mille.fetch_max((share.clamp(0.0, 1.0) * 1000.0) as u32, Relaxed);
+    }
+
+    pub fn progress(&self) -> f64 {
+        f64::from(self.per_mille.load(Relaxed)) / 1000.0
+    }
+
+    pub fn warn(&self, warning: impl Into<String>) {
+        locked(&self.remarks).warnings.push(warning.into());
+    }
+
+    pub fn timed(&self, part: &str, seconds: f64) {
+        locked(&self.remarks).timings.push((part.to_owned(), seconds));
+    }
+
+    pub fn remarks(&self) -> Remarks {
+        locked(&self.remarks).clone()
+    }
+}
+
+/// Locks `mutex` even after a task panicked with it: every value kept under one stays whole between statements.
+pub fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

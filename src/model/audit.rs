@@ -1,0 +1,98 @@
+//! Checks a plan against every limit by walking it. It shares no code with the solvers.
+
+use super::{Plan, Problem, Route, TOLERANCE, short};
+use crate::fault::{counted, listed};
+
+/// Every limit that `plan` breaks, each as a sentence with the numbers. Routes count from 1.
+pub fn violations(problem: &Problem, plan: &Plan) -> Vec<String> {
+    let mut found = Vec::new();
+    for (number, route) in (1..).zip(&plan.routes) {
+        found.extend(route_violations(problem, route).into_iter().map(|what| format!("route {number} {what}")));
+    }
+    for (index, vehicle) in problem.fleet.iter().enumerate() {
+        let used = plan.routes.iter().filter(|route| route.vehicle == index).count();
+        if let Some(count) = vehicle.count.filter(|&count| used > count) {
+            let of_type = if problem.fleet.len() > 1 { format!(" of type {}", vehicle.name) } else { String::new() };
+            found.push(format!("{} for {}{of_type}", counted(used, "route"), counted(count, "vehicle")));
+        }
+    }
+    let mut visits = vec![0; problem.sites.len()];
+    plan.visits().for_each(|visit| visits[visit.site] += 1);
+    for site in problem.customers().filter(|&site| visits[site] > 1) {
+        found.push(format!("customer {} is visited {} times", problem.sites[site].id, visits[site]));
+    }
+    let missing = problem.customers().filter(|&site| visits[site] == 0 && problem.sites[site].decline.is_none());
+    let missing: Vec<&str> = missing.map(|site| problem.sites[site].id.as_str()).collect();
+    if !missing.is_empty() {
+        found.push(format!("no route visits {}: {}", counted(missing.len(), "customer"), listed(missing, 50)));
+    }
+    found
+}
+
+/// The limits that one route breaks, each as the rest of a sentence that starts with "route 3".
+pub fn route_violations(problem: &Problem, route: &Route) -> Vec<String> {
+    let vehicle = &problem.fleet[route.vehicle];
+    let time = |moment: f64| problem.time(moment);
+    let above = |value: f64, limit: f64| value > limit + TOLERANCE.max(1e-12 * limit.abs());
+    let mut found = Vec::new();
+    let load = route.load(problem);
+    for (dimension, name) in problem.dimensions.iter().enumerate() {
+        let (load, capacity) = (load.0[dimension], vehicle.capacity.0[dimension]);
+        if above(load, capacity) {
+            found.push(format!("carries {name} {}, above the capacity of {}", short(load), short(capacity)));
+        }
+    }
+    if above(vehicle.shift.open, route.depart) {
+        found.push(format!("leaves at {}, before its shift starts at {}", time(route.depart), time(vehicle.shift.open)));
+    }
+    for (visit, arrival) in route.visits.iter().zip(route.arrivals(problem)) {
+        let permitted = problem.permitted(visit.site, visit.offer);
+        let mut breach = |what: &str, limit: f64| {
+            let id = &problem.sites[visit.site].id;
+            found.push(format!("starts customer {id} at {}, {what} {}", time(visit.start), time(limit)));
+        };
+        if above(arrival, visit.start) {
+            breach("before it arrives at", arrival);
+        } else if above(permitted.open, visit.start) {
+            breach("before its earliest start of", permitted.open);
+        } else if above(visit.start, permitted.close) {
+            breach("after its latest start of", permitted.close);
+        }
+    }
+    let returns = route.returns(problem);
+    if above(returns, problem.latest_return(route.vehicle)) {
+        found.push(format!("returns at {}, after its shift ends at {}", time(returns), time(vehicle.shift.close)));
+    }
+    for (what, value, limit) in [
+        ("a duration", returns - route.depart, vehicle.max_duration),
+        ("a distance", route.distance(problem), vehicle.max_distance),
+        ("a stop count", route.visits.len() as f64, vehicle.max_stops.map_or(f64::INFINITY, |most| most as f64)),
+    ] {
+        if above(value, limit) {
+            found.push(format!("has {what} of {}, above the limit of {}", short(value), short(limit)));
+        }
+    }
+    found
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::samples::{line, tour};
+    use super::super::{Load, plain_plan};
+    use super::*;
+
+    #[test]
+    fn each_breach_is_named_with_its_numbers() {
+        let mut problem = line(30.0, &[(20.0, 0.0, 30.0), (10.0, 0.0, 25.0), (5.0, 0.0, 30.0)]);
+        problem.fleet[0].capacity = Load::limit(1.0);
+        assert_eq!(
+            violations(&problem, &plain_plan(&problem, &[tour(&[1, 2])])),
+            [
+                "route 1 carries demand 2, above the capacity of 1",
+                "route 1 starts customer 2 at 30, after its latest start of 25",
+                "route 1 returns at 40, after its shift ends at 30",
+                "no route visits 1 customer: 3",
+            ]
+        );
+    }
+}

@@ -1,0 +1,68 @@
+//! What flows between stages: a problem, perhaps a plan for it, and what was found out about that plan.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Plan, Problem, Totals, plan_totals, violations};
+
+/// A plan with its true totals and the limits that it breaks.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Solution {
+    pub plan: Plan,
+    pub totals: Totals,
+    pub violations: Vec<String>,
+}
+
+impl Solution {
+    /// Prices and audits `plan`.
+    pub fn new(problem: &Problem, plan: Plan) -> Self {
+        Self { totals: plan_totals(problem, &plan), violations: violations(problem, &plan), plan }
+    }
+
+    pub fn is_feasible(&self) -> bool {
+        self.violations.is_empty()
+    }
+}
+
+/// What stages have found out about the current plan. A new plan or new terms clear it.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Findings {
+    /// Whether the times are the cheapest for the routes, so that time before a service is a buffer and not waiting.
+    pub scheduled: bool,
+    /// The best contribution of a search, by iteration.
+    pub convergence: Vec<(u64, f64)>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Case {
+    pub problem: Problem,
+    pub solution: Option<Solution>,
+    pub findings: Findings,
+}
+
+impl Case {
+    pub fn new(problem: Problem) -> Self {
+        Self { problem, solution: None, findings: Findings::default() }
+    }
+
+    /// The same problem with another plan.
+    pub fn with_plan(&self, plan: Plan) -> Self {
+        Self { solution: Some(Solution::new(&self.problem, plan)), ..Self::new(self.problem.clone()) }
+    }
+
+    pub fn plan(&self) -> Option<&Plan> {
+        self.solution.as_ref().map(|solution| &solution.plan)
+    }
+
+    pub fn totals(&self) -> Option<Totals> {
+        self.solution.as_ref().map(|solution| solution.totals)
+    }
+
+    /// `None` when there is no plan.
+    pub fn feasible(&self) -> Option<bool> {
+        self.solution.as_ref().map(Solution::is_feasible)
+    }
+
+    pub fn violations(&self) -> &[String] {
+        self.solution.as_ref().map_or(&[], |solution| &solution.violations)
+    }
+}

@@ -1,0 +1,198 @@
+//! The one definition of what a plan earns and costs. Solvers keep faster forms, and tests hold them equal to this.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::{Plan, Problem, Route};
+
+/// What a plan or a route earns and costs. Tardiness and overtime are expectations.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Totals {
+    /// Revenue less cost.
+    pub contribution: f64,
+    /// The prices of the chosen offers.
+    pub revenue: f64,
+    /// The sum of every field that ends in `_cost`.
+    pub cost: f64,
+    /// The number of routes.
+    #[serde(serialize_with = "whole_where_it_is")]
+    pub routes: f64,
+    pub distance: f64,
+    /// The time from departure to return, summed over the routes.
+    pub duration: f64,
+    pub distance_cost: f64,
+    pub time_cost: f64,
+    pub vehicle_cost: f64,
+    /// For planned starts outside their windows.
+    pub early_late_cost: f64,
+    /// For deadlines that a delay makes the vehicle miss.
+    pub tardiness_cost: f64,
+    pub overtime_cost: f64,
+    /// The penalties for customers left out.
+    pub declined_cost: f64,
+}
+
+/// A count reads as `13` in JSON. It has a fraction only as a mean over scenarios.
+fn whole_where_it_is<S: serde::Serializer>(count: &f64, serializer: S) -> Result<S::Ok, S::Error> {
+    if serializer.is_human_readable() && count.fract() == 0.0 {
+        serializer.serialize_u64(*count as u64)
+    } else {
+        serializer.serialize_f64(*count)
+    }
+}
+
+impl Totals {
+    /// The names of the fields, in the order of [`Self::values`].
+    pub const NAMES: [&str; 13] = [
+        "contribution",
+        "revenue",
+        "cost",
+        "routes",
+        "distance",
+        "duration",
+        "distance_cost",
+        "time_cost",
+        "vehicle_cost",
+        "early_late_cost",
+        "tardiness_cost",
+        "overtime_cost",
+        "declined_cost",
+    ];
+
+    fn fields(&mut self) -> [&mut f64; 13] {
+        [
+            &mut self.contribution,
+            &mut self.revenue,
+            &mut self.cost,
+            &mut self.routes,
+            &mut self.distance,
+            &mut self.duration,
+            &mut self.distance_cost,
+            &mut self.time_cost,
+            &mut self.vehicle_cost,
+            &mut self.early_late_cost,
+            &mut self.tardiness_cost,
+            &mut self.overtime_cost,
+            &mut self.declined_cost,
+        ]
+    }
+
+    pub fn values(mut self) -> [f64; 13] {
+        self.fields().map(|field| *field)
+    }
+
+    /// Adds `weight` times `other`.
+    pub fn add(&mut self, other: Self, weight: f64) {
+        for (field, value) in self.fields().into_iter().zip(other.values()) {
+            *field += weight * value;
+        }
+    }
+
+    /// The cost of earliness, lateness and overtime: Jabali's `Θ`.
+    pub fn penalties(&self) -> f64 {
+        self.early_late_cost + self.tardiness_cost + self.overtime_cost
+    }
+
+    fn summed(mut self) -> Self {
+        self.cost = self.distance_cost + self.time_cost + self.vehicle_cost + self.penalties() + self.declined_cost;
+        self.contribution = self.revenue - self.cost;
+        self
+    }
+}
+
+pub fn plan_totals(problem: &Problem, plan: &Plan) -> Totals {
+    let leg_probability = plan.leg_probability(problem);
+    let mut totals = Totals::default();
+    for route in &plan.routes {
+        totals.add(route_totals(problem, route, leg_probability), 1.0);
+    }
+    for site in plan.unserved(problem) {
+        totals.declined_cost += problem.sites[site].decline.unwrap_or(0.0);
+    }
+    totals.summed()
+}
+
+/// One route's part of the totals, in a plan whose legs are each delayed with `leg_probability`.
+pub fn route_totals(problem: &Problem, route: &Route, leg_probability: f64) -> Totals {
+    let rates = problem.rates_of(route.vehicle);
+    let (distance, duration) = (route.distance(problem), route.returns(problem) - route.depart);
+    let (tardiness_cost, overtime) = expected_lateness(problem, route, leg_probability);
+    let mut totals = Totals {
+        routes: 1.0,
+        distance,
+        duration,
+        distance_cost: rates.per_distance * distance,
+        time_cost: rates.per_time * duration,
+        vehicle_cost: rates.per_vehicle,
+        tardiness_cost,
+        overtime_cost: rates.overtime.unwrap_or(0.0) * overtime,
+        ..Totals::default()
+    };
+    for visit in &route.visits {
+        let site = &problem.sites[visit.site];
+        let offer = site.offers[visit.offer];
+        totals.revenue += offer.price;
+        if let Some(flex) = site.flex {
+            totals.early_late_cost += flex.early * (offer.window.open - visit.start).max(0.0)
+                + flex.late * (visit.start - offer.window.close).max(0.0);
+        }
+    }
+    totals.summed()
+}
+
+/// The expected cost of tardiness, and the expected time past the shift, when at most one leg is delayed.
+fn expected_lateness(problem: &Problem, route: &Route, leg_probability: f64) -> (f64, f64) {
+    let shift_close = problem.fleet[route.vehicle].shift.close;
+    let planned_overtime = (route.returns(problem) - shift_close).max(0.0);
+    if problem.disruptions.is_none() {
+        return (0.0, planned_overtime);
+    }
+    let legs = route.legs(problem);
+    let (mut tardiness, mut overtime) = (0.0, planned_overtime);
+    let mut leaves = route.depart;
+    for (leg, travel) in legs.iter().enumerate() {
+        for delay in problem.delays() {
+            let chance = leg_probability * delay.probability;
+            let mut arrival = leaves + travel + delay.factor * travel;
+            let mut absorbed = false;
+            for (visit, onward) in route.visits[leg..].iter().zip(&legs[leg + 1..]) {
+                let site = &problem.sites[visit.site];
+                let deadline = problem.deadline(visit.site, visit.offer, visit.start);
+                if arrival <= visit.start && visit.start <= deadline {
+                    absorbed = true;
+                    break;
+                }
+                tardiness += chance * site.tardiness * (arrival - deadline).max(0.0);
+                arrival += site.service + onward;
+            }
+            if !absorbed {
+                overtime += chance * (arrival - shift_close - planned_overtime).max(0.0);
+            }
+        }
+        if let Some(visit) = route.visits.get(leg) {
+            leaves = visit.start + problem.sites[visit.site].service;
+        }
+    }
+    (tardiness, overtime)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::samples::{line, tour};
+    use super::super::{Delay, Disruptions};
+    use super::*;
+
+    #[test]
+    fn a_delay_is_charged_where_it_passes_a_deadline_or_the_shift() {
+        // Out 10 to A (closes at 12), on 10 to B (closes at 24), home 20, in a shift of 42. Each leg doubles with
+        // chance 1/3. Leg one: A 8 late, B 6, overtime 8. Leg two: B 6 late, overtime 8. Leg three: overtime 18.
+        let mut problem = line(42.0, &[(10.0, 0.0, 12.0), (20.0, 0.0, 24.0)]);
+        problem.disruptions = Some(Disruptions { probability: 1.0, delays: vec![Delay { factor: 1.0, probability: 1.0 }] });
+        problem.rates.overtime = Some(3.0);
+        problem.customer_sites_mut().iter_mut().for_each(|site| site.tardiness = 6.0);
+        let totals = plan_totals(&problem, &Plan { routes: vec![Route::new(&tour(&[1, 2]), 0.0, [10.0, 20.0])] });
+        assert!((totals.tardiness_cost - 6.0 * 20.0 / 3.0).abs() < 1e-9);
+        assert!((totals.overtime_cost - 34.0).abs() < 1e-9);
+        assert!((totals.contribution + 40.0 + 40.0 + 34.0).abs() < 1e-9);
+    }
+}

@@ -1,0 +1,31 @@
+//! The problem, its plans, what they cost, and the audit. Nothing here reads or writes a file.
+
+mod audit;
+mod case;
+mod cost;
+mod fleet;
+mod load;
+mod network;
+mod numbers;
+mod outcome;
+mod plan;
+mod problem;
+mod reach;
+#[cfg(test)]
+pub mod samples;
+mod site;
+mod timing;
+
+pub use audit::*;
+pub use case::*;
+pub use cost::*;
+pub use fleet::*;
+pub use load::*;
+pub use network::*;
+pub use numbers::*;
+pub use outcome::*;
+pub use plan::*;
+pub use problem::*;
+pub use reach::*;
+pub use site::*;
+pub use timing::*;

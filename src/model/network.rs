@@ -1,0 +1,159 @@
+//! Distances and travel times. They are separate, may be asymmetric, and need not keep the triangle inequality.
+
+use std::sync::Arc;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::Site;
+
+/// The mean radius of the Earth, in kilometres.
+const EARTH_RADIUS: f64 = 6371.0088;
+
+/// How a distance between coordinates is rounded.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum Rounding {
+    /// Not at all.
+    #[default]
+    Exact,
+    /// To the nearest whole number, as in most VRPLIB results.
+    Nearest,
+    /// Down to one decimal, as in most results for Solomon's instances.
+    Truncate1,
+}
+
+impl Rounding {
+    /// Rounds a distance. Casts stand in for `floor`, which is a library call on plain x86-64.
+    #[inline]
+    pub fn apply(self, distance: f64) -> f64 {
+        match self {
+            Self::Exact => distance,
+            Self::Nearest => (distance + 0.5) as i64 as f64,
+            Self::Truncate1 => (distance * 10.0 + 1e-9) as i64 as f64 / 10.0,
+        }
+    }
+}
+
+/// What the positions of sites mean.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub enum Geometry {
+    #[default]
+    Plane,
+    /// Longitude and latitude. Distances are great circles in kilometres, and times are minutes.
+    Sphere,
+}
+
+impl Geometry {
+    #[inline]
+    pub fn between(self, [ax, ay]: [f64; 2], [bx, by]: [f64; 2]) -> f64 {
+        match self {
+            Self::Plane => ((ax - bx) * (ax - bx) + (ay - by) * (ay - by)).sqrt(),
+            // libm gives the same bits on every machine, which the system's library does not.
+            Self::Sphere => {
+                let haversine = |degrees: f64| libm::sin(degrees.to_radians() / 2.0).powi(2);
+                let h = haversine(by - ay) + libm::cos(ay.to_radians()) * libm::cos(by.to_radians()) * haversine(bx - ax);
+                2.0 * EARTH_RADIUS * libm::asin(h.sqrt().min(1.0))
+            }
+        }
+    }
+}
+
+/// A square table by [`Site::row`]. Only its digest is serialized: the cache keeps the values once, apart.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Matrix {
+    size: usize,
+    digest: [u8; 32],
+    #[serde(skip)]
+    values: Arc<Vec<f64>>,
+}
+
+impl Matrix {
+    /// `values` holds `size` rows of `size` numbers.
+    pub fn new(size: usize, values: Vec<f64>) -> Self {
+        let mut hasher = blake3::Hasher::new();
+        for row in values.chunks(size.max(1)) {
+            hasher.update(&row.iter().flat_map(|value| value.to_le_bytes()).collect::<Vec<u8>>());
+        }
+        Self { size, digest: hasher.finalize().into(), values: Arc::new(values) }
+    }
+
+    /// The hash of its values, in little-endian order.
+    pub fn digest(&self) -> [u8; 32] {
+        self.digest
+    }
+
+    pub fn values(&self) -> &Arc<Vec<f64>> {
+        &self.values
+    }
+
+    /// Gives a deserialized matrix its values back.
+    pub fn restore(&mut self, values: Arc<Vec<f64>>) {
+        self.values = values;
+    }
+
+    #[inline]
+    fn get(&self, from: &Site, to: &Site) -> f64 {
+        self.values[from.row * self.size + to.row]
+    }
+}
+
+impl PartialEq for Matrix {
+    fn eq(&self, other: &Self) -> bool {
+        self.digest == other.digest
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Network {
+    pub geometry: Geometry,
+    pub rounding: Rounding,
+    /// Replaces the distances between positions.
+    pub distances: Option<Matrix>,
+    /// Replaces distance times `pace`.
+    pub durations: Option<Matrix>,
+    /// Units of time for one unit of distance.
+    pub pace: f64,
+    /// A factor on every distance and travel time, applied after rounding.
+    pub scale: f64,
+}
+
+impl Default for Network {
+    fn default() -> Self {
+        let (geometry, rounding) = Default::default();
+        Self { geometry, rounding, distances: None, durations: None, pace: 1.0, scale: 1.0 }
+    }
+}
+
+impl Network {
+    #[inline]
+    pub fn distance(&self, from: &Site, to: &Site) -> f64 {
+        self.scale
+            * match (&self.distances, from.position, to.position) {
+                (Some(matrix), ..) => matrix.get(from, to),
+                (None, Some(a), Some(b)) => self.rounding.apply(self.geometry.between(a, b)),
+                _ => 0.0,
+            }
+    }
+
+    #[inline]
+    pub fn travel(&self, from: &Site, to: &Site) -> f64 {
+        match &self.durations {
+            Some(matrix) => self.scale * matrix.get(from, to),
+            None => self.pace * self.distance(from, to),
+        }
+    }
+
+    pub fn matrices(&self) -> impl Iterator<Item = &Matrix> {
+        self.distances.iter().chain(&self.durations)
+    }
+
+    pub fn matrices_mut(&mut self) -> impl Iterator<Item = &mut Matrix> {
+        self.distances.iter_mut().chain(&mut self.durations)
+    }
+
+    /// Whether a detour is never quicker or shorter than the direct arc. Rounding is enough to break that.
+    pub fn is_metric(&self) -> bool {
+        self.rounding == Rounding::Exact && self.matrices().next().is_none()
+    }
+}

@@ -1,0 +1,65 @@
+//! A case as a study sees it: with its labels, and the stages that it came through.
+
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+use serde_json::Value;
+
+use super::{Case, Totals};
+
+/// What tells one case from another, in the order in which the stages set it.
+pub type Labels = IndexMap<String, Value>;
+
+/// A label or a setting as a person would write it: text without quotes, `2` for `2.0`, `[1, 0]` for a list.
+pub fn shown(value: &Value) -> String {
+    match value {
+        Value::String(text) => text.clone(),
+        Value::Number(number) if number.is_f64() => number.as_f64().unwrap_or_default().to_string(),
+        Value::Array(items) => format!("[{}]", items.iter().map(shown).collect::<Vec<_>>().join(", ")),
+        Value::Object(map) => {
+            format!("{{{}}}", map.iter().map(|(key, item)| format!("{key}: {}", shown(item))).collect::<Vec<_>>().join(", "))
+        }
+        Value::Null => "none".into(),
+        other => other.to_string(),
+    }
+}
+
+/// `R101, lambda 2`: the labels of a case in a few words.
+pub fn caption(labels: &Labels) -> String {
+    let part = |(name, value): (&String, &Value)| if name == "instance" { shown(value) } else { format!("{name} {}", shown(value)) };
+    labels.iter().map(part).collect::<Vec<_>>().join(", ")
+}
+
+/// One stage that a case came through.
+#[derive(Debug)]
+pub struct Step {
+    /// The stage's id.
+    pub stage: String,
+    /// The kind of stage, as in `use`.
+    pub kind: &'static str,
+    /// A map of every setting, defaults included. A setting with no value is null.
+    pub settings: Arc<Value>,
+    /// The totals after it, if there was a plan.
+    pub totals: Option<Totals>,
+    pub feasible: Option<bool>,
+    /// How long it took when it was computed, and named parts of that time.
+    pub seconds: f64,
+    pub timings: Vec<(String, f64)>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Outcome {
+    pub labels: Labels,
+    /// The labels that a `best` stage chose among. They say which case won, and play no part in later grouping.
+    pub chosen: Vec<String>,
+    /// From `load` or `generate` to the stage that gave this case.
+    pub trail: Vec<Arc<Step>>,
+    pub case: Arc<Case>,
+}
+
+impl Outcome {
+    /// The id of the stage that gave this case.
+    pub fn stage(&self) -> &str {
+        self.trail.last().map_or("", |step| &step.stage)
+    }
+}

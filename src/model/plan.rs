@@ -1,0 +1,110 @@
+//! Routes, with the offer chosen and the time planned for each visit.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Load, Problem};
+
+/// A customer and the offer chosen for it, before it has a time.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Stop {
+    pub site: usize,
+    pub offer: usize,
+}
+
+/// A route without times.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Tour {
+    /// An index into the fleet.
+    pub vehicle: usize,
+    pub stops: Vec<Stop>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Visit {
+    pub site: usize,
+    pub offer: usize,
+    /// The planned start of service, `b_j`.
+    pub start: f64,
+}
+
+/// One vehicle's day. It has at least one visit.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Route {
+    pub vehicle: usize,
+    pub depart: f64,
+    pub visits: Vec<Visit>,
+}
+
+impl Route {
+    /// `tour`, leaving at `depart` and starting its services at `starts`.
+    pub fn new(tour: &Tour, depart: f64, starts: impl IntoIterator<Item = f64>) -> Self {
+        let visits = tour.stops.iter().zip(starts).map(|(&Stop { site, offer }, start)| Visit { site, offer, start });
+        Self { vehicle: tour.vehicle, depart, visits: visits.collect() }
+    }
+
+    pub fn tour(&self) -> Tour {
+        let stops = self.visits.iter().map(|visit| Stop { site: visit.site, offer: visit.offer });
+        Tour { vehicle: self.vehicle, stops: stops.collect() }
+    }
+
+    /// When the vehicle reaches each visit if nothing is delayed. The time from then to the start is the buffer.
+    pub fn arrivals<'a>(&'a self, problem: &'a Problem) -> impl Iterator<Item = f64> + 'a {
+        let origin = (problem.fleet[self.vehicle].start, self.depart);
+        self.visits.iter().scan(origin, move |(here, ready), visit| {
+            let arrival = *ready + problem.travel(*here, visit.site);
+            (*here, *ready) = (visit.site, visit.start + problem.sites[visit.site].service);
+            Some(arrival)
+        })
+    }
+
+    /// The travel time of each leg, ending with the one home.
+    pub fn legs(&self, problem: &Problem) -> Vec<f64> {
+        let mut here = problem.fleet[self.vehicle].start;
+        let mut legs = Vec::with_capacity(self.visits.len() + 1);
+        legs.extend(self.visits.iter().map(|visit| problem.travel(std::mem::replace(&mut here, visit.site), visit.site)));
+        legs.push(problem.travel_home(here, self.vehicle));
+        legs
+    }
+
+    pub fn returns(&self, problem: &Problem) -> f64 {
+        self.visits.last().map_or(self.depart, |last| {
+            last.start + problem.sites[last.site].service + problem.travel_home(last.site, self.vehicle)
+        })
+    }
+
+    pub fn distance(&self, problem: &Problem) -> f64 {
+        let mut here = problem.fleet[self.vehicle].start;
+        let out: f64 = self.visits.iter().map(|v| problem.distance(std::mem::replace(&mut here, v.site), v.site)).sum();
+        out + problem.distance_home(here, self.vehicle)
+    }
+
+    pub fn load(&self, problem: &Problem) -> Load {
+        self.visits.iter().map(|visit| problem.sites[visit.site].demand).sum()
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Plan {
+    pub routes: Vec<Route>,
+}
+
+impl Plan {
+    pub fn tours(&self) -> Vec<Tour> {
+        self.routes.iter().map(Route::tour).collect()
+    }
+
+    pub fn visits(&self) -> impl Iterator<Item = &Visit> {
+        self.routes.iter().flat_map(|route| &route.visits)
+    }
+
+    /// The customers that no route visits.
+    pub fn unserved(&self, problem: &Problem) -> Vec<usize> {
+        let mut served = vec![false; problem.sites.len()];
+        self.visits().for_each(|visit| served[visit.site] = true);
+        problem.customers().filter(|&site| !served[site]).collect()
+    }
+
+    pub fn leg_probability(&self, problem: &Problem) -> f64 {
+        problem.leg_probability(self.visits().count(), self.routes.len())
+    }
+}

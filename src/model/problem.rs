@@ -1,0 +1,172 @@
+//! Sites, network, fleet and terms: everything that decides what a plan is worth.
+
+use std::collections::HashMap;
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Allowance, Load, NEVER, Network, Rates, Site, VehicleType, Window, clock, short};
+
+/// The most customers in one problem.
+pub const MOST_CUSTOMERS: usize = 50_000;
+
+/// One way for a leg to be late: Jabali's `l_ik` and `g_ik`.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Delay {
+    /// The delay as a share of the leg's travel time.
+    pub factor: f64,
+    /// Its probability, given that the leg is delayed.
+    pub probability: f64,
+}
+
+/// At most one leg of a route is delayed.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Disruptions {
+    /// The sum over all legs of the plan of the chance that the leg is delayed.
+    pub probability: f64,
+    pub delays: Vec<Delay>,
+}
+
+impl Default for Disruptions {
+    /// Jabali et al., section 5.
+    fn default() -> Self {
+        let delays = [(0.1, 0.5), (0.2, 0.3), (0.5, 0.1), (1.0, 0.1)];
+        Self { probability: 1.0, delays: delays.map(|(factor, probability)| Delay { factor, probability }).into() }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Problem {
+    /// The depots, then the customers.
+    pub sites: Vec<Site>,
+    pub depots: usize,
+    pub network: Network,
+    /// At least one type.
+    pub fleet: Vec<VehicleType>,
+    /// For every vehicle type that has no rate of its own.
+    pub rates: Rates,
+    /// The names of the dimensions of a [`Load`] that are in use.
+    pub dimensions: Vec<String>,
+    pub disruptions: Option<Disruptions>,
+    /// Whether times are minutes after midnight, to be shown as clock times.
+    pub clock: bool,
+}
+
+impl Problem {
+    /// A problem whose first site is its depot, with unlimited vehicles that work the depot's hours.
+    pub fn new(mut sites: Vec<Site>, network: Network) -> Self {
+        for (row, site) in sites.iter_mut().enumerate() {
+            site.row = row;
+        }
+        let shift = sites.first().map_or(Window::ALWAYS, |depot| depot.offers[0].window);
+        Self {
+            sites,
+            depots: 1,
+            network,
+            fleet: vec![VehicleType::unlimited(shift)],
+            rates: Rates::default(),
+            dimensions: vec!["demand".into()],
+            disruptions: None,
+            clock: false,
+        }
+    }
+
+    /// The indices of the customers in `sites`.
+    pub fn customers(&self) -> Range<usize> {
+        self.depots..self.sites.len()
+    }
+
+    pub fn customer_sites(&self) -> &[Site] {
+        &self.sites[self.depots..]
+    }
+
+    pub fn customer_sites_mut(&mut self) -> &mut [Site] {
+        &mut self.sites[self.depots..]
+    }
+
+    /// Each customer's index in `sites`, by id.
+    pub fn customers_by_id(&self) -> HashMap<&str, usize> {
+        self.customers().map(|site| (self.sites[site].id.as_str(), site)).collect()
+    }
+
+    #[inline]
+    pub fn distance(&self, from: usize, to: usize) -> f64 {
+        self.network.distance(&self.sites[from], &self.sites[to])
+    }
+
+    #[inline]
+    pub fn travel(&self, from: usize, to: usize) -> f64 {
+        self.network.travel(&self.sites[from], &self.sites[to])
+    }
+
+    /// The distance from `last` to where a route of this vehicle type ends.
+    pub fn distance_home(&self, last: usize, vehicle: usize) -> f64 {
+        self.fleet[vehicle].end.map_or(0.0, |depot| self.distance(last, depot))
+    }
+
+    pub fn travel_home(&self, last: usize, vehicle: usize) -> f64 {
+        self.fleet[vehicle].end.map_or(0.0, |depot| self.travel(last, depot))
+    }
+
+    pub fn rates_of(&self, vehicle: usize) -> Rates {
+        self.fleet[vehicle].rates.over(self.rates)
+    }
+
+    /// The time after which this vehicle type may not return.
+    pub fn latest_return(&self, vehicle: usize) -> f64 {
+        if self.rates_of(vehicle).overtime.is_some() { NEVER } else { self.fleet[vehicle].shift.close }
+    }
+
+    /// From the first shift's start to the last one's end.
+    pub fn horizon(&self) -> Window {
+        self.fleet.iter().map(|vehicle| vehicle.shift).reduce(Window::hull).unwrap_or(Window::ALWAYS)
+    }
+
+    /// When service may start under an offer: its window with the flex allowance on both sides.
+    pub fn permitted(&self, site: usize, offer: usize) -> Window {
+        let site = &self.sites[site];
+        let window = site.offers[offer].window;
+        let share_of = |share: f64, whole: Window| if share > 0.0 { share * whole.width() } else { 0.0 };
+        match site.flex.map(|flex| flex.allowance) {
+            None => window,
+            Some(Allowance::Time(time)) => window.widened(time),
+            Some(Allowance::OfWindow(share)) => window.widened(share_of(share, window)),
+            Some(Allowance::OfHorizon(share)) => window.widened(share_of(share, self.horizon())),
+        }
+    }
+
+    /// The time after which a delayed service is tardy, when it is planned to start at `start`.
+    pub fn deadline(&self, site: usize, offer: usize, start: f64) -> f64 {
+        self.permitted(site, offer).close.min(start + self.sites[site].quote.unwrap_or(NEVER))
+    }
+
+    /// The chance that one given leg is the delayed one, in a plan of this size: Jabali's `p_i`.
+    pub fn leg_probability(&self, visits: usize, routes: usize) -> f64 {
+        self.disruptions.as_ref().map_or(0.0, |d| d.probability / (visits + routes).max(1) as f64)
+    }
+
+    pub fn delays(&self) -> &[Delay] {
+        self.disruptions.as_ref().map_or(&[], |disruptions| &disruptions.delays)
+    }
+
+    pub fn is_priced(&self) -> bool {
+        self.customer_sites().iter().flat_map(|site| &site.offers).any(|offer| offer.price != 0.0)
+    }
+
+    /// Whether times can cost anything beyond a route's duration.
+    pub fn has_penalties(&self) -> bool {
+        let flexible = |site: &Site| site.flex.is_some_and(|flex| flex.early > 0.0 || flex.late > 0.0);
+        let tardy = |site: &Site| self.disruptions.is_some() && site.tardiness > 0.0;
+        self.customer_sites().iter().any(|site| flexible(site) || tardy(site))
+            || (0..self.fleet.len()).any(|vehicle| self.rates_of(vehicle).overtime.is_some_and(|rate| rate > 0.0))
+    }
+
+    pub fn total_demand(&self) -> Load {
+        self.customer_sites().iter().map(|site| site.demand).sum()
+    }
+
+    /// A moment as the user wrote such moments: `08:30` or `510`.
+    pub fn time(&self, moment: f64) -> String {
+        if self.clock { clock(moment) } else { short(moment) }
+    }
+}

@@ -1,0 +1,114 @@
+//! Depots and customers, and the windows in which a customer takes a delivery.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Load, NEVER};
+
+/// A span of time. `close` is [`NEVER`] when it has no end.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Window {
+    pub open: f64,
+    pub close: f64,
+}
+
+impl Window {
+    pub const ALWAYS: Self = Self { open: 0.0, close: NEVER };
+
+    pub fn new(open: f64, close: f64) -> Self {
+        Self { open, close }
+    }
+
+    pub fn width(self) -> f64 {
+        self.close - self.open
+    }
+
+    pub fn widened(self, by: f64) -> Self {
+        Self { open: self.open - by, close: self.close + by }
+    }
+
+    /// The narrowest window that holds both.
+    pub fn hull(self, other: Self) -> Self {
+        Self { open: self.open.min(other.open), close: self.close.max(other.close) }
+    }
+}
+
+/// A window for the start of service, `[e, l]`, and what the customer pays for a delivery in it.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Offer {
+    pub window: Window,
+    pub price: f64,
+}
+
+impl Offer {
+    pub fn free(window: Window) -> Self {
+        Self { window, price: 0.0 }
+    }
+}
+
+/// How far outside its window a service may start: Arslantay's `P`.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Allowance {
+    Time(f64),
+    /// A share of the offer's width.
+    OfWindow(f64),
+    /// A share of the horizon.
+    OfHorizon(f64),
+}
+
+/// Leave to start outside the window, at a cost per unit of time.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Flex {
+    pub allowance: Allowance,
+    pub early: f64,
+    pub late: f64,
+}
+
+/// A depot or a customer.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Site {
+    /// The text that the input gave.
+    pub id: String,
+    /// Its row in the network's matrices, which stay as they were read when sites are dropped or reordered.
+    pub row: usize,
+    /// `[x, y]`, or `[longitude, latitude]` on a [`super::Geometry::Sphere`].
+    pub position: Option<[f64; 2]>,
+    pub demand: Load,
+    pub service: f64,
+    /// At least one. A depot has exactly one: its opening hours.
+    pub offers: Vec<Offer>,
+    pub flex: Option<Flex>,
+    /// The width of the window that the carrier quotes: Jabali's `W`.
+    pub quote: Option<f64>,
+    /// The cost of each unit of time past the deadline, under disruptions.
+    pub tardiness: f64,
+    /// The penalty for leaving it out. `None`: it must be served.
+    pub decline: Option<f64>,
+}
+
+impl Site {
+    /// A site with no demand, no service time and no terms.
+    pub fn new(id: impl Into<String>, position: Option<[f64; 2]>, window: Window) -> Self {
+        Self {
+            id: id.into(),
+            row: 0,
+            position,
+            demand: Load::default(),
+            service: 0.0,
+            offers: vec![Offer::free(window)],
+            flex: None,
+            quote: None,
+            tardiness: 0.0,
+            decline: None,
+        }
+    }
+
+    /// The index of its narrowest offer; of the better paid one, among equals.
+    pub fn narrowest(&self) -> usize {
+        let order = |a: &Offer, b: &Offer| a.window.width().total_cmp(&b.window.width()).then(b.price.total_cmp(&a.price));
+        (0..self.offers.len()).min_by(|&a, &b| order(&self.offers[a], &self.offers[b])).unwrap_or(0)
+    }
+
+    pub fn top_price(&self) -> f64 {
+        self.offers.iter().map(|offer| offer.price).fold(f64::NEG_INFINITY, f64::max)
+    }
+}

@@ -1,0 +1,75 @@
+//! Turns cases into HTML and Markdown.
+
+use std::path::Path;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::fault::Result;
+use crate::model::Outcome;
+
+/// A form of the report.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum Format {
+    /// One self-contained page.
+    Html,
+    /// Markdown, with its charts as SVG files beside it.
+    Md,
+}
+
+/// A file that the study read.
+#[derive(Clone, Debug, Serialize)]
+pub struct Input {
+    /// Relative to the pipeline file where the pipeline gave it so.
+    pub path: String,
+    /// The BLAKE3 hash of its bytes, in hexadecimal.
+    pub hash: String,
+}
+
+/// A stage of the pipeline.
+#[derive(Clone, Debug, Serialize)]
+pub struct StageOutline {
+    pub id: String,
+    pub kind: &'static str,
+    /// The ids of the stages that feed it.
+    pub from: Vec<String>,
+    /// Its number of tasks.
+    pub tasks: usize,
+}
+
+/// How the cases were made.
+#[derive(Clone, Debug, Default)]
+pub struct Provenance {
+    /// The study's name.
+    pub name: String,
+    /// The command that repeats the run.
+    pub command: String,
+    /// Each param with the value in force, as text.
+    pub params: Vec<(String, String)>,
+    pub stages: Vec<StageOutline>,
+    pub inputs: Vec<Input>,
+}
+
+/// A user's template.
+pub struct Template<'a> {
+    pub path: &'a Path,
+    /// Reads a file and has `watch` follow it.
+    pub read: &'a (dyn Fn(&Path) -> Result<String> + Sync),
+}
+
+pub struct Request<'a> {
+    pub title: Option<&'a str>,
+    /// The name of the files to make, without an extension.
+    pub file: &'a str,
+    pub formats: &'a [Format],
+    pub template: Option<Template<'a>>,
+    pub outcomes: &'a [&'a Outcome],
+    pub provenance: &'a Provenance,
+}
+
+/// The files of the report, each as a path inside the output folder and its text.
+pub fn render(request: &Request) -> Result<Vec<(String, String)>> {
+    let _ = request;
+    Ok(Vec::new())
+}
