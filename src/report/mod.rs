@@ -1,4 +1,15 @@
 //! Turns cases into HTML and Markdown.
+//!
+//! `view` works out what each section says, `chart` draws it, `context` gathers both, and `template` lays them out.
+
+mod chart;
+mod context;
+mod escape;
+mod figures;
+mod template;
+#[cfg(test)]
+mod tests;
+mod view;
 
 use std::path::Path;
 
@@ -16,6 +27,15 @@ pub enum Format {
     Html,
     /// Markdown, with its charts as SVG files beside it.
     Md,
+}
+
+impl Format {
+    fn extension(self) -> &'static str {
+        match self {
+            Self::Html => "html",
+            Self::Md => "md",
+        }
+    }
 }
 
 /// A file that the study read.
@@ -70,6 +90,12 @@ pub struct Request<'a> {
 
 /// The files of the report, each as a path inside the output folder and its text.
 pub fn render(request: &Request) -> Result<Vec<(String, String)>> {
-    let _ = request;
-    Ok(Vec::new())
+    let context = context::Context::new(request);
+    let pages = template::pages(&context, request.formats, request.template.as_ref())?;
+    let mut files: Vec<_> =
+        pages.into_iter().map(|(format, text)| (format!("{}.{}", request.file, format.extension()), text)).collect();
+    if request.formats.contains(&Format::Md) {
+        files.extend(context.figures().map(context::Figure::file));
+    }
+    Ok(files)
 }

@@ -1,0 +1,188 @@
+//! Where the routes go, to scale.
+
+use super::palette::marker;
+use super::scale::{round_step, span};
+use super::svg::{Chart, Point, text_width};
+use super::tooltip;
+use crate::model::{Case, Geometry, Problem, short};
+use crate::report::figures::count;
+use crate::report::view::Route;
+
+const WIDTH: f64 = 600.0;
+const MARGIN: f64 = 26.0;
+/// The strip under the map that holds the scale bar.
+const FOOT: f64 = 24.0;
+/// Beyond these numbers, labels would hide the routes and marks would only add weight.
+const MOST_NUMBERED_ROUTES: usize = 60;
+const MOST_NAMED_CUSTOMERS: usize = 30;
+const MOST_IDLE_MARKS: usize = 2000;
+
+/// Every site's pixel, with one scale for both directions and north at the top.
+struct Projection {
+    points: Vec<Point>,
+    /// Pixels for a unit of the plane, or for a kilometre.
+    zoom: f64,
+    height: f64,
+}
+
+impl Projection {
+    /// `None` unless every site has a position.
+    fn new(problem: &Problem) -> Option<Self> {
+        let mut points: Vec<Point> = problem.sites.iter().map(|site| site.position).collect::<Option<_>>()?;
+        if problem.network.geometry == Geometry::Sphere {
+            let ([south, north], origin) = (span(points.iter().map(|point| point[1]))?, points[0][0]);
+            let degree = Geometry::Sphere.between([0.0, 0.0], [0.0, 1.0]);
+            let narrowing = libm::cos(f64::midpoint(south, north).to_radians());
+            for [x, y] in &mut points {
+                // Longitudes count from the first depot, so that the date line cuts no route.
+                (*x, *y) = (((*x - origin + 180.0).rem_euclid(360.0) - 180.0) * degree * narrowing, *y * degree);
+            }
+        }
+        let ([left, right], [bottom, top]) = (span(points.iter().map(|p| p[0]))?, span(points.iter().map(|p| p[1]))?);
+        let extent = (right - left).max(top - bottom);
+        let zoom = (WIDTH - 2.0 * MARGIN) / if extent > 1e-12 { extent } else { 1.0 };
+        let height = ((top - bottom) * zoom).max(80.0) + 2.0 * MARGIN;
+        for [x, y] in &mut points {
+            *x = WIDTH / 2.0 + (*x - f64::midpoint(left, right)) * zoom;
+            *y = height / 2.0 - (*y - f64::midpoint(bottom, top)) * zoom;
+        }
+        Some(Self { points, zoom, height })
+    }
+}
+
+/// Draws every route of the plan, and the stops of `routes`. `None` where there are no coordinates.
+pub fn map(case: &Case, routes: &[Route]) -> Option<Chart> {
+    let problem = &case.problem;
+    let Projection { points, zoom, height } = Projection::new(problem)?;
+    let planned = case.plan().map_or(&[][..], |plan| &plan.routes);
+    let description =
+        format!("Map of {} and {}", count(problem.customers().len(), "customer"), count(planned.len(), "route"));
+    let mut chart = Chart::new("map", [WIDTH, height + FOOT], description);
+    let radius = (40.0 / (points.len() as f64).sqrt()).clamp(1.8, 4.5);
+    for (number, route) in (1..).zip(planned) {
+        let vehicle = &problem.fleet[route.vehicle];
+        let stops = route.visits.iter().map(|visit| points[visit.site]);
+        chart.route_group(number, |chart| {
+            chart.line("stem", std::iter::once(points[vehicle.start]).chain(stops.clone().take(1)));
+            if let Some(depot) = vehicle.end {
+                chart.line("stem", stops.clone().next_back().into_iter().chain([points[depot]]));
+            }
+            chart.line("leg", stops);
+        });
+    }
+    for route in routes {
+        chart.route_group(route.number, |chart| {
+            for stop in &route.stops {
+                chart.stop_group(stop.id, &tooltip(route, stop, problem.clock), |chart| {
+                    marker(
+                        chart,
+                        if stop.moved { "stop moved" } else { "stop" },
+                        route.number,
+                        points[stop.site],
+                        radius,
+                    );
+                });
+            }
+        });
+    }
+    let idle = case.plan().map_or_else(|| problem.customers().collect(), |plan| plan.unserved(problem));
+    for &site in idle.iter().take(MOST_IDLE_MARKS) {
+        let id = &problem.sites[site].id;
+        chart
+            .stop_group(id, &format!("Customer {id}: on no route"), |chart| chart.circle("idle", points[site], radius));
+    }
+    let mut labels = Labels { taken: points.clone(), height };
+    depots(&mut chart, problem, &points, &mut labels);
+    if planned.len() <= MOST_NUMBERED_ROUTES {
+        route_numbers(&mut chart, routes, &points, &mut labels);
+    }
+    if problem.customers().len() <= MOST_NAMED_CUSTOMERS {
+        problem.customers().for_each(|site| labels.write(&mut chart, "place", points[site], &problem.sites[site].id));
+    }
+    scale_bar(&mut chart, problem, zoom, height + FOOT / 2.0 - 4.0);
+    Some(chart)
+}
+
+fn depots(chart: &mut Chart, problem: &Problem, points: &[Point], labels: &mut Labels) {
+    for (site, &[x, y]) in problem.sites[..problem.depots].iter().zip(points) {
+        let house = [[0.0, -10.0], [9.0, -2.0], [7.0, -2.0], [7.0, 7.0], [-7.0, 7.0], [-7.0, -2.0], [-9.0, -2.0]];
+        chart.polygon("depot", house.map(|[dx, dy]| [x + dx, y + dy]));
+        labels.write(chart, "place strong", [x, y], if problem.depots == 1 { "Depot" } else { &site.id });
+    }
+}
+
+/// Puts each route's number beside whichever of its stops has the most room.
+fn route_numbers(chart: &mut Chart, routes: &[Route], points: &[Point], labels: &mut Labels) {
+    for route in routes {
+        let stops = route.stops.iter().step_by(route.stops.len().div_ceil(8).max(1)).map(|stop| points[stop.site]);
+        let around = |[x, y]: Point| {
+            [[1.0, -1.0], [-1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]].map(|[dx, dy]| [x + 10.0 * dx, y + 10.0 * dy])
+        };
+        if let Some(spot) = labels.take(stops.flat_map(around), 0.0) {
+            chart.route_group(route.number, |chart| {
+                chart.circle("badge", spot, 9.0);
+                chart.text("number middle", spot, &route.number.to_string());
+            });
+        }
+    }
+}
+
+fn scale_bar(chart: &mut Chart, problem: &Problem, zoom: f64, y: f64) {
+    let length = round_step(50.0 / zoom);
+    let end = MARGIN + length * zoom;
+    chart.line("axis", [[MARGIN, y - 4.0], [MARGIN, y], [end, y], [end, y - 4.0]]);
+    let unit = if problem.network.geometry == Geometry::Sphere { "km" } else { "coordinate units" };
+    chart.text("note", [end + 8.0, y - 2.0], &format!("{} {unit}", short(length)));
+}
+
+/// Finds room for labels among the marks and the labels so far.
+struct Labels {
+    taken: Vec<Point>,
+    height: f64,
+}
+
+impl Labels {
+    /// The roomiest of `spots` for a label that reaches `reach` to each side.
+    fn take(&mut self, spots: impl Iterator<Item = Point>, reach: f64) -> Option<Point> {
+        let room = |[x, y]: Point| {
+            let outside = x < reach + 9.0 || x > WIDTH - reach - 9.0 || y < 9.0 || y > self.height;
+            let gap = |other: &Point| ((other[0] - x).abs() - reach).max(0.0).powi(2) + (other[1] - y).powi(2);
+            // The latest entries are labels, and a few hundred marks are enough to tell a crowded spot.
+            if outside { -1.0 } else { self.taken.iter().rev().take(500).map(gap).fold(f64::INFINITY, f64::min) }
+        };
+        let [x, y] = spots.map(|spot| (room(spot), spot)).max_by(|a, b| a.0.total_cmp(&b.0))?.1;
+        self.taken.extend([[x - reach - 5.0, y], [x, y - 5.0], [x, y + 5.0], [x + reach + 5.0, y]]);
+        Some([x, y])
+    }
+
+    fn write(&mut self, chart: &mut Chart, class: &str, [x, y]: Point, text: &str) {
+        let mut shown: String = text.chars().take(16).collect();
+        if shown.len() < text.len() {
+            shown.push('…');
+        }
+        let reach = text_width(&shown) / 2.0;
+        let spots = [[x - reach - 11.0, y], [x + reach + 11.0, y], [x, y - 17.0], [x, y + 17.0]];
+        if let Some(spot) = self.take(spots.into_iter(), reach) {
+            chart.text(class, spot, &shown);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::samples::line;
+
+    #[test]
+    fn latitude_and_longitude_are_drawn_to_scale_across_the_date_line() {
+        // At 60° north, 0.2° east is as far as 0.1° north.
+        let mut problem = line(100.0, &[(0.0, 0.0, 100.0); 2]);
+        problem.network.geometry = Geometry::Sphere;
+        for (site, position) in problem.sites.iter_mut().zip([[179.9, 60.0], [-179.9, 60.0], [179.9, 60.1]]) {
+            site.position = Some(position);
+        }
+        let Projection { points, zoom, .. } = Projection::new(&problem).unwrap();
+        assert!(((points[1][0] - points[0][0]) / zoom - problem.distance(0, 1)).abs() < 0.05);
+        assert!(((points[0][1] - points[2][1]) / zoom - problem.distance(0, 2)).abs() < 0.05);
+    }
+}

@@ -1,0 +1,118 @@
+//! A chart under construction, and the marks that all charts share.
+
+use std::fmt::{self, Write};
+
+use crate::report::escape::Xml;
+
+const STYLE: &str =
+    concat!(include_str!("../../../templates/css/theme.css"), include_str!("../../../templates/css/charts.css"));
+
+/// A generous width for one character of a label, since the reader's font is unknown.
+pub const CHARACTER: f64 = 7.0;
+
+pub type Point = [f64; 2];
+
+/// A coordinate, to a tenth of a pixel. It goes through integers, which print several times faster than floats.
+#[derive(Clone, Copy)]
+pub struct Px(pub f64);
+
+impl fmt::Display for Px {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let tenths = (self.0.abs() * 10.0 + 0.5) as u64;
+        write!(f, "{}{}.{}", if self.0 < 0.0 { "-" } else { "" }, tenths / 10, tenths % 10)
+    }
+}
+
+pub struct Chart {
+    class: &'static str,
+    size: Point,
+    /// What it shows, for a reader who cannot see it.
+    pub description: String,
+    body: String,
+}
+
+impl Chart {
+    pub(super) fn new(class: &'static str, size: Point, description: String) -> Self {
+        Self { class, size, description, body: String::new() }
+    }
+
+    /// An element for a page that has the style sheets.
+    pub fn inline(&self) -> String {
+        self.element("", "")
+    }
+
+    /// A file of its own, with its styles and a background.
+    pub fn standalone(&self) -> String {
+        let attributes = format!(
+            r#" xmlns="http://www.w3.org/2000/svg" width="{}" height="{}""#,
+            Px(self.size[0]),
+            Px(self.size[1])
+        );
+        self.element(&attributes, &format!(r#"<style>{STYLE}</style><rect class="paper" width="100%" height="100%"/>"#))
+            + "\n"
+    }
+
+    fn element(&self, attributes: &str, first: &str) -> String {
+        let (Self { class, body, .. }, [width, height], label) = (self, self.size.map(Px), Xml(&self.description));
+        format!(
+            r#"<svg{attributes} class="chart {class}" viewBox="0 0 {width} {height}" role="img" aria-label="{label}">{first}{body}</svg>"#
+        )
+    }
+
+    /// Adds markup as it is. Users' text in it must be wrapped in [`Xml`].
+    pub(super) fn markup(&mut self, markup: fmt::Arguments) {
+        // Writing to a string cannot fail.
+        let _ = self.body.write_fmt(markup);
+    }
+
+    pub(super) fn route_group(&mut self, route: usize, marks: impl FnOnce(&mut Self)) {
+        self.markup(format_args!(r#"<g class="{}" data-route="{route}">"#, super::palette::classes(route)));
+        marks(self);
+        self.body.push_str("</g>\n");
+    }
+
+    pub(super) fn stop_group(&mut self, id: &str, tooltip: &str, marks: impl FnOnce(&mut Self)) {
+        self.markup(format_args!(r#"<g data-stop="{}"><title>{}</title>"#, Xml(id), Xml(tooltip)));
+        marks(self);
+        self.body.push_str("</g>");
+    }
+
+    pub(super) fn line(&mut self, class: &str, points: impl IntoIterator<Item = Point>) {
+        self.path("polyline", class, points);
+    }
+
+    pub(super) fn polygon(&mut self, class: &str, points: impl IntoIterator<Item = Point>) {
+        self.path("polygon", class, points);
+    }
+
+    fn path(&mut self, element: &str, class: &str, points: impl IntoIterator<Item = Point>) {
+        self.markup(format_args!(r#"<{element} class="{class}" points=""#));
+        for (index, [x, y]) in points.into_iter().enumerate() {
+            self.markup(format_args!("{}{},{}", if index == 0 { "" } else { " " }, Px(x), Px(y)));
+        }
+        self.body.push_str("\"/>");
+    }
+
+    pub(super) fn rect(&mut self, class: &str, corner: Point, size: Point) {
+        let ([x, y], [width, height]) = (corner.map(Px), size.map(Px));
+        self.markup(format_args!(r#"<rect class="{class}" x="{x}" y="{y}" width="{width}" height="{height}"/>"#));
+    }
+
+    pub(super) fn circle(&mut self, class: &str, [x, y]: Point, radius: f64) {
+        self.markup(format_args!(r#"<circle class="{class}" cx="{}" cy="{}" r="{}"/>"#, Px(x), Px(y), Px(radius)));
+    }
+
+    /// Text whose middle is at the height `y`.
+    pub(super) fn text(&mut self, class: &str, [x, y]: Point, text: &str) {
+        self.markup(format_args!(
+            r#"<text class="{class}" x="{}" y="{}" dy=".35em">{}</text>"#,
+            Px(x),
+            Px(y),
+            Xml(text)
+        ));
+    }
+}
+
+pub fn text_width(text: &str) -> f64 {
+    text.chars().map(|c| if c.is_ascii() { CHARACTER } else { 1.6 * CHARACTER }).sum()
+}

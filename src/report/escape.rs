@@ -1,0 +1,113 @@
+//! Keeps users' text as text in each format.
+
+use std::fmt::{self, Write};
+
+/// Text for an element or a quoted attribute of HTML or SVG. Characters that XML forbids are replaced.
+pub struct Xml<'a>(pub &'a str);
+
+impl fmt::Display for Xml<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        replace(f, self.0, |c| match c {
+            '&' => Some("&amp;"),
+            '<' => Some("&lt;"),
+            '>' => Some("&gt;"),
+            '"' => Some("&quot;"),
+            '\'' => Some("&#39;"),
+            '\n' | '\t' => None,
+            _ => is_unprintable(c).then_some("\u{fffd}"),
+        })
+    }
+}
+
+/// Text for a line or a table cell of GitHub's Markdown.
+pub struct Markdown<'a>(pub &'a str);
+
+impl fmt::Display for Markdown<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let text = self.0.trim_start_matches([' ', '\t']);
+        if text.len() < self.0.len() {
+            // Four spaces would start a block of code.
+            f.write_char(' ')?;
+        }
+        let marker = block_marker(text);
+        let in_word = |at: usize| {
+            text[..at].ends_with(char::is_alphanumeric) && text[at + 1..].starts_with(char::is_alphanumeric)
+        };
+        let mut written = 0;
+        for (at, c) in text.char_indices() {
+            if "\\`*[]|#~$".contains(c) || (c == '_' && !in_word(at)) || marker == Some(at) {
+                write_markdown_run(f, &text[written..at])?;
+                f.write_char('\\')?;
+                written = at;
+            }
+        }
+        write_markdown_run(f, &text[written..])
+    }
+}
+
+fn write_markdown_run(f: &mut fmt::Formatter<'_>, run: &str) -> fmt::Result {
+    replace(f, run, |c| match c {
+        '&' => Some("&amp;"),
+        '<' => Some("&lt;"),
+        '>' => Some("&gt;"),
+        '\n' | '\r' | '\t' => Some(" "),
+        _ => is_unprintable(c).then_some("\u{fffd}"),
+    })
+}
+
+/// Where `text` has the character that would make a list or a rule of it, at the start of a line.
+fn block_marker(text: &str) -> Option<usize> {
+    let digits = text.bytes().take_while(u8::is_ascii_digit).count();
+    let rest = text[digits..].strip_prefix(if digits == 0 { &['-', '+', '='][..] } else { &['.', ')'][..] })?;
+    (!rest.starts_with(char::is_alphanumeric)).then_some(digits)
+}
+
+/// `text` as a Markdown block of code. It is indented, since a fence could be closed from within.
+pub fn markdown_code(text: &str) -> String {
+    text.split(['\n', '\r'])
+        .map(|line| format!("    {}", line.replace(is_unprintable, "\u{fffd}")))
+        .collect::<Vec<_>>()
+        .join("\n")
+}
+
+fn is_unprintable(c: char) -> bool {
+    c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}')
+}
+
+fn replace(f: &mut fmt::Formatter<'_>, text: &str, with: impl Fn(char) -> Option<&'static str>) -> fmt::Result {
+    let mut written = 0;
+    for (at, c) in text.char_indices() {
+        if let Some(replacement) = with(c) {
+            f.write_str(&text[written..at])?;
+            f.write_str(replacement)?;
+            written = at + c.len_utf8();
+        }
+    }
+    f.write_str(&text[written..])
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn markup_becomes_text_in_xml() {
+        assert_eq!(Xml("<a b=\"c\">é&'\u{1}").to_string(), "&lt;a b=&quot;c&quot;&gt;é&amp;&#39;\u{fffd}");
+    }
+
+    #[test]
+    fn markup_becomes_text_in_markdown() {
+        for (text, escaped) in [
+            ("a|b\n<i>", r"a\|b &lt;i&gt;"),
+            (r"\|![x](y)", r"\\\|!\[x\](y)"),
+            ("_a_ per_time *$`", r"\_a\_ per_time \*\$\`"),
+            ("     - item", r" \- item"),
+            ("12. item", r"12\. item"),
+            ("12.5", "12.5"),
+            ("+3", "+3"),
+        ] {
+            assert_eq!(Markdown(text).to_string(), escaped);
+        }
+        assert_eq!(markdown_code("a\n```\r<b>"), "    a\n    ```\n    <b>");
+    }
+}

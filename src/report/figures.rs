@@ -1,0 +1,91 @@
+//! Numbers as a reader wants them: grouped in thousands, sensibly rounded, with a true minus sign.
+
+use crate::model::{clock, short};
+
+/// `1,234.50`. What rounds to zero has no sign.
+pub fn fixed(value: f64, decimals: usize) -> String {
+    grouped(&format!("{value:.decimals$}"))
+}
+
+/// `+12.50` or `−12.50`.
+pub fn signed(value: f64, decimals: usize) -> String {
+    let text = fixed(value, decimals);
+    if value > 0.0 && !is_zero(&text) { format!("+{text}") } else { text }
+}
+
+/// A figure for a sentence: `4,210`, `12.50`, `35`.
+pub fn rounded(value: f64) -> String {
+    if value.abs() >= 100.0 || value.fract() == 0.0 {
+        fixed(value, 0)
+    } else if value.abs() < 0.01 {
+        grouped(&short(value))
+    } else {
+        fixed(value, 2)
+    }
+}
+
+/// A share as `38%`, or `3.8%` where it is small.
+pub fn percent(share: f64) -> String {
+    if share > 0.0 && share < 0.0005 {
+        return "under 0.1%".into();
+    }
+    format!("{}%", fixed(100.0 * share, usize::from(share.abs() < 0.0995)))
+}
+
+/// A moment, as `08:30` on a clock and otherwise with at most one decimal.
+pub fn moment(time: f64, on_clock: bool) -> String {
+    if on_clock { clock(time) } else { fixed(time, usize::from(time.fract() != 0.0)) }
+}
+
+/// `161–171`, `from 08:00` or `any time`.
+pub fn window(open: f64, close: Option<f64>, on_clock: bool) -> String {
+    match close {
+        Some(close) => format!("{}–{}", moment(open, on_clock), moment(close, on_clock)),
+        None if open > 0.0 => format!("from {}", moment(open, on_clock)),
+        None => "any time".into(),
+    }
+}
+
+/// `1 route`, `1,200 routes`.
+pub fn count(count: usize, noun: &str) -> String {
+    format!("{} {noun}{}", fixed(count as f64, 0), if count == 1 { "" } else { "s" })
+}
+
+fn is_zero(text: &str) -> bool {
+    text.bytes().all(|byte| matches!(byte, b'0' | b'.'))
+}
+
+fn grouped(plain: &str) -> String {
+    let digits = plain.trim_start_matches('-');
+    let mut text = String::with_capacity(plain.len() + 6);
+    if digits.len() < plain.len() && !is_zero(digits) {
+        text.push('−');
+    }
+    let whole = digits.bytes().take_while(u8::is_ascii_digit).count();
+    for (at, c) in digits.char_indices() {
+        if at > 0 && at < whole && (whole - at) % 3 == 0 {
+            text.push(',');
+        }
+        text.push(c);
+    }
+    text
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn figures_are_grouped_rounded_and_signed() {
+        assert_eq!([1234567.891, -999.999, -0.001].map(|v| fixed(v, 2)), ["1,234,567.89", "−1,000.00", "0.00"]);
+        assert_eq!([2.0, -2.0, 0.01].map(|v| signed(v, 1)), ["+2.0", "−2.0", "0.0"]);
+        assert_eq!([4210.4, 12.5, 35.0, 0.004].map(rounded), ["4,210", "12.50", "35", "0.004"]);
+        assert_eq!([0.384, 0.0384, 0.0001].map(percent), ["38%", "3.8%", "under 0.1%"]);
+    }
+
+    #[test]
+    fn a_window_may_have_no_end() {
+        assert_eq!(window(510.0, Some(600.0), true), "08:30–10:00");
+        assert_eq!([window(5.25, None, false), window(0.0, None, true)], ["from 5.2", "any time"]);
+    }
+}

@@ -1,0 +1,48 @@
+//! The files of templates/, built into the binary. Each is parsed when a page first asks for it.
+
+use crate::report::Format;
+
+/// The start of every built-in template's name. It keeps them apart from a user's files of the same name.
+pub const PREFIX: &str = "slotwise/";
+
+macro_rules! templates {
+    ($($name:literal),* $(,)?) => { &[$(($name, include_str!(concat!("../../../templates/", $name)))),*] };
+}
+
+const TEMPLATES: &[(&str, &str)] = templates![
+    "report.html",
+    "report.md",
+    "css/charts.css",
+    "css/page.css",
+    "css/theme.css",
+    "html/figures.html",
+    "html/map.html",
+    "html/money.html",
+    "html/moved.html",
+    "html/overview.html",
+    "html/provenance.html",
+    "html/stages.html",
+    "html/stops.html",
+    "html/timeline.html",
+    "html/violations.html",
+    "md/figures.md",
+    "md/map.md",
+    "md/money.md",
+    "md/moved.md",
+    "md/overview.md",
+    "md/provenance.md",
+    "md/stages.md",
+    "md/stops.md",
+    "md/timeline.md",
+    "md/violations.md",
+];
+
+/// The name of the whole report in `format`.
+pub fn page(format: Format) -> String {
+    format!("{PREFIX}report.{}", format.extension())
+}
+
+pub fn source(name: &str) -> Option<&'static str> {
+    let name = name.strip_prefix(PREFIX)?;
+    TEMPLATES.iter().find(|(known, _)| *known == name).map(|(_, source)| *source)
+}

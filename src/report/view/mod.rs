@@ -1,0 +1,30 @@
+//! What each section of a report says, as plain data. Text here is unescaped, and numbers are unrounded.
+
+mod bar;
+mod money;
+mod moved;
+mod overview;
+mod problem;
+mod provenance;
+mod routes;
+mod stages;
+mod summary;
+
+pub use money::Money;
+pub use moved::Moved;
+pub use overview::{CaseRow, Overview};
+pub use problem::Problem;
+pub use provenance::Provenance;
+pub use routes::{Route, Stop, routes, unserved};
+pub use stages::Stages;
+pub use summary::Summary;
+
+use crate::model::Totals;
+
+/// The most stops of one case that are listed and drawn one by one. It keeps a page quick to open.
+const MOST_STOPS: usize = 2000;
+
+/// The total that a plan is judged by: its contribution, or its cost where nothing has a price.
+fn result(totals: &Totals, priced: bool) -> f64 {
+    if priced { totals.contribution } else { totals.cost }
+}

@@ -1,0 +1,89 @@
+//! From revenue, through each part of the cost, to the contribution.
+
+use serde::Serialize;
+
+use super::bar::{Bar, Extent};
+use crate::model::{Case, Totals};
+use crate::report::figures::{count, percent, rounded};
+
+#[derive(Serialize)]
+pub struct Money {
+    finding: String,
+    lines: Vec<Line>,
+}
+
+#[derive(Serialize)]
+struct Line {
+    name: &'static str,
+    /// `revenue`, `cost` or `total`.
+    kind: &'static str,
+    /// What the amount pays for.
+    basis: String,
+    /// Negative for a cost that is taken from revenue.
+    amount: f64,
+    /// Of the revenue, or of the cost where there are no prices.
+    share: Option<f64>,
+    bar: Bar,
+}
+
+impl Money {
+    pub fn new(case: &Case) -> Option<Self> {
+        let (totals, priced) = (case.totals()?, case.problem.is_priced());
+        let parts = parts(case, &totals);
+        let whole = if priced { totals.revenue } else { totals.cost };
+        let extent = Extent::of([whole, super::result(&totals, priced)]);
+        let line = |name, kind, basis, from: f64, amount: f64| {
+            let share = (whole > 0.0).then(|| if kind == "cost" { amount.abs() } else { amount } / whole);
+            Line { name, kind, basis, amount, share, bar: extent.bar(from, from + amount) }
+        };
+        let finding = match &parts[..] {
+            [] => "The plan costs nothing at these rates.".into(),
+            [(name, ..)] => format!("{name} is the only cost."),
+            [(name, _, cost), ..] => {
+                format!("The largest cost is {}, at {} of all costs.", name.to_lowercase(), percent(cost / totals.cost))
+            }
+        };
+        let (mut lines, mut level) = (Vec::new(), 0.0);
+        if priced {
+            let visits = case.plan()?.visits().count();
+            lines.push(line("Revenue", "revenue", count(visits, "customer"), 0.0, totals.revenue));
+            level = totals.revenue;
+        }
+        for (name, basis, cost) in parts {
+            let amount = if priced { -cost } else { cost };
+            lines.push(line(name, "cost", basis, level, amount));
+            level += amount;
+        }
+        let name = if priced { "Contribution" } else { "Total cost" };
+        lines.push(line(name, "total", String::new(), 0.0, super::result(&totals, priced)));
+        Some(Self { finding, lines })
+    }
+}
+
+/// The name, basis and amount of each cost that is not zero, largest first.
+fn parts(case: &Case, totals: &Totals) -> Vec<(&'static str, String, f64)> {
+    let problem = super::Problem::new(&case.problem);
+    let rates: Vec<_> = (0..case.problem.fleet.len()).map(|vehicle| case.problem.rates_of(vehicle)).collect();
+    let shared = rates.first().filter(|first| rates.iter().all(|other| other == *first));
+    let at = |quantity: f64, unit: Option<&str>, rate: Option<f64>| {
+        let unit = unit.map(|unit| format!(" {unit}")).unwrap_or_default();
+        format!("{}{unit}{}", rounded(quantity), rate.map(|rate| format!(" at {rate} each")).unwrap_or_default())
+    };
+    let units = |unit: Option<&'static str>| unit.or(Some("units"));
+    let mut parts = vec![
+        ("Vehicle use", at(totals.routes, None, shared.map(|r| r.per_vehicle)), totals.vehicle_cost),
+        ("Working time", at(totals.duration, units(problem.time_unit), shared.map(|r| r.per_time)), totals.time_cost),
+        (
+            "Distance",
+            at(totals.distance, units(problem.distance_unit), shared.map(|r| r.per_distance)),
+            totals.distance_cost,
+        ),
+        ("Early or late service", "planned outside the window".into(), totals.early_late_cost),
+        ("Tardiness", "expected, from travel delays".into(), totals.tardiness_cost),
+        ("Overtime", "expected, after the shift".into(), totals.overtime_cost),
+        ("Declining customers", "penalties for those left out".into(), totals.declined_cost),
+    ];
+    parts.retain(|part| part.2 > 0.0);
+    parts.sort_by(|a, b| b.2.total_cmp(&a.2));
+    parts
+}

@@ -1,0 +1,111 @@
+//! Every case in a row, and the choice of those that are shown in full.
+
+use serde::Serialize;
+
+use super::MOST_STOPS;
+use super::bar::{Bar, Extent};
+use crate::model::{Labels, Outcome, Totals, caption};
+use crate::report::figures::{count, rounded};
+
+/// The most cases shown in full.
+const MOST_DETAILED: usize = 6;
+
+#[derive(Serialize)]
+pub struct Overview<'a> {
+    /// Whether any case has prices, so that all are judged by contribution.
+    priced: bool,
+    /// How the detailed cases were picked: the `best` plans for one instance, or else the `first`.
+    picked: &'static str,
+    pub cases: Vec<CaseRow<'a>>,
+}
+
+#[derive(Serialize)]
+pub struct CaseRow<'a> {
+    /// Counted from 1.
+    pub number: usize,
+    pub name: String,
+    labels: &'a Labels,
+    feasible: Option<bool>,
+    totals: Option<Totals>,
+    /// The contribution, or the cost where there are no prices.
+    result: Option<f64>,
+    bar: Bar,
+    pub detailed: bool,
+}
+
+impl<'a> Overview<'a> {
+    pub fn new(outcomes: &[&'a Outcome]) -> Self {
+        let priced = outcomes.iter().any(|outcome| outcome.case.problem.is_priced());
+        let result = |outcome: &Outcome| outcome.case.totals().map(|totals| super::result(&totals, priced));
+        let extent = Extent::of(outcomes.iter().filter_map(|outcome| result(outcome)));
+        let several_stages = outcomes.windows(2).any(|pair| pair[0].stage() != pair[1].stage());
+        let row = |(number, outcome): (usize, &&'a Outcome)| CaseRow {
+            number,
+            name: match caption(&outcome.labels) {
+                labels if labels.is_empty() => outcome.stage().to_owned(),
+                labels if several_stages => format!("{labels}, after {}", outcome.stage()),
+                labels => labels,
+            },
+            labels: &outcome.labels,
+            feasible: outcome.case.feasible(),
+            totals: outcome.case.totals(),
+            result: result(outcome),
+            bar: extent.bar(0.0, result(outcome).unwrap_or(0.0)),
+            detailed: false,
+        };
+        let mut cases: Vec<CaseRow> = (1..).zip(outcomes).map(row).collect();
+        let one_instance =
+            outcomes.windows(2).all(|pair| pair[0].labels.get("instance") == pair[1].labels.get("instance"));
+        let mut order: Vec<usize> = (0..cases.len()).collect();
+        if one_instance {
+            let contribution = |case: usize| cases[case].totals.map_or(0.0, |totals| totals.contribution);
+            order.sort_by(|&a, &b| {
+                cases[b].feasible.cmp(&cases[a].feasible).then(contribution(b).total_cmp(&contribution(a)))
+            });
+        }
+        let mut stops = 0;
+        for (rank, case) in order.into_iter().take(MOST_DETAILED).enumerate() {
+            stops += outcomes[case].case.problem.customers().len();
+            cases[case].detailed = rank == 0 || stops <= MOST_STOPS;
+        }
+        Self { priced, picked: if one_instance { "best" } else { "first" }, cases }
+    }
+
+    /// The answer over all cases. A plan that breaks a limit does not count towards the range.
+    pub fn sentences(&self) -> Vec<String> {
+        let sound = self.cases.iter().filter(|case| case.feasible == Some(true));
+        let mut results: Vec<(f64, &str)> = sound.filter_map(|case| Some((case.result?, case.name.as_str()))).collect();
+        results.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let (metric, all) = (if self.priced { "contribution" } else { "cost" }, count(self.cases.len(), "case"));
+        let among = match results.len() {
+            sound if sound == self.cases.len() => all.clone(),
+            sound => format!("the {} with a workable plan", count(sound, "case")),
+        };
+        let mut sentences = vec![match results[..] {
+            [] if self.cases.is_empty() => "The study has no cases.".into(),
+            [] => format!("None of the {all} has a workable plan."),
+            [(only, name)] => {
+                format!("Of {all}, only {name} has a workable plan, with a {metric} of {}.", rounded(only))
+            }
+            [(low, _), .., (high, _)] if rounded(low) == rounded(high) => {
+                format!("The {metric} is {} in each of {among}.", rounded(low))
+            }
+            [(low, lowest), .., (high, highest)] => {
+                format!(
+                    "Across {among}, the {metric} runs from {} ({lowest}) to {} ({highest}).",
+                    rounded(low),
+                    rounded(high)
+                )
+            }
+        }];
+        for (feasible, one, many) in
+            [(Some(false), "breaks a limit", "break a limit"), (None, "has no plan", "have no plan")]
+        {
+            match self.cases.iter().filter(|case| case.feasible == feasible).count() {
+                0 => {}
+                cases => sentences.push(format!("{} {}.", count(cases, "case"), if cases == 1 { one } else { many })),
+            }
+        }
+        sentences
+    }
+}

@@ -1,0 +1,66 @@
+//! How the results were made: enough to make them again.
+
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
+
+use indexmap::{IndexMap, IndexSet};
+use serde::Serialize;
+
+use crate::fault::listed;
+use crate::model::{Outcome, shown};
+use crate::report::{self, Input, StageOutline};
+
+/// The most values listed for one setting.
+const MOST_VALUES: usize = 12;
+
+#[derive(Serialize)]
+pub struct Provenance<'a> {
+    name: &'a str,
+    version: &'static str,
+    command: &'a str,
+    params: &'a [(String, String)],
+    stages: Vec<Stage<'a>>,
+    inputs: &'a [Input],
+}
+
+#[derive(Serialize)]
+struct Stage<'a> {
+    #[serde(flatten)]
+    outline: &'a StageOutline,
+    /// Each setting that has a value, with every value that it took in the reported cases.
+    settings: Vec<(&'a str, String)>,
+}
+
+impl<'a> Provenance<'a> {
+    pub fn new(provenance: &'a report::Provenance, outcomes: &[&'a Outcome]) -> Self {
+        let mut values: HashMap<&str, IndexMap<&str, IndexSet<Option<String>>>> = HashMap::new();
+        let mut seen = HashSet::new();
+        let steps = outcomes.iter().flat_map(|outcome| &outcome.trail);
+        for step in steps.filter(|step| seen.insert((&step.stage, Arc::as_ptr(&step.settings)))) {
+            for (name, value) in step.settings.as_object().into_iter().flatten() {
+                values
+                    .entry(&step.stage)
+                    .or_default()
+                    .entry(name)
+                    .or_default()
+                    .insert((!value.is_null()).then(|| shown(value)));
+            }
+        }
+        let stage = |outline: &'a StageOutline| {
+            let settings = values.remove(outline.id.as_str()).into_iter().flatten();
+            let given = settings.filter(|(_, values)| values.iter().any(Option::is_some));
+            let all = |values: IndexSet<Option<String>>| {
+                listed(values.iter().map(|value| value.as_deref().unwrap_or("not set")), MOST_VALUES)
+            };
+            Stage { outline, settings: given.map(|(name, values)| (name, all(values))).collect() }
+        };
+        Self {
+            name: &provenance.name,
+            version: env!("CARGO_PKG_VERSION"),
+            command: &provenance.command,
+            params: &provenance.params,
+            stages: provenance.stages.iter().map(stage).collect(),
+            inputs: &provenance.inputs,
+        }
+    }
+}

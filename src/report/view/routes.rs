@@ -1,0 +1,110 @@
+//! Each vehicle's day, stop by stop.
+
+use serde::Serialize;
+
+use super::MOST_STOPS;
+use super::moved::is_moved;
+use crate::fault::listed;
+use crate::model::{self, Case, Problem, TOLERANCE, Totals, Window, route_totals};
+
+/// A window. `close` is `None` when it has no end.
+#[derive(Clone, Copy, Serialize)]
+pub struct Span {
+    pub open: f64,
+    pub close: Option<f64>,
+}
+
+impl From<Window> for Span {
+    fn from(window: Window) -> Self {
+        Self { open: window.open, close: window.close.is_finite().then_some(window.close) }
+    }
+}
+
+#[derive(Serialize)]
+pub struct Route<'a> {
+    /// Counted from 1, as in the audit's messages.
+    pub number: usize,
+    /// The name of its vehicle type.
+    vehicle: &'a str,
+    pub depart: f64,
+    #[serde(rename = "return")]
+    pub returns: f64,
+    /// One amount for each dimension.
+    load: Vec<f64>,
+    /// The share of its capacity in use, in the fullest dimension that has a limit.
+    full: Option<f64>,
+    totals: Totals,
+    pub stops: Vec<Stop<'a>>,
+}
+
+#[derive(Serialize)]
+pub struct Stop<'a> {
+    pub id: &'a str,
+    #[serde(skip)]
+    pub site: usize,
+    pub window: Span,
+    price: f64,
+    /// Whether the window is wider and cheaper than the customer's narrowest.
+    pub moved: bool,
+    pub arrive: f64,
+    /// From arrival to start: a buffer in a scheduled plan, and otherwise waiting.
+    pub wait: f64,
+    pub start: f64,
+    pub leave: f64,
+    /// How long before or after its window the service starts.
+    pub early: f64,
+    pub late: f64,
+}
+
+/// The first routes of the plan: as many whole ones as a page can hold, and at least one.
+pub fn routes(case: &Case) -> Vec<Route<'_>> {
+    let Some(plan) = case.plan() else { return Vec::new() };
+    let (leg_probability, mut stops) = (plan.leg_probability(&case.problem), 0);
+    let shown = (1..).zip(&plan.routes).take_while(|(number, route)| {
+        stops += route.visits.len();
+        *number == 1 || stops <= MOST_STOPS
+    });
+    shown.map(|(number, route)| Route::new(&case.problem, number, route, leg_probability)).collect()
+}
+
+/// The customers that the plan leaves out, if it does.
+pub fn unserved(case: &Case) -> Option<String> {
+    let sites = case.plan()?.unserved(&case.problem);
+    (!sites.is_empty()).then(|| listed(sites.iter().map(|&site| &case.problem.sites[site].id), 50))
+}
+
+impl<'a> Route<'a> {
+    fn new(problem: &'a Problem, number: usize, route: &model::Route, leg_probability: f64) -> Self {
+        let vehicle = &problem.fleet[route.vehicle];
+        let load = route.load(problem).0[..problem.dimensions.len()].to_vec();
+        let limited = load.iter().zip(vehicle.capacity.0).filter(|(_, limit)| limit.is_finite() && *limit > 0.0);
+        let beyond_rounding = |time: f64| if time > TOLERANCE { time } else { 0.0 };
+        let stops = route.visits.iter().zip(route.arrivals(problem)).map(|(visit, arrive)| {
+            let site = &problem.sites[visit.site];
+            let offer = site.offers[visit.offer];
+            Stop {
+                id: &site.id,
+                site: visit.site,
+                window: offer.window.into(),
+                price: offer.price,
+                moved: is_moved(problem, visit),
+                arrive,
+                wait: beyond_rounding(visit.start - arrive),
+                start: visit.start,
+                leave: visit.start + site.service,
+                early: beyond_rounding(offer.window.open - visit.start),
+                late: beyond_rounding(visit.start - offer.window.close),
+            }
+        });
+        Self {
+            number,
+            vehicle: &vehicle.name,
+            depart: route.depart,
+            returns: route.returns(problem),
+            full: limited.map(|(amount, limit)| amount / limit).reduce(f64::max),
+            load,
+            totals: route_totals(problem, route, leg_probability),
+            stops: stops.collect(),
+        }
+    }
+}

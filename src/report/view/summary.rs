@@ -1,0 +1,89 @@
+//! The answer for one case: a few sentences, and the figures behind them.
+
+use serde::Serialize;
+
+use super::{Moved, Problem, Stages};
+use crate::model::{Case, Totals};
+use crate::report::figures::{count, fixed, percent, rounded};
+
+#[derive(Serialize)]
+pub struct Summary {
+    pub sentences: Vec<String>,
+    figures: Vec<KeyFigure>,
+}
+
+#[derive(Serialize)]
+struct KeyFigure {
+    name: &'static str,
+    value: String,
+    note: String,
+}
+
+impl Summary {
+    pub fn new(case: &Case, stages: Option<&Stages>, moved: Option<&Moved>) -> Self {
+        let customers = case.problem.customers().len();
+        let Some(solution) = &case.solution else {
+            let size = format!("{} and {}", count(customers, "customer"), count(case.problem.depots, "depot"));
+            return Self { sentences: vec![format!("There is no plan yet for these {size}.")], figures: Vec::new() };
+        };
+        let (totals, served) = (&solution.totals, customers - solution.plan.unserved(&case.problem).len());
+        let whom = match customers - served {
+            0 => count(served, "customer"),
+            _ => format!("{} of {}", fixed(served as f64, 0), count(customers, "customer")),
+        };
+        let outcome = match (case.problem.is_priced(), totals.contribution < 0.0) {
+            (false, _) => format!("at a cost of {}", rounded(totals.cost)),
+            (true, false) => format!("and earns a contribution of {}", rounded(totals.contribution)),
+            (true, true) => format!("and loses {}", rounded(-totals.contribution)),
+        };
+        let mut sentences =
+            vec![format!("The plan serves {whom} with {} {outcome}.", count(solution.plan.routes.len(), "vehicle"))];
+        if !solution.is_feasible() {
+            sentences.push(format!(
+                "It breaks {}, so it cannot be driven as it stands.",
+                count(solution.violations.len(), "limit")
+            ));
+        }
+        sentences.extend(stages.and_then(|stages| stages.finding.clone()));
+        sentences.extend(moved.filter(|moved| moved.count > 0).map(|moved| {
+            let verb = if moved.count == 1 { "gets" } else { "get" };
+            format!(
+                "{} {verb} a wider window, for {} in discounts.",
+                count(moved.count, "customer"),
+                rounded(moved.discount)
+            )
+        }));
+        Self { sentences, figures: figures(case, totals, served) }
+    }
+}
+
+fn figures(case: &Case, totals: &Totals, served: usize) -> Vec<KeyFigure> {
+    let problem = Problem::new(&case.problem);
+    let figure = |name, value: f64, unit: Option<&str>, note| KeyFigure {
+        name,
+        value: rounded(value) + &unit.map(|unit| format!(" {unit}")).unwrap_or_default(),
+        note,
+    };
+    let each = |total: f64, count: f64, what: &str| {
+        if count > 0.0 { format!("{} {what}", rounded((100.0 * total / count).round() / 100.0)) } else { String::new() }
+    };
+    let mut figures = Vec::new();
+    if case.problem.is_priced() {
+        let margin =
+            (totals.revenue > 0.0).then(|| format!("{} of revenue", percent(totals.contribution / totals.revenue)));
+        figures.push(figure("Contribution", totals.contribution, None, margin.unwrap_or_default()));
+        figures.push(figure("Revenue", totals.revenue, None, each(totals.revenue, served as f64, "per customer")));
+    }
+    let stops = if totals.routes > 0.0 {
+        format!("{} stops each", fixed(served as f64 / totals.routes, 1))
+    } else {
+        String::new()
+    };
+    figures.extend([
+        figure("Cost", totals.cost, None, each(totals.cost, served as f64, "per customer")),
+        figure("Vehicles", totals.routes, None, stops),
+        figure("Distance", totals.distance, problem.distance_unit, each(totals.distance, totals.routes, "per vehicle")),
+        figure("Working time", totals.duration, problem.time_unit, each(totals.duration, totals.routes, "per vehicle")),
+    ]);
+    figures
+}
