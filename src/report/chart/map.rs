@@ -2,7 +2,7 @@
 
 use super::palette::marker;
 use super::scale::{round_step, span};
-use super::svg::{Chart, Point, text_width};
+use super::svg::{Chart, Point, fitted, text_width};
 use super::tooltip;
 use crate::model::{Case, Geometry, Problem, short};
 use crate::report::figures::count;
@@ -156,10 +156,7 @@ impl Labels {
     }
 
     fn write(&mut self, chart: &mut Chart, class: &str, [x, y]: Point, text: &str) {
-        let mut shown: String = text.chars().take(16).collect();
-        if shown.len() < text.len() {
-            shown.push('…');
-        }
+        let Some(shown) = fitted(text, WIDTH / 5.0) else { return };
         let reach = text_width(&shown) / 2.0;
         let spots = [[x - reach - 11.0, y], [x + reach + 11.0, y], [x, y - 17.0], [x, y + 17.0]];
         if let Some(spot) = self.take(spots.into_iter(), reach) {

@@ -8,7 +8,7 @@ const STYLE: &str =
     concat!(include_str!("../../../templates/css/theme.css"), include_str!("../../../templates/css/charts.css"));
 
 /// A generous width for one character of a label, since the reader's font is unknown.
-pub const CHARACTER: f64 = 7.0;
+const CHARACTER: f64 = 7.0;
 
 pub type Point = [f64; 2];
 
@@ -115,4 +115,29 @@ impl Chart {
 
 pub fn text_width(text: &str) -> f64 {
     text.chars().map(|c| if c.is_ascii() { CHARACTER } else { 1.6 * CHARACTER }).sum()
+}
+
+/// As much of `text` as fits in `width`. `None` if that is too little to know it by.
+pub fn fitted(text: &str, width: f64) -> Option<String> {
+    if text_width(text) <= width {
+        return Some(text.to_owned());
+    }
+    let mut room = width - CHARACTER;
+    let fits = |c: &char| {
+        room -= text_width(c.encode_utf8(&mut [0; 4]));
+        room >= 0.0
+    };
+    let start: String = text.chars().take_while(fits).collect();
+    (start.chars().count() >= 4).then(|| start + "…")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_name_is_cut_to_fit_or_left_out() {
+        let fit = |characters: f64| fitted("Bakery", characters * CHARACTER);
+        assert_eq!([6.0, 5.0, 4.0].map(fit), [Some("Bakery".into()), Some("Bake…".into()), None]);
+    }
 }

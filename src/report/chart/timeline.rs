@@ -2,7 +2,7 @@
 
 use super::palette::marker;
 use super::scale::{Scale, span};
-use super::svg::{Chart, text_width};
+use super::svg::{Chart, fitted, text_width};
 use super::tooltip;
 use crate::model::{Case, NEVER, Window, short};
 use crate::report::figures::{count, moment};
@@ -97,8 +97,8 @@ impl<'a> Row<'a> {
                     chart.rect("wait", [arrive, middle - 4.5], [start - arrive, 9.0]);
                 }
                 chart.rect("service", [start, top], [(leave - start).max(2.5), BAND]);
-                if text_width(stop.id) + 1.0 <= leave - start {
-                    chart.text("on-service middle", [f64::midpoint(start, leave), middle], stop.id);
+                if let Some(name) = fitted(stop.id, leave - start - 1.0) {
+                    chart.text("on-service middle", [f64::midpoint(start, leave), middle], &name);
                 }
             });
         }
@@ -112,6 +112,7 @@ fn window(chart: &mut Chart, scale: &Scale, stop: &Stop, service: f64, y: f64) {
     chart.rect(if stop.moved { "window moved" } else { "window" }, [open, y - 1.5], [(close - open).max(1.0), 3.0]);
     chart.line("tie", [[start, service], [start, y]]);
     if is_outside(stop) {
+        chart.line("miss", [[if stop.late > 0.0 { close } else { open }, y], [start, y]]);
         chart.circle("outside", [start, y], 3.2);
     } else {
         chart.circle("start", [start, y], 1.9);
