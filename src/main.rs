@@ -1,1 +1,5 @@
-fn main(){}
+//! The `slotwise` command.
+
+fn main() -> std::process::ExitCode {
+    slotwise::main()
+}

@@ -43,7 +43,11 @@ pub fn route_violations(problem: &Problem, route: &Route) -> Vec<String> {
         }
     }
     if above(vehicle.shift.open, route.depart) {
-        found.push(format!("leaves at {}, before its shift starts at {}", time(route.depart), time(vehicle.shift.open)));
+        found.push(format!(
+            "leaves at {}, before its shift starts at {}",
+            time(route.depart),
+            time(vehicle.shift.open)
+        ));
     }
     for (visit, arrival) in route.visits.iter().zip(route.arrivals(problem)) {
         let permitted = problem.permitted(visit.site, visit.offer);

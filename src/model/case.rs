@@ -23,11 +23,32 @@ impl Solution {
     }
 }
 
+/// What one more unit of time would save at a stop, at the margin.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct StopSavings {
+    /// If its window opened earlier.
+    pub open: f64,
+    /// If its window closed later.
+    pub close: f64,
+    /// If its quoted window were wider.
+    pub quote: f64,
+}
+
+/// What one more unit of time would save on a route, at the margin, with the routes and offers as they are.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct RouteSavings {
+    /// If its shift ended later.
+    pub shift: f64,
+    pub stops: Vec<StopSavings>,
+}
+
 /// What stages have found out about the current plan. A new plan or new terms clear it.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Findings {
     /// Whether the times are the cheapest for the routes, so that time before a service is a buffer and not waiting.
     pub scheduled: bool,
+    /// One for each route after `schedule`; otherwise empty.
+    pub savings: Vec<RouteSavings>,
     /// The best contribution of a search, by iteration.
     pub convergence: Vec<(u64, f64)>,
 }

@@ -93,6 +93,11 @@ impl Totals {
         self.early_late_cost + self.tardiness_cost + self.overtime_cost
     }
 
+    /// The penalties as a percentage of the cost.
+    pub fn penalty_ratio(&self) -> f64 {
+        if self.cost > 0.0 { 100.0 * self.penalties() / self.cost } else { 0.0 }
+    }
+
     fn summed(mut self) -> Self {
         self.cost = self.distance_cost + self.time_cost + self.vehicle_cost + self.penalties() + self.declined_cost;
         self.contribution = self.revenue - self.cost;
@@ -187,7 +192,8 @@ mod tests {
         // Out 10 to A (closes at 12), on 10 to B (closes at 24), home 20, in a shift of 42. Each leg doubles with
         // chance 1/3. Leg one: A 8 late, B 6, overtime 8. Leg two: B 6 late, overtime 8. Leg three: overtime 18.
         let mut problem = line(42.0, &[(10.0, 0.0, 12.0), (20.0, 0.0, 24.0)]);
-        problem.disruptions = Some(Disruptions { probability: 1.0, delays: vec![Delay { factor: 1.0, probability: 1.0 }] });
+        problem.disruptions =
+            Some(Disruptions { probability: 1.0, delays: vec![Delay { factor: 1.0, probability: 1.0 }] });
         problem.rates.overtime = Some(3.0);
         problem.customer_sites_mut().iter_mut().for_each(|site| site.tardiness = 6.0);
         let totals = plan_totals(&problem, &Plan { routes: vec![Route::new(&tour(&[1, 2]), 0.0, [10.0, 20.0])] });

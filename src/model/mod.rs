@@ -2,9 +2,11 @@
 
 mod audit;
 mod case;
+mod comparison;
 mod cost;
 mod fleet;
 mod load;
+mod metric;
 mod network;
 mod numbers;
 mod outcome;
@@ -18,9 +20,11 @@ mod timing;
 
 pub use audit::*;
 pub use case::*;
+pub use comparison::*;
 pub use cost::*;
 pub use fleet::*;
 pub use load::*;
+pub use metric::*;
 pub use network::*;
 pub use numbers::*;
 pub use outcome::*;

@@ -52,7 +52,8 @@ impl Geometry {
             // libm gives the same bits on every machine, which the system's library does not.
             Self::Sphere => {
                 let haversine = |degrees: f64| libm::sin(degrees.to_radians() / 2.0).powi(2);
-                let h = haversine(by - ay) + libm::cos(ay.to_radians()) * libm::cos(by.to_radians()) * haversine(bx - ax);
+                let h =
+                    haversine(by - ay) + libm::cos(ay.to_radians()) * libm::cos(by.to_radians()) * haversine(bx - ax);
                 2.0 * EARTH_RADIUS * libm::asin(h.sqrt().min(1.0))
             }
         }

@@ -17,16 +17,46 @@ pub fn shown(value: &Value) -> String {
         Value::Number(number) if number.is_f64() => number.as_f64().unwrap_or_default().to_string(),
         Value::Array(items) => format!("[{}]", items.iter().map(shown).collect::<Vec<_>>().join(", ")),
         Value::Object(map) => {
-            format!("{{{}}}", map.iter().map(|(key, item)| format!("{key}: {}", shown(item))).collect::<Vec<_>>().join(", "))
+            format!(
+                "{{{}}}",
+                map.iter().map(|(key, item)| format!("{key}: {}", shown(item))).collect::<Vec<_>>().join(", ")
+            )
         }
         Value::Null => "none".into(),
         other => other.to_string(),
     }
 }
 
+/// The labels that every case has without being given them.
+pub const DERIVED_LABELS: [&str; 2] = ["stage", "family"];
+
+/// A label of a case that the stage `stage` gave, derived ones included.
+pub fn label(labels: &Labels, stage: &str, name: &str) -> Option<Value> {
+    labels.get(name).cloned().or_else(|| match name {
+        "stage" => Some(stage.into()),
+        "family" => Some(family(labels.get("instance")?.as_str()?).into()),
+        _ => None,
+    })
+}
+
+/// `R1` for `R101` and `R1_10_4`. For any other name, what comes before its first `-`, `_` or digit.
+fn family(instance: &str) -> String {
+    let letters = instance
+        .find(|c: char| c.is_ascii_digit() || c == '-' || c == '_')
+        .filter(|&end| end > 0)
+        .unwrap_or(instance.len());
+    let upper = instance[..letters].to_uppercase();
+    match instance[letters..].chars().next() {
+        Some(series @ ('1' | '2')) if ["R", "C", "RC"].contains(&upper.as_str()) => format!("{upper}{series}"),
+        _ => instance[..letters].to_owned(),
+    }
+}
+
 /// `R101, lambda 2`: the labels of a case in a few words.
 pub fn caption(labels: &Labels) -> String {
-    let part = |(name, value): (&String, &Value)| if name == "instance" { shown(value) } else { format!("{name} {}", shown(value)) };
+    let part = |(name, value): (&String, &Value)| {
+        if name == "instance" { shown(value) } else { format!("{name} {}", shown(value)) }
+    };
     labels.iter().map(part).collect::<Vec<_>>().join(", ")
 }
 
@@ -61,5 +91,18 @@ impl Outcome {
     /// The id of the stage that gave this case.
     pub fn stage(&self) -> &str {
         self.trail.last().map_or("", |step| &step.stage)
+    }
+
+    pub fn label(&self, name: &str) -> Option<Value> {
+        label(&self.labels, self.stage(), name)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn families_follow_solomons_names() {
+        let names = ["R101", "rc208", "C2_10_1", "A-n32-k5", "town-100", "monday", "2024"];
+        assert_eq!(names.map(super::family), ["R1", "RC2", "C2", "A", "town", "monday", "2024"]);
     }
 }

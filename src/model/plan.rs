@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Load, Problem};
+use super::{Load, Problem, SLACK};
 
 /// A customer and the offer chosen for it, before it has a time.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -25,6 +25,13 @@ pub struct Visit {
     pub offer: usize,
     /// The planned start of service, `b_j`.
     pub start: f64,
+}
+
+impl Visit {
+    /// The time from `arrival` to the start, without the rounding of sums.
+    pub fn buffer(&self, arrival: f64) -> f64 {
+        Some(self.start - arrival).filter(|&buffer| buffer > SLACK).unwrap_or(0.0)
+    }
 }
 
 /// One vehicle's day. It has at least one visit.
@@ -61,7 +68,9 @@ impl Route {
     pub fn legs(&self, problem: &Problem) -> Vec<f64> {
         let mut here = problem.fleet[self.vehicle].start;
         let mut legs = Vec::with_capacity(self.visits.len() + 1);
-        legs.extend(self.visits.iter().map(|visit| problem.travel(std::mem::replace(&mut here, visit.site), visit.site)));
+        legs.extend(
+            self.visits.iter().map(|visit| problem.travel(std::mem::replace(&mut here, visit.site), visit.site)),
+        );
         legs.push(problem.travel_home(here, self.vehicle));
         legs
     }

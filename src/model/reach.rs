@@ -21,7 +21,8 @@ pub fn unservable(problem: &Problem) -> Vec<(usize, String)> {
             route_violations(problem, &route).is_empty()
         })
     };
-    let doubtful: Vec<usize> = problem.customers().filter(|&site| !types().any(|vehicle| alone(site, vehicle))).collect();
+    let doubtful: Vec<usize> =
+        problem.customers().filter(|&site| !types().any(|vehicle| alone(site, vehicle))).collect();
     if doubtful.is_empty() {
         return Vec::new();
     }
@@ -61,9 +62,12 @@ fn obstacle(problem: &Problem, index: usize, vehicle_index: usize, paths: &Paths
     };
     if start + back > problem.latest_return(vehicle_index) + TOLERANCE {
         let [start, back, close] = [start, start + back, vehicle.shift.close].map(|moment| problem.time(moment));
-        return Some(format!("served at {start} at the earliest, the vehicle is back at {back}; the shift ends at {close}"));
+        return Some(format!(
+            "served at {start} at the earliest, the vehicle is back at {back}; the shift ends at {close}"
+        ));
     }
-    let limits = [("duration", out + back, vehicle.max_duration), ("distance", paths.distance[index], vehicle.max_distance)];
+    let limits =
+        [("duration", out + back, vehicle.max_duration), ("distance", paths.distance[index], vehicle.max_distance)];
     let (what, least, limit) = limits.into_iter().find(|(_, least, limit)| *least > limit + TOLERANCE)?;
     Some(format!("the shortest trip has a {what} of {}, and the limit is {}", short(least), short(limit)))
 }

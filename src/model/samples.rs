@@ -10,7 +10,10 @@ use super::{Allowance, Disruptions, Flex, Load, Matrix, Network, Offer, Problem,
 pub fn line(shift_close: f64, customers: &[(f64, f64, f64)]) -> Problem {
     let mut sites = vec![Site::new("0", Some([0.0, 0.0]), Window::new(0.0, shift_close))];
     for (id, &(x, open, close)) in (1..).zip(customers) {
-        sites.push(Site { demand: Load::of(1.0), ..Site::new(id.to_string(), Some([x, 0.0]), Window::new(open, close)) });
+        sites.push(Site {
+            demand: Load::of(1.0),
+            ..Site::new(id.to_string(), Some([x, 0.0]), Window::new(open, close))
+        });
     }
     Problem::new(sites, Network::default())
 }
@@ -29,7 +32,8 @@ pub fn seeded(cases: u32) -> Config {
 /// visiting them in order usually keeps the windows.
 pub fn mixed(seed: u64, customers: usize) -> Problem {
     let mut random = Random::seed_from_u64(seed);
-    let [offers, flex, quote, disrupted, overtime, paid_time, matrix, limited] = [(); 8].map(|()| random.random_bool(0.5));
+    let [offers, flex, quote, disrupted, overtime, paid_time, matrix, limited] =
+        [(); 8].map(|()| random.random_bool(0.5));
     let horizon = 100.0 + 22.0 * customers as f64;
     let mut sites = vec![Site::new("0", Some([10.0, 10.0]), Window::new(0.0, horizon))];
     for id in 1..=customers {

@@ -104,7 +104,8 @@ impl Site {
 
     /// The index of its narrowest offer; of the better paid one, among equals.
     pub fn narrowest(&self) -> usize {
-        let order = |a: &Offer, b: &Offer| a.window.width().total_cmp(&b.window.width()).then(b.price.total_cmp(&a.price));
+        let order =
+            |a: &Offer, b: &Offer| a.window.width().total_cmp(&b.window.width()).then(b.price.total_cmp(&a.price));
         (0..self.offers.len()).min_by(|&a, &b| order(&self.offers[a], &self.offers[b])).unwrap_or(0)
     }
 

@@ -11,7 +11,8 @@ pub fn plain_plan(problem: &Problem, tours: &[Tour]) -> Plan {
 /// window where that can be done. A tour that can keep its limits gets times that do.
 pub fn plain_route(problem: &Problem, tour: &Tour) -> Route {
     let permitted: Vec<Window> = tour.stops.iter().map(|stop| problem.permitted(stop.site, stop.offer)).collect();
-    let wished: Vec<Window> = tour.stops.iter().map(|stop| problem.sites[stop.site].offers[stop.offer].window).collect();
+    let wished: Vec<Window> =
+        tour.stops.iter().map(|stop| problem.sites[stop.site].offers[stop.offer].window).collect();
     let route = timed(problem, tour, &permitted, &wished);
     if route.returns(problem) - route.depart <= problem.fleet[tour.vehicle].max_duration + SLACK {
         return route;

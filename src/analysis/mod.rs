@@ -1,0 +1,4 @@
+//! Questions asked of finished plans.
+
+pub mod compare;
+mod statistics;

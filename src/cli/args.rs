@@ -1,0 +1,113 @@
+//! The commands and their flags. Help and completion both come from here.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand};
+
+use crate::fault::Result;
+use crate::pipeline::Study;
+use crate::pipeline::run::Options;
+
+/// Delivery time-window studies, from a YAML pipeline to a report.
+#[derive(Parser)]
+#[command(
+    name = "slotwise",
+    version,
+    after_help = "Exit status: 0 done, 1 a stage failed, 2 the pipeline or an input is wrong."
+)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Run a pipeline, computing only what changed
+    Run(RunArgs),
+    /// Run a pipeline again whenever it or one of its files is saved
+    Watch(WatchArgs),
+    /// List every fault in a pipeline, without running it
+    Check(PipelineArgs),
+    /// Print the JSON Schema of pipelines
+    Schema,
+    /// List the kinds of stage, or explain one
+    Stages {
+        /// The kind to explain
+        name: Option<String>,
+        /// Print the whole reference as Markdown
+        #[arg(long, conflicts_with = "name")]
+        markdown: bool,
+    },
+}
+
+#[derive(Args)]
+pub struct PipelineArgs {
+    /// The pipeline
+    pub file: PathBuf,
+    /// Replace the value of a param; may be repeated
+    #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
+    set: Vec<(String, String)>,
+}
+
+impl PipelineArgs {
+    pub fn open(&self) -> Result<Study> {
+        Study::open(&self.file, &self.set, &Options::default().files())
+    }
+}
+
+#[derive(Args)]
+pub struct RunArgs {
+    #[command(flatten)]
+    pub pipeline: PipelineArgs,
+    /// Where to write reports and exports [default: out/<name>]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    #[command(flatten)]
+    cache: CacheFolder,
+    /// How many threads to use [default: one for each core]
+    #[arg(long, short, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    jobs: Option<u16>,
+    /// Compute every task, whatever the cache holds
+    #[arg(long)]
+    force: bool,
+    /// Say which tasks would be computed and why, and change nothing
+    #[arg(long)]
+    dry_run: bool,
+}
+
+#[derive(Args)]
+pub struct CacheFolder {
+    /// Where results are kept between runs
+    #[arg(long = "cache", value_name = "DIR", default_value = ".slotwise", global = true)]
+    pub path: PathBuf,
+}
+
+impl RunArgs {
+    pub fn options(&self) -> Options {
+        Options {
+            overrides: self.pipeline.set.clone(),
+            out: self.out.clone(),
+            cache: self.cache.path.clone(),
+            jobs: self.jobs.map(usize::from),
+            force: self.force,
+            dry_run: self.dry_run,
+        }
+    }
+}
+
+#[derive(Args)]
+pub struct WatchArgs {
+    #[command(flatten)]
+    pub run: RunArgs,
+    /// Serve no preview
+    #[arg(long)]
+    pub no_serve: bool,
+    /// Look for changes twice a second, for network mounts that announce none
+    #[arg(long)]
+    pub poll: bool,
+}
+
+fn assignment(text: &str) -> Result<(String, String), String> {
+    let (name, value) = text.split_once('=').ok_or("write it as NAME=VALUE")?;
+    Ok((name.trim().to_owned(), value.trim().to_owned()))
+}

@@ -1,0 +1,95 @@
+//! The command line.
+
+mod args;
+mod console;
+mod help;
+mod progress;
+mod summary;
+mod watch;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use self::args::{Cli, Command, RunArgs};
+use self::console::{note, say};
+use self::progress::Progress;
+use crate::control::Cancel;
+use crate::fault::{Error, Result, counted};
+use crate::pipeline::run::{Options, Run, run};
+use crate::pipeline::{Study, schema};
+
+/// The pipeline or an input is wrong.
+const WRONG_INPUT: u8 = 2;
+const FAILED: u8 = 1;
+/// What shells give a program that Ctrl-C ended.
+const INTERRUPTED: u8 = 130;
+
+/// Runs the `slotwise` command with the arguments of this process.
+pub fn main() -> ExitCode {
+    ExitCode::from(dispatch(Cli::parse().command).unwrap_or_else(|error| {
+        note(&error);
+        status(&error)
+    }))
+}
+
+fn status(error: &Error) -> u8 {
+    match error {
+        Error::Input(_) => WRONG_INPUT,
+        Error::Failed(_) => FAILED,
+        Error::Cancelled => INTERRUPTED,
+    }
+}
+
+fn dispatch(command: Command) -> Result<u8> {
+    match command {
+        Command::Run(args) => return run_once(&args),
+        Command::Watch(args) => return watch::watch(&args, &on_interrupt()),
+        Command::Check(args) => {
+            let study = args.open()?;
+            study.warnings.iter().for_each(|warning| note(format_args!("warning: {warning}")));
+            say(format_args!(
+                "{}: no faults in {} and {}",
+                args.file.display(),
+                counted(study.stages.len(), "stage"),
+                counted(study.task_count(), "task")
+            ));
+        }
+        Command::Schema => say(format_args!("{:#}", schema::pipeline())),
+        Command::Stages { name, markdown } => say(help::stages(name.as_deref(), markdown)?.trim_end()),
+    }
+    Ok(0)
+}
+
+/// A flag that Ctrl-C raises. A second Ctrl-C ends the process at once, which loses nothing that is finished.
+fn on_interrupt() -> Cancel {
+    let cancel = Cancel::default();
+    let flag = cancel.clone();
+    let handler = move || if flag.is_raised() { std::process::exit(INTERRUPTED.into()) } else { flag.raise() };
+    // Without a handler Ctrl-C simply kills the process, which is as safe.
+    ctrlc::set_handler(handler).ok();
+    cancel
+}
+
+fn run_once(args: &RunArgs) -> Result<u8> {
+    let (options, cancel) = (args.options(), on_interrupt());
+    let files = options.files();
+    let study = Study::open(&args.pipeline.file, &options.overrides, &files)?;
+    let run = run_aloud(&study, &files, &options, &cancel)?;
+    Ok(if run.cancelled {
+        INTERRUPTED
+    } else {
+        run.failures.iter().map(|failure| status(&failure.error)).max().unwrap_or(0)
+    })
+}
+
+/// Runs a study with its progress and its summary on the terminal.
+fn run_aloud(study: &Study, files: &crate::engine::Files, options: &Options, cancel: &Cancel) -> Result<Run> {
+    let began = std::time::Instant::now();
+    if options.dry_run {
+        return run(study, files, options, cancel, &()).inspect(summary::print_dry_run);
+    }
+    let run = Progress::show(study.task_count(), |progress| run(study, files, options, cancel, progress))?;
+    summary::print(&run, began.elapsed().as_secs_f64());
+    Ok(run)
+}

@@ -1,0 +1,165 @@
+//! The files that a run reads. Each is read once, so every task hashes and parses the same bytes.
+
+use std::collections::BTreeMap;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, OnceLock};
+
+use super::{Digest, digest};
+use crate::control::locked;
+use crate::fault::{Fault, Place, Result};
+
+/// The largest input file, in bytes.
+const LARGEST_FILE: u64 = 256 << 20;
+
+#[derive(Debug)]
+pub struct File {
+    /// The path as messages show it.
+    pub name: String,
+    pub bytes: Vec<u8>,
+    pub digest: Digest,
+}
+
+type Slot = Arc<OnceLock<Result<Arc<File>>>>;
+
+#[derive(Debug, Default)]
+pub struct Files {
+    read: Mutex<BTreeMap<PathBuf, Slot>>,
+    /// By folder and pattern.
+    patterns: Mutex<BTreeMap<(PathBuf, String), Matches>>,
+    /// Folders that wildcards do not look into.
+    hidden: Vec<PathBuf>,
+}
+
+type Matches = Result<Vec<PathBuf>, String>;
+
+impl Files {
+    pub fn hiding<'a>(folders: impl IntoIterator<Item = &'a Path>) -> Self {
+        Self { hidden: folders.into_iter().map(Path::to_owned).collect(), ..Self::default() }
+    }
+
+    /// The files that `pattern` names from `folder`, in order of name. A file with exactly that name is taken as it is.
+    pub fn matching(&self, folder: &Path, pattern: &str) -> Matches {
+        locked(&self.patterns)
+            .entry((folder.to_owned(), pattern.to_owned()))
+            .or_insert_with(|| self.expand(folder, pattern))
+            .clone()
+    }
+
+    /// Wildcards pass over hidden files, the `~$` lock files of spreadsheets, and the hidden folders, unless the pattern
+    /// starts in one of those.
+    fn expand(&self, folder: &Path, pattern: &str) -> Matches {
+        let literal = folder.join(pattern);
+        if literal.is_file() {
+            return Ok(vec![literal]);
+        }
+        let escaped = Path::new(&glob::Pattern::escape(&folder.to_string_lossy())).join(pattern);
+        let options = glob::MatchOptions { require_literal_leading_dot: true, ..glob::MatchOptions::new() };
+        let matches = glob::glob_with(&escaped.to_string_lossy(), options).map_err(|fault| fault.msg.to_owned())?;
+        let paths = matches.collect::<Result<Vec<PathBuf>, _>>().map_err(|fault| fault.to_string())?;
+        let start = fixed_part(folder, pattern).canonicalize().unwrap_or_default();
+        let hidden: Vec<PathBuf> =
+            self.hidden.iter().flat_map(|path| path.canonicalize()).filter(|path| !start.starts_with(path)).collect();
+        let is_lock = |path: &Path| path.file_name().is_some_and(|name| name.to_string_lossy().starts_with("~$"));
+        let is_hidden =
+            |path: &Path| path.canonicalize().is_ok_and(|path| hidden.iter().any(|folder| path.starts_with(folder)));
+        // The glob crate drops a leading `./`, which would make the same file look like another.
+        let as_given = |path: PathBuf| {
+            if folder.starts_with(".") && path.is_relative() && !path.starts_with(".") {
+                Path::new(".").join(path)
+            } else {
+                path
+            }
+        };
+        Ok(paths
+            .into_iter()
+            .filter(|path| path.is_file() && !is_lock(path) && !is_hidden(path))
+            .map(as_given)
+            .collect())
+    }
+
+    /// Whether `path` is, by whatever name, a file that has been read.
+    pub fn has_read(&self, path: &Path) -> bool {
+        let Ok(real) = path.canonicalize() else { return false };
+        let size = |path: &Path| path.metadata().map(|found| found.len()).ok();
+        let (length, read) = (size(&real), locked(&self.read));
+        let same_size = |slot: &Slot| {
+            slot.get().is_some_and(|file| file.as_ref().is_ok_and(|file| Some(file.bytes.len() as u64) == length))
+        };
+        read.iter().any(|(other, slot)| {
+            (same_size(slot) || other.file_name() == real.file_name())
+                && other.canonicalize().is_ok_and(|other| other == real)
+        })
+    }
+
+    /// Whether a file that was read now has other bytes, or a pattern other matches.
+    pub fn is_stale(&self) -> bool {
+        let patterns = locked(&self.patterns).clone();
+        self.seen().iter().any(|(path, then)| read_bounded(path).ok().map(|bytes| digest(&bytes)) != *then)
+            || patterns.iter().any(|((folder, pattern), then)| self.expand(folder, pattern) != *then)
+    }
+
+    /// The folders in which a change could make it stale, each with whether its subfolders count too.
+    pub fn folders(&self) -> BTreeMap<PathBuf, bool> {
+        let existing = |path: &Path| {
+            Path::new(".")
+                .join(path)
+                .ancestors()
+                .find_map(|folder| folder.canonicalize().ok().filter(|real| real.is_dir()))
+        };
+        let files = self.seen().into_iter().flat_map(|(path, _)| [path.canonicalize().unwrap_or_default(), path]);
+        let mut folders: BTreeMap<PathBuf, bool> =
+            files.filter_map(|path| Some((existing(path.parent()?)?, false))).collect();
+        for (folder, pattern) in locked(&self.patterns).keys() {
+            let deep = Path::new(pattern).parent().is_some_and(|above| above.to_string_lossy().contains(WILDCARDS));
+            existing(&fixed_part(folder, pattern))
+                .into_iter()
+                .for_each(|start| *folders.entry(start).or_default() |= deep);
+        }
+        folders
+    }
+
+    pub fn read(&self, path: &Path) -> Result<Arc<File>> {
+        let slot = locked(&self.read).entry(path.to_owned()).or_default().clone();
+        slot.get_or_init(|| {
+            let name = path.display().to_string();
+            let bytes = read_bounded(path)
+                .map_err(|cause| Fault::new(format!("cannot read the file: {cause}")).at(Place::file(&name)))?;
+            Ok(Arc::new(File { name, digest: digest(&bytes), bytes }))
+        })
+        .clone()
+    }
+
+    /// Every path asked for so far, with its hash if it could be read.
+    pub fn seen(&self) -> Vec<(PathBuf, Option<Digest>)> {
+        let digest = |slot: &Slot| slot.get().and_then(|file| file.as_ref().ok()).map(|file| file.digest);
+        locked(&self.read).iter().map(|(path, slot)| (path.clone(), digest(slot))).collect()
+    }
+}
+
+fn read_bounded(path: &Path) -> io::Result<Vec<u8>> {
+    let metadata = std::fs::metadata(path)?;
+    if !metadata.is_file() {
+        return Err(io::Error::other("it is not an ordinary file"));
+    }
+    if metadata.len() > LARGEST_FILE {
+        return Err(io::Error::other(format!(
+            "it has {} MB, and the limit is {} MB",
+            metadata.len().div_ceil(1 << 20),
+            LARGEST_FILE >> 20
+        )));
+    }
+    let mut bytes = Vec::with_capacity(metadata.len() as usize);
+    std::fs::File::open(path)?.take(LARGEST_FILE).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+const WILDCARDS: [char; 3] = ['*', '?', '['];
+
+/// The folder that a pattern starts in.
+fn fixed_part(folder: &Path, pattern: &str) -> PathBuf {
+    let above = Path::new(pattern).parent().unwrap_or(Path::new(""));
+    Path::new(".")
+        .join(folder)
+        .join(above.iter().take_while(|part| !part.to_string_lossy().contains(WILDCARDS)).collect::<PathBuf>())
+}

@@ -1,0 +1,139 @@
+//! `results.json`: every case in full. It holds no clock times, run times or paths, so the same inputs give the same bytes.
+//!
+//! These types are the format. A field may be added; none may be renamed, removed or given another meaning.
+
+use rayon::prelude::*;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+
+use crate::model::{Comparison, Outcome, Problem, Route, Totals};
+
+/// The version of the format.
+pub const FORMAT: u32 = 1;
+
+/// Above this many cases the file is written without indentation, which would double its size.
+const MOST_INDENTED: usize = 100;
+
+/// The cases of a study.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Results {
+    /// The version of the format.
+    pub format: u32,
+    pub cases: Vec<CaseRecord>,
+    /// What the `compare` stages above the export found.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub comparisons: Vec<Comparison>,
+}
+
+/// A problem, and perhaps a plan for it.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct CaseRecord {
+    /// The id of the stage that gave it.
+    pub stage: String,
+    pub labels: Map<String, Value>,
+    /// Null when there is no plan.
+    pub feasible: Option<bool>,
+    /// Each limit that the plan breaks, as a sentence.
+    pub violations: Vec<String>,
+    /// Null when there is no plan.
+    pub totals: Option<Totals>,
+    pub customers: Vec<CustomerRecord>,
+    pub routes: Vec<RouteRecord>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct CustomerRecord {
+    /// The text that the input gave.
+    pub id: String,
+    pub offers: Vec<OfferRecord>,
+}
+
+/// A window for the start of service, and its price.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct OfferRecord {
+    pub open: f64,
+    /// Null when the window has no end.
+    pub close: Option<f64>,
+    pub price: f64,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct RouteRecord {
+    pub depart: f64,
+    #[serde(rename = "return")]
+    pub returns: f64,
+    pub stops: Vec<StopRecord>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct StopRecord {
+    pub id: String,
+    /// An index into the customer's `offers`.
+    pub offer: usize,
+    /// When the vehicle gets there if nothing is delayed.
+    pub arrive: f64,
+    /// The planned start of service.
+    pub start: f64,
+}
+
+impl Results {
+    pub fn new(outcomes: &[&Outcome], comparisons: &[&Comparison]) -> Self {
+        let cases = outcomes.par_iter().map(|outcome| CaseRecord::new(outcome)).collect();
+        Self { format: FORMAT, cases, comparisons: comparisons.iter().copied().cloned().collect() }
+    }
+
+    pub fn to_json(&self) -> serde_json::Result<String> {
+        let text = if self.cases.len() <= MOST_INDENTED {
+            serde_json::to_string_pretty(self)
+        } else {
+            serde_json::to_string(self)
+        };
+        Ok(text? + "\n")
+    }
+}
+
+fn finite(value: f64) -> Option<f64> {
+    value.is_finite().then_some(value)
+}
+
+impl CaseRecord {
+    fn new(outcome: &Outcome) -> Self {
+        let (case, problem) = (&outcome.case, &outcome.case.problem);
+        let customer = |site: usize| {
+            let offers = problem.sites[site].offers.iter();
+            let offers = offers.map(|offer| OfferRecord {
+                open: offer.window.open,
+                close: finite(offer.window.close),
+                price: offer.price,
+            });
+            CustomerRecord { id: problem.sites[site].id.clone(), offers: offers.collect() }
+        };
+        Self {
+            stage: outcome.stage().to_owned(),
+            labels: outcome.labels.clone().into_iter().collect(),
+            feasible: case.feasible(),
+            violations: case.violations().to_vec(),
+            totals: case.totals(),
+            customers: problem.customers().map(customer).collect(),
+            routes: case
+                .plan()
+                .iter()
+                .flat_map(|plan| &plan.routes)
+                .map(|route| RouteRecord::new(problem, route))
+                .collect(),
+        }
+    }
+}
+
+impl RouteRecord {
+    fn new(problem: &Problem, route: &Route) -> Self {
+        let stops = route.visits.iter().zip(route.arrivals(problem)).map(|(visit, arrive)| StopRecord {
+            id: problem.sites[visit.site].id.clone(),
+            offer: visit.offer,
+            arrive: arrive.min(visit.start),
+            start: visit.start,
+        });
+        Self { depart: route.depart, returns: route.returns(problem), stops: stops.collect() }
+    }
+}

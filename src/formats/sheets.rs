@@ -1,0 +1,114 @@
+//! The CSV files of `export`, made for spreadsheets.
+
+use indexmap::IndexSet;
+use serde_json::Value;
+
+use crate::model::{Outcome, Problem, Totals, shown};
+
+/// A cell that a spreadsheet will take as what it is.
+pub enum Cell {
+    Blank,
+    Number(f64),
+    Text(String),
+}
+
+impl Cell {
+    pub fn text(text: impl Into<String>) -> Self {
+        Self::Text(text.into())
+    }
+
+    /// A moment, as a clock time if the input had those.
+    pub fn time(problem: &Problem, moment: f64) -> Self {
+        if problem.clock && moment.is_finite() { Self::Text(problem.time(moment)) } else { Self::Number(moment) }
+    }
+
+    fn written(self) -> String {
+        match self {
+            Self::Number(value) if value.is_finite() => (value + 0.0).to_string(),
+            Self::Blank | Self::Number(_) => String::new(),
+            // The apostrophe keeps a spreadsheet from running the text as a formula.
+            Self::Text(text) if text.trim_start().starts_with(['=', '+', '-', '@']) => format!("'{text}"),
+            Self::Text(text) => text,
+        }
+    }
+}
+
+impl From<Option<f64>> for Cell {
+    fn from(value: Option<f64>) -> Self {
+        value.map_or(Self::Blank, Self::Number)
+    }
+}
+
+/// A table whose rows start with the stage and the labels of their case. A label that has the name of one of
+/// `columns` is headed `label_<name>`.
+pub fn sheet(
+    outcomes: &[&Outcome],
+    columns: &[&str],
+    rows: impl Fn(&Outcome) -> Vec<Vec<Cell>>,
+) -> csv::Result<String> {
+    let labels: IndexSet<&String> = outcomes.iter().flat_map(|outcome| outcome.labels.keys()).collect();
+    let titles = labels
+        .iter()
+        .map(|&name| if columns.contains(&name.as_str()) { format!("label_{name}") } else { name.clone() });
+    let header = ["stage".to_owned()].into_iter().chain(titles).chain(columns.iter().map(|&name| name.to_owned()));
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    writer.write_record(header.map(|title| Cell::Text(title).written()))?;
+    for outcome in outcomes {
+        let label = |name: &&String| match outcome.labels.get(*name) {
+            Some(Value::Number(number)) => number.as_f64().into(),
+            Some(value) => Cell::Text(shown(value)),
+            None => Cell::Blank,
+        };
+        let lead: Vec<String> =
+            [Cell::text(outcome.stage())].into_iter().chain(labels.iter().map(label)).map(Cell::written).collect();
+        for row in rows(outcome) {
+            writer.write_record(lead.iter().cloned().chain(row.into_iter().map(Cell::written)))?;
+        }
+    }
+    writer.flush()?;
+    let text = String::from_utf8_lossy(writer.get_ref());
+    // Without the mark, Excel reads UTF-8 in the local code page.
+    Ok(format!("{}{text}", if text.is_ascii() { "" } else { "\u{feff}" }))
+}
+
+/// A row for each case.
+pub fn summary(outcomes: &[&Outcome]) -> csv::Result<String> {
+    let columns: Vec<&str> = ["feasible"].into_iter().chain(Totals::NAMES).collect();
+    sheet(outcomes, &columns, |outcome| {
+        let feasible = outcome.case.feasible().map_or(Cell::Blank, |feasible| Cell::text(feasible.to_string()));
+        let totals = outcome.case.totals().map_or([None; 13], |totals| totals.values().map(Some));
+        vec![[feasible].into_iter().chain(totals.map(Cell::from)).collect()]
+    })
+}
+
+/// A row for each visit.
+pub fn stops(outcomes: &[&Outcome]) -> csv::Result<String> {
+    let columns =
+        ["route", "position", "id", "demand", "offer", "open", "close", "price", "arrive", "buffer", "start", "finish"];
+    sheet(outcomes, &columns, |outcome| {
+        let problem = &outcome.case.problem;
+        let time = |moment: f64| Cell::time(problem, moment);
+        let mut rows = Vec::new();
+        for (number, route) in (1..).zip(outcome.case.plan().iter().flat_map(|plan| &plan.routes)) {
+            for (position, (visit, arrive)) in (1..).zip(route.visits.iter().zip(route.arrivals(problem))) {
+                let site = &problem.sites[visit.site];
+                let offer = site.offers[visit.offer];
+                rows.push(vec![
+                    Cell::Number(f64::from(number)),
+                    Cell::Number(f64::from(position)),
+                    Cell::text(&site.id),
+                    Cell::Number(site.demand.main()),
+                    Cell::Number(visit.offer as f64),
+                    time(offer.window.open),
+                    time(offer.window.close),
+                    Cell::Number(offer.price),
+                    time(arrive.min(visit.start)),
+                    Cell::Number(visit.buffer(arrive)),
+                    time(visit.start),
+                    time(visit.start + site.service),
+                ]);
+            }
+        }
+        rows
+    })
+}

@@ -1,0 +1,101 @@
+//! Turns the bytes of a file into lines of text that know their place.
+
+use std::borrow::Cow;
+
+use super::cells::parse_number;
+use crate::fault::{Fault, Place, Result};
+
+/// A file's bytes, and its name for messages.
+#[derive(Clone, Copy)]
+pub struct Input<'a> {
+    pub name: &'a str,
+    pub bytes: &'a [u8],
+}
+
+impl Input<'_> {
+    pub fn fault(&self, message: impl Into<String>) -> Fault {
+        Fault::new(message).at(Place::file(self.name))
+    }
+}
+
+/// The text of a file in UTF-8 or UTF-16, with or without a byte-order mark, or else in Windows-1252. Lines end in `\n`.
+pub fn decode<'a>(input: Input<'a>) -> Result<Cow<'a, str>> {
+    let bytes = input.bytes;
+    let zeros = |parity: usize| bytes.iter().take(400).skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
+    let mostly = bytes.len().min(400) / 4;
+    let (encoding, mark) = encoding_rs::Encoding::for_bom(bytes).unwrap_or_else(|| match () {
+        () if zeros(1) > mostly => (encoding_rs::UTF_16LE, 0),
+        () if zeros(0) > mostly => (encoding_rs::UTF_16BE, 0),
+        () if std::str::from_utf8(bytes).is_ok() => (encoding_rs::UTF_8, 0),
+        () => (encoding_rs::WINDOWS_1252, 0),
+    });
+    let text = encoding
+        .decode_without_bom_handling_and_without_replacement(&bytes[mark..])
+        .filter(|text| !text.contains('\0'));
+    let text =
+        text.ok_or_else(|| input.fault("this is not a text file, or it is damaged").help("save it as UTF-8 text"))?;
+    Ok(if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n").into() } else { text })
+}
+
+/// A line of a file whose fields are set apart by white space.
+#[derive(Clone, Copy)]
+pub struct Line<'a> {
+    file: &'a str,
+    pub number: usize,
+    pub text: &'a str,
+}
+
+/// The lines of `text` that are not blank and not `#` comments.
+pub fn lines<'a>(file: &'a str, text: &'a str) -> impl Iterator<Item = Line<'a>> + Clone {
+    let all = (1..).zip(text.lines()).map(move |(number, text)| Line { file, number, text });
+    all.filter(|line| line.fields().next().is_some_and(|first| !first.starts_with('#')))
+}
+
+impl<'a> Line<'a> {
+    pub fn fields(&self) -> std::str::SplitWhitespace<'a> {
+        // DOS editors end a file with Ctrl-Z.
+        self.text.trim_end_matches('\u{1a}').split_whitespace()
+    }
+
+    /// Whether it starts as a number does.
+    pub fn is_numeric(&self) -> bool {
+        self.text.trim_start().starts_with(|c: char| c.is_ascii_digit() || "+-.".contains(c))
+    }
+
+    /// A fault that underlines `field`, which must be a part of this line's text.
+    pub fn fault_at(&self, field: &str, message: impl Into<String>) -> Fault {
+        let offset = (field.as_ptr() as usize).wrapping_sub(self.text.as_ptr() as usize);
+        let place = match self.text.get(..offset) {
+            Some(before) if self.text.len() <= 1000 => {
+                Place::within(self.file, self.number, self.text, before.chars().count(), field.chars().count())
+            }
+            _ => Place::line(self.file, self.number),
+        };
+        Fault::new(message).at(place)
+    }
+
+    pub fn fault(&self, message: impl Into<String>) -> Fault {
+        self.fault_at(self.text.trim(), message)
+    }
+
+    /// `field` as a number, which `what` names in a fault.
+    pub fn number(&self, field: &str, what: &str) -> Result<f64, Fault> {
+        parse_number(field).map_err(|cause| self.fault_at(field, format!("{what} {cause}")))
+    }
+
+    /// As [`Self::number`], for one that cannot be negative.
+    pub fn amount(&self, field: &str, what: &str) -> Result<f64, Fault> {
+        let value = self.number(field, what)?;
+        if value < 0.0 { Err(self.fault_at(field, format!("{what} is negative: {field}"))) } else { Ok(value) }
+    }
+
+    /// As [`Self::amount`], for a whole number.
+    pub fn count(&self, field: &str, what: &str) -> Result<usize, Fault> {
+        let value = self.amount(field, what)?;
+        if value.fract() == 0.0 {
+            Ok(value as usize)
+        } else {
+            Err(self.fault_at(field, format!("{what} is not a whole number: {field}")))
+        }
+    }
+}

@@ -1,0 +1,134 @@
+//! Splits a VRPLIB file into its specifications and sections, by keyword.
+
+use std::collections::HashMap;
+
+use crate::fault::{Error, Fault, Result};
+use crate::formats::text::{Input, Line, lines};
+
+/// `KEY : value`.
+#[derive(Clone, Copy)]
+pub struct Specification<'a> {
+    pub line: Line<'a>,
+    pub key: &'a str,
+    pub value: &'a str,
+}
+
+/// `NAME_SECTION` and the rows under it.
+pub struct Section<'a> {
+    pub line: Line<'a>,
+    pub name: &'a str,
+    pub rows: Vec<Line<'a>>,
+}
+
+/// Readers take what they honour out of it, and [`Self::finish`] refuses whatever is left.
+pub struct Document<'a> {
+    specifications: Vec<Specification<'a>>,
+    sections: Vec<Section<'a>>,
+}
+
+/// The keyword that starts a line, and what follows its colon, if it has one.
+pub fn keyword<'a>(line: &Line<'a>) -> (&'a str, Option<&'a str>) {
+    match line.text.split_once(':') {
+        Some((key, value)) => (key.trim(), Some(value.trim())),
+        None => (line.text.trim(), None),
+    }
+}
+
+impl<'a> Document<'a> {
+    pub fn parse(input: Input<'a>, text: &'a str) -> Result<Self> {
+        let mut document = Self { specifications: Vec::new(), sections: Vec::new() };
+        let (mut faults, mut first_lines, mut in_section) = (Vec::new(), HashMap::new(), false);
+        let mut lines = lines(input.name, text);
+        for line in lines.by_ref() {
+            let (key, value) = keyword(&line);
+            let upper = if line.is_numeric() { String::new() } else { key.to_uppercase() };
+            if upper == "EOF" {
+                break;
+            }
+            if upper.ends_with("_SECTION") && value.is_none_or(str::is_empty) {
+                document.sections.push(Section { line, name: key, rows: Vec::new() });
+                in_section = true;
+            } else if let Some(value) = value.filter(|_| !line.is_numeric()) {
+                document.specifications.push(Specification { line, key, value });
+                in_section = false;
+            } else if let Some(section) = document.sections.last_mut().filter(|_| in_section) {
+                section.rows.push(line);
+                continue;
+            } else {
+                faults.push(
+                    line.fault("this is neither `KEY : value` nor a row of a section").help("is a colon missing?"),
+                );
+            }
+            if let Some(first) =
+                first_lines.insert(upper.clone(), line.number).filter(|_| !upper.is_empty() && upper != "COMMENT")
+            {
+                faults.push(line.fault(format!("{upper} is also on line {first}")));
+            }
+            if faults.len() > 1000 {
+                break;
+            }
+        }
+        faults.extend(lines.next().filter(|_| faults.is_empty()).map(|line| line.fault("there is more after EOF")));
+        Error::unless_none(faults).map(|()| document)
+    }
+
+    pub fn specification(&mut self, key: &str) -> Option<Specification<'a>> {
+        self.specifications.extract_if(.., |found| found.key.eq_ignore_ascii_case(key)).last()
+    }
+
+    pub fn section(&mut self, name: &str) -> Option<Section<'a>> {
+        self.sections.extract_if(.., |found| found.name.eq_ignore_ascii_case(name)).last()
+    }
+
+    /// A fault for each keyword that nothing took.
+    pub fn finish(self) -> Vec<Fault> {
+        let specifications = self.specifications.iter().map(|found| (found.line, found.key));
+        let left = specifications.chain(self.sections.iter().map(|found| (found.line, found.name)));
+        let refusal = |(line, name): (Line, &str)| {
+            line.fault_at(name, format!("slotwise cannot honour {name}"))
+                .help("remove it to solve the instance without it")
+        };
+        left.map(refusal).collect()
+    }
+}
+
+impl Specification<'_> {
+    pub fn amount(&self) -> Result<f64, Fault> {
+        self.line.amount(self.value, self.key)
+    }
+
+    pub fn count(&self) -> Result<usize, Fault> {
+        self.line.count(self.value, self.key)
+    }
+}
+
+impl<'a> Section<'a> {
+    /// Hands `read` the index and the `width` values of each row. Each of `ids` must have exactly one row.
+    pub fn each_row(
+        &self,
+        ids: &HashMap<&str, usize>,
+        width: usize,
+        faults: &mut Vec<Fault>,
+        mut read: impl FnMut(usize, &Line<'a>, &[&'a str]) -> Result<(), Fault>,
+    ) {
+        if self.rows.len() != ids.len() {
+            let fault = self.line.fault(format!("{} has {} rows, and needs {}", self.name, self.rows.len(), ids.len()));
+            faults.push(if self.rows.len() < ids.len() { fault.help("is the file cut off?") } else { fault });
+        }
+        let mut seen = vec![false; ids.len()];
+        for line in self.rows.iter().take(ids.len() + 100) {
+            let fields: Vec<&str> = line.fields().take(width + 2).collect();
+            let outcome = match ids.get(fields[0]) {
+                _ if fields.len() != width + 1 => {
+                    Err(line.fault(format!("a row of {} has {} fields", self.name, width + 1)))
+                }
+                None => Err(line.fault_at(fields[0], format!("there is no number {}", fields[0]))),
+                Some(&index) if std::mem::replace(&mut seen[index], true) => {
+                    Err(line.fault_at(fields[0], format!("{} is in {} twice", fields[0], self.name)))
+                }
+                Some(&index) => read(index, line, &fields[1..]),
+            };
+            faults.extend(outcome.err());
+        }
+    }
+}

@@ -1,0 +1,102 @@
+//! What a `compare` stage finds. These types are part of `results.json`.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+
+use super::Metric;
+
+/// Cases grouped by one label. Cases that agree on all other labels form a block.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Comparison {
+    /// The id of the `compare` stage.
+    pub stage: String,
+    pub title: Option<String>,
+    /// The author's remark.
+    pub note: Option<String>,
+    /// The label whose values are compared. Null if all cases are one group.
+    pub by: Option<String>,
+    /// The labels that set this comparison apart from the others of its stage.
+    pub within: Map<String, Value>,
+    /// The figure that wins, percentages and tests go by.
+    pub metric: Metric,
+    /// The value of the group that percentages are against.
+    pub baseline: Option<Value>,
+    /// The number of blocks that have a case of every group. Wins and tests count these alone.
+    pub blocks: usize,
+    /// The number of other blocks.
+    pub incomplete_blocks: usize,
+    pub groups: Vec<Group>,
+    /// Null with fewer than two groups or two complete blocks.
+    pub friedman: Option<Friedman>,
+    /// One for each pair of groups.
+    pub wilcoxon: Vec<Wilcoxon>,
+    /// One for each published value that a case matches.
+    pub reference: Vec<Reference>,
+}
+
+/// The cases that have one value of the label.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Group {
+    pub value: Value,
+    pub cases: usize,
+    /// How many of its plans break a limit.
+    pub infeasible: usize,
+    /// The compared metric first, then the others asked for.
+    pub means: Vec<Mean>,
+    /// The number of blocks in which it is better than every other group.
+    pub wins: usize,
+    /// The number of blocks in which it shares first place.
+    pub ties: usize,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Mean {
+    pub metric: Metric,
+    pub mean: f64,
+    /// How far above the baseline's mean it is, as a percentage of that mean's size.
+    pub percent: Option<f64>,
+}
+
+/// The Friedman test that all groups do equally well, corrected for ties.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Friedman {
+    pub statistic: f64,
+    pub p: f64,
+}
+
+/// The Wilcoxon signed-rank test of two groups. It drops zero differences and corrects for ties.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Wilcoxon {
+    pub a: Value,
+    pub b: Value,
+    /// The number of blocks in which they differ.
+    pub n: usize,
+    /// The smaller of the two sums of ranks.
+    pub statistic: f64,
+    /// Two-sided.
+    pub p: f64,
+    /// The group that the ranks favour. Null if neither.
+    pub better: Option<Value>,
+    /// One-sided, for the alternative that `better` is better.
+    pub p_one_sided: f64,
+    /// `p` after Holm's correction for all pairs of the comparison.
+    pub p_holm: f64,
+    /// Whether `p` is exact, and not from the normal approximation.
+    pub exact: bool,
+}
+
+/// A published value beside the mean of the cases that it describes.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Reference {
+    /// The labels that the table gave, other than `by` and `within`.
+    pub labels: Map<String, Value>,
+    /// The value of `by`, if the table gave one.
+    pub group: Option<Value>,
+    pub metric: Metric,
+    pub cases: usize,
+    pub ours: f64,
+    pub published: f64,
+    /// How far above the published value ours is, as a percentage of that value's size.
+    pub percent: Option<f64>,
+}

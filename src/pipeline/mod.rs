@@ -1,0 +1,17 @@
+//! From a YAML file to a checked study, and from there to results.
+//!
+//! [`yaml`] reads the text with its positions, [`params`] fills in `${...}`, [`outline`] finds the stages, [`variants`]
+//! types their settings for each combination of a matrix, and [`tasks`] lays out the graph that [`run`] executes.
+
+mod outline;
+mod params;
+pub mod reference;
+pub mod run;
+pub mod schema;
+mod study;
+mod tasks;
+mod typed;
+mod variants;
+mod yaml;
+
+pub use study::Study;

@@ -1,0 +1,332 @@
+//! Lays the stages out as a graph of tasks, and checks each stage against the cases that it will get.
+
+use std::collections::{HashMap, HashSet};
+use std::path::Path;
+use std::sync::Arc;
+
+use indexmap::{IndexMap, IndexSet};
+use petgraph::graph::{DiGraph, NodeIndex};
+
+use super::outline::Outline;
+use super::variants::{Variant, missing_file};
+use super::yaml::Source;
+use crate::engine::Files;
+use crate::fault::Fault;
+use crate::model::{Labels, label, shown};
+use crate::stages::{Check, Context, Flow, Role};
+
+pub const MOST_TASKS: usize = 250_000;
+/// Stages that take all of their cases at once add no tasks, but one link for each case.
+const MOST_LINKS: usize = 8 * MOST_TASKS;
+
+pub fn too_many_tasks(count: usize) -> Fault {
+    Fault::new(format!("the study would have {count} tasks or more, and the limit is {MOST_TASKS}"))
+}
+
+pub struct Task {
+    pub stage: usize,
+    /// `None` for the step that puts a stage's `labels` on a case that it passes on.
+    pub variant: Option<usize>,
+    /// The labels of its case, but for those that a `best` will choose.
+    pub labels: Arc<Labels>,
+}
+
+/// Edges run from a task to those that need it, and their weights order the inputs.
+pub type Graph = DiGraph<Task, usize>;
+
+/// A case that will exist.
+#[derive(Clone)]
+struct Item {
+    task: NodeIndex,
+    /// The stage that gives it.
+    stage: usize,
+    chosen: Arc<[String]>,
+    flow: Flow,
+}
+
+#[derive(Clone, Default)]
+struct Stream {
+    items: Vec<Item>,
+    /// The `compare` tasks above.
+    comparisons: IndexSet<NodeIndex>,
+}
+
+pub struct Planner<'a> {
+    source: &'a mut Source,
+    files: &'a Files,
+    folder: &'a Path,
+    outlines: &'a [Outline],
+    graph: Graph,
+    /// By stage. `None` after a fault that hides its cases.
+    streams: Vec<Option<Stream>>,
+    /// The stage that writes each file.
+    writers: HashMap<String, usize>,
+    links: usize,
+}
+
+impl<'a> Planner<'a> {
+    pub fn new(source: &'a mut Source, files: &'a Files, folder: &'a Path, outlines: &'a [Outline]) -> Self {
+        Self {
+            source,
+            files,
+            folder,
+            outlines,
+            graph: Graph::new(),
+            streams: vec![None; outlines.len()],
+            writers: HashMap::new(),
+            links: 0,
+        }
+    }
+
+    /// The graph, and the tasks whose cases no later stage changes.
+    pub fn finish(self) -> (Graph, Vec<NodeIndex>) {
+        let feeders: HashSet<usize> =
+            self.outlines.iter().flat_map(|outline| outline.from.iter().flatten().copied()).collect();
+        let last = self
+            .streams
+            .iter()
+            .enumerate()
+            .filter(|(stage, _)| !feeders.contains(stage))
+            .filter_map(|(_, stream)| stream.as_ref());
+        let ends: IndexSet<NodeIndex> = last.flat_map(|stream| &stream.items).map(|item| item.task).collect();
+        (self.graph, ends.into_iter().collect())
+    }
+
+    /// Adds a stage whose feeders are already added. Without `variants` it is only checked as far as that can be done.
+    pub fn add(&mut self, stage: usize, variants: Option<&[Variant]>) {
+        let input = self.input(stage);
+        let Some(variants) = variants else {
+            // Its settings are at fault. Assume the best of it, so that the stages below are still checked.
+            let hides_labels = self.outlines[stage].matrix.is_some() || !self.outlines[stage].labels.is_empty();
+            let mut stream = input.filter(|stream| !hides_labels && !stream.items.is_empty());
+            let may_solve = self.outlines[stage].kind.is_none_or(|kind| crate::stages::PLANNERS.contains(&kind.name));
+            stream
+                .iter_mut()
+                .flat_map(|stream| &mut stream.items)
+                .for_each(|item| item.flow = item.flow.after_a_fault(may_solve));
+            self.streams[stage] = stream;
+            return;
+        };
+        let flows = self.check(stage, variants, input.as_ref());
+        self.streams[stage] = input.and_then(|input| self.expand(stage, variants, input, &flows));
+    }
+
+    fn input(&mut self, stage: usize) -> Option<Stream> {
+        let mut joined = Stream::default();
+        for &feeder in self.outlines[stage].from.as_ref()? {
+            let count = self.streams[feeder].as_ref()?.items.len();
+            self.admit(stage, 0, count)?;
+            let stream = self.streams[feeder].as_ref()?;
+            joined.items.extend(stream.items.iter().cloned());
+            joined.comparisons.extend(&stream.comparisons);
+        }
+        // A case that two branches pass on unchanged is still one case.
+        let mut seen = HashSet::new();
+        joined.items.retain(|item| seen.insert(item.task));
+        Some(joined)
+    }
+
+    fn admit(&mut self, stage: usize, tasks: usize, links: usize) -> Option<()> {
+        let count = self.graph.node_count().saturating_add(tasks);
+        self.links = self.links.saturating_add(links);
+        let fault = match () {
+            () if count > MOST_TASKS => too_many_tasks(count),
+            () if self.links > MOST_LINKS => {
+                Fault::new(format!("cases would pass between stages more than {MOST_LINKS} times, which is the limit"))
+            }
+            () => return Some(()),
+        };
+        self.source.report(&self.outlines[stage].mark, fault);
+        None
+    }
+
+    /// Reports the faults of each variant under each flow that reaches it, and returns the flows that it leaves.
+    fn check(&mut self, stage: usize, variants: &[Variant], input: Option<&Stream>) -> HashMap<(usize, Flow), Flow> {
+        let items = input.map_or(&[][..], |stream| &stream.items);
+        let mut flows: IndexSet<Flow> = items.iter().map(|item| item.flow).collect();
+        if flows.is_empty() {
+            flows.insert(if input.is_some() { Flow::default() } else { Flow::default().after_a_fault(true) });
+        }
+        let settled: IndexSet<&String> = items.iter().flat_map(|item| self.graph[item.task].labels.keys()).collect();
+        let chosen: IndexSet<&String> = items.iter().flat_map(|item| item.chosen.iter()).collect();
+        let [settled, chosen]: [Vec<String>; 2] = [settled, chosen].map(|names| names.into_iter().cloned().collect());
+        let (mut after, mut idle, mut in_use) = (HashMap::new(), IndexMap::new(), HashSet::new());
+        for (index, variant) in variants.iter().enumerate() {
+            for &flow in &flows {
+                let mut check = Check { flow, labels: input.map(|_| (&settled[..], &chosen[..])), ..Check::default() };
+                variant.stage.check(&mut check);
+                after.insert((index, flow), check.flow);
+                for (setting, fault) in check.faults {
+                    let given = variant.given.iter().find(|given| given.key == setting);
+                    self.source.report(given.map_or(&self.outlines[stage].mark, |given| &given.mark), fault);
+                }
+                for given in &variant.given {
+                    match check.unused.iter().find(|(setting, _)| *setting == given.key) {
+                        Some((_, reason)) => {
+                            drop(idle.entry(given.key.as_str()).or_insert_with(|| (given, reason.clone())))
+                        }
+                        None => drop(in_use.insert(given.key.as_str())),
+                    }
+                }
+            }
+        }
+        for (key, (given, reason)) in idle.into_iter().filter(|(key, _)| !in_use.contains(key)) {
+            self.source.report(
+                &given.key_mark,
+                Fault::new(format!("`{key}` would have no effect: {reason}")).help("remove it"),
+            );
+        }
+        after
+    }
+
+    fn expand(
+        &mut self,
+        stage: usize,
+        variants: &[Variant],
+        mut input: Stream,
+        flows: &HashMap<(usize, Flow), Flow>,
+    ) -> Option<Stream> {
+        let mut items = Vec::new();
+        let flow = |variant: usize, flow: Flow| flows.get(&(variant, flow)).copied().unwrap_or(flow);
+        match variants.first()?.stage.role() {
+            Role::Source(_) => {
+                self.admit(stage, variants.len(), 0)?;
+                for (index, variant) in variants.iter().enumerate() {
+                    let task = self.task(stage, index, variant, self.labelled(stage, variant, &Labels::new(), &[]), []);
+                    items.push(Item { task, stage, chosen: Arc::default(), flow: flow(index, Flow::default()) });
+                }
+            }
+            Role::Transform(_) => {
+                self.admit(stage, variants.len().saturating_mul(input.items.len()), 0)?;
+                for item in &input.items {
+                    for (index, variant) in variants.iter().enumerate() {
+                        let labels = self.labelled(stage, variant, &self.graph[item.task].labels, &item.chosen);
+                        let task = self.task(stage, index, variant, labels, [item.task]);
+                        items.push(Item { task, stage, chosen: item.chosen.clone(), flow: flow(index, item.flow) });
+                    }
+                }
+            }
+            Role::Select(_) => {
+                for (index, variant) in variants.iter().enumerate() {
+                    self.admit(stage, 0, input.items.len())?;
+                    items.extend(self.select(stage, index, variant, &input.items)?);
+                }
+            }
+            Role::Compare(_) | Role::Write(_) => {
+                self.admit(stage, variants.len(), variants.len().saturating_mul(input.items.len()))?;
+                items = self.passed_on(stage, &input.items)?;
+                for (index, variant) in variants.iter().enumerate() {
+                    let (labels, cases) = (Arc::new(variant.labels.clone()), items.iter().map(|item| item.task));
+                    if let Role::Write(writer) = variant.stage.role() {
+                        self.claim(stage, writer.files());
+                        self.task(stage, index, variant, labels, cases.chain(input.comparisons.iter().copied()));
+                    } else {
+                        input.comparisons.insert(self.task(stage, index, variant, labels, cases));
+                    }
+                }
+            }
+        }
+        Some(Stream { items, comparisons: input.comparisons })
+    }
+
+    /// `labels` with those of a variant and of its stage.
+    fn labelled(&self, stage: usize, variant: &Variant, labels: &Labels, chosen: &[String]) -> Arc<Labels> {
+        let (outline, mut labels) = (&self.outlines[stage], labels.clone());
+        for (name, value) in &variant.labels {
+            let taken = labels.contains_key(name) || chosen.contains(name);
+            labels.insert(if taken { format!("{}.{name}", outline.id) } else { name.clone() }, value.clone());
+        }
+        labels.extend(outline.labels.clone());
+        Arc::new(labels)
+    }
+
+    fn task(
+        &mut self,
+        stage: usize,
+        index: usize,
+        variant: &Variant,
+        labels: Arc<Labels>,
+        inputs: impl IntoIterator<Item = NodeIndex>,
+    ) -> NodeIndex {
+        let instance = labels.get("instance").map(shown).unwrap_or_default();
+        for (_, file) in &variant.files {
+            let path = Context::resolve(self.folder, &file.path, &instance);
+            if let Err(error) = self.files.read(&path) {
+                let cause = error.faults().first().map_or("", |fault| &fault.message);
+                let missing = || missing_file(self.folder, &file.path.replace("{instance}", &instance));
+                self.source.report(
+                    &file.mark,
+                    if path.is_file() { Fault::new(format!("{}: {cause}", file.path)) } else { missing() },
+                );
+            }
+        }
+        let task = self.graph.add_node(Task { stage, variant: Some(index), labels });
+        for (order, input) in inputs.into_iter().enumerate() {
+            self.graph.add_edge(input, task, order);
+        }
+        task
+    }
+
+    /// One task for each group of a `best`. Its case keeps the labels that the whole group shares.
+    fn select(&mut self, stage: usize, index: usize, variant: &Variant, items: &[Item]) -> Option<Vec<Item>> {
+        let Role::Select(selector) = variant.stage.role() else { return None };
+        let mut groups: IndexMap<Vec<Option<String>>, Vec<&Item>> = IndexMap::new();
+        for item in items {
+            let value = |name: &String| {
+                label(&self.graph[item.task].labels, &self.outlines[item.stage].id, name).map(|value| value.to_string())
+            };
+            groups.entry(selector.per().iter().map(value).collect()).or_default().push(item);
+        }
+        self.admit(stage, groups.len(), 0)?;
+        let winner = |group: Vec<&Item>| {
+            let all = || group.iter().map(|item| &self.graph[item.task].labels);
+            let mut shared = Labels::clone(&self.graph[group[0].task].labels);
+            shared.retain(|name, value| all().all(|labels| labels.get(name) == Some(value)));
+            let names = all().flat_map(|labels| labels.keys()).chain(group.iter().flat_map(|item| item.chosen.iter()));
+            let chosen: IndexSet<&String> = names.filter(|name| !shared.contains_key(*name)).collect();
+            let chosen: Arc<[String]> = chosen.into_iter().cloned().collect();
+            let task = self.task(
+                stage,
+                index,
+                variant,
+                self.labelled(stage, variant, &shared, &chosen),
+                group.iter().map(|item| item.task),
+            );
+            Item { task, stage, chosen, flow: group[0].flow }
+        };
+        Some(groups.into_values().map(winner).collect())
+    }
+
+    fn passed_on(&mut self, stage: usize, items: &[Item]) -> Option<Vec<Item>> {
+        let own = &self.outlines[stage].labels;
+        if own.is_empty() {
+            return Some(items.to_vec());
+        }
+        self.admit(stage, items.len(), 0)?;
+        let relabel = |item: &Item| {
+            let labels =
+                self.graph[item.task].labels.iter().chain(own).map(|(name, value)| (name.clone(), value.clone()));
+            let task = self.graph.add_node(Task { stage, variant: None, labels: Arc::new(labels.collect()) });
+            self.graph.add_edge(item.task, task, 0);
+            Item { task, ..item.clone() }
+        };
+        Some(items.iter().map(relabel).collect())
+    }
+
+    /// Some file systems ignore case, so names that differ in case alone count as one.
+    fn claim(&mut self, stage: usize, files: Vec<String>) {
+        let taken = files.iter().filter_map(|file| Some((file, self.writers.insert(file.to_lowercase(), stage)?)));
+        let Some((file, other)) = taken.collect::<Vec<_>>().into_iter().next() else { return };
+        let (outline, other) = (&self.outlines[stage], &self.outlines[other].id);
+        let who = if outline.id == *other {
+            format!("two combinations of `{other}`")
+        } else {
+            format!("`{other}` and `{}`", outline.id)
+        };
+        self.source.report(
+            &outline.mark,
+            Fault::new(format!("{who} would both write {file}"))
+                .help("give a `report` its own `file`, and an `export` its own `folder`"),
+        );
+    }
+}

@@ -1,0 +1,284 @@
+//! A stage's settings, typed and resolved once for each combination of its matrix and each file of its pattern.
+
+use std::collections::{HashMap, HashSet};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use serde_json::{Map, Value};
+
+use super::outline::{COMMON_KEYS, Outline};
+use super::tasks::{MOST_TASKS, too_many_tasks};
+use super::typed::{PathUse, Typer, required};
+use super::yaml::{Content, Entry, Mark, Source};
+use crate::engine::Files;
+use crate::fault::Fault;
+use crate::model::{Labels, shown};
+use crate::stages::{Kind, Role, Stage};
+
+/// A setting as it was given.
+pub struct Given {
+    pub key: String,
+    pub key_mark: Mark,
+    pub mark: Mark,
+    value: Value,
+    paths: Vec<PathUse>,
+}
+
+pub struct Variant {
+    pub stage: Arc<dyn Stage>,
+    /// Every setting, defaults included.
+    pub settings: Arc<Value>,
+    /// `instance` for a source, and the settings that the matrix varies.
+    pub labels: Labels,
+    pub given: Vec<Arc<Given>>,
+    /// The settings that name a file.
+    pub files: Vec<(String, PathUse)>,
+}
+
+/// Each axis of one grid, with its alternatives.
+type Grid = Vec<Vec<Arc<Given>>>;
+
+pub struct Resolver<'a> {
+    pub source: &'a mut Source,
+    pub files: &'a Files,
+    pub folder: &'a Path,
+    /// How many variants all stages so far have.
+    pub count: usize,
+}
+
+impl Resolver<'_> {
+    /// `None` once the faults that prevent it are reported.
+    pub fn variants(&mut self, outline: &Outline, schema: &Value) -> Option<Vec<Variant>> {
+        let kind = outline.kind?;
+        let fixed: Vec<_> = outline.settings.iter().map(|entry| self.given(kind, schema, entry, false)).collect();
+        let grids = self.grids(kind, schema, outline);
+        let (fixed, grids): (Vec<Arc<Given>>, _) = (fixed.into_iter().collect::<Option<Vec<_>>>()?.concat(), grids?);
+        let varies = |grid: &Grid, key: &str| grid.iter().any(|axis| axis[0].key == key);
+        for given in fixed.iter().filter(|given| grids.iter().all(|grid| varies(grid, &given.key))) {
+            self.source.report(
+                &given.key_mark,
+                Fault::new(format!("`{}` is set here and in the matrix", given.key)).help("keep one of the two"),
+            );
+        }
+        let is_missing =
+            |key: &&str| fixed.iter().all(|given| given.key != *key) && !grids.iter().all(|grid| varies(grid, key));
+        if let Some(key) = required(schema).find(is_missing) {
+            self.source.report(&outline.mark, Fault::new(format!("`{}` needs `{key}`", kind.name)));
+            return None;
+        }
+        let size = |grid: &Grid| grid.iter().fold(1usize, |size, axis| size.saturating_mul(axis.len()));
+        self.admit(outline, grids.iter().map(size).fold(0, usize::saturating_add))?;
+        let mut variants = Vec::new();
+        for grid in &grids {
+            for mut number in 0..size(grid) {
+                let mut varied: Vec<Arc<Given>> = Vec::new();
+                for axis in grid.iter().rev() {
+                    varied.insert(0, axis[number % axis.len()].clone());
+                    number /= axis.len();
+                }
+                let labels = varied.iter().map(|given| (given.key.clone(), given.value.clone())).collect();
+                varied.extend(fixed.iter().filter(|given| !varies(grid, &given.key)).cloned());
+                self.build(outline, kind, varied, labels, &mut variants)?;
+            }
+        }
+        name_instances(&mut variants);
+        Some(variants)
+    }
+
+    fn admit(&mut self, outline: &Outline, more: usize) -> Option<()> {
+        let count = self.count.saturating_add(more);
+        if count > MOST_TASKS {
+            self.source
+                .report(outline.matrix.as_ref().map_or(&outline.mark, |matrix| &matrix.mark), too_many_tasks(count));
+            return None;
+        }
+        self.count = count;
+        Some(())
+    }
+
+    /// The value of a setting, or in a matrix its alternatives.
+    fn given(&mut self, kind: &Kind, schema: &Value, entry: &Entry, in_matrix: bool) -> Option<Vec<Arc<Given>>> {
+        let key = &entry.key;
+        let Some(field) = schema["properties"].get(key) else {
+            let own = schema["properties"].as_object().into_iter().flat_map(Map::keys).map(String::as_str);
+            let known = own.chain(COMMON_KEYS.into_iter().filter(|_| !in_matrix));
+            self.source
+                .report(&entry.mark, Fault::new(format!("`{}` has no setting `{key}`", kind.name)).suggest(key, known));
+            return None;
+        };
+        let nodes = match &entry.value.content {
+            _ if !in_matrix => std::slice::from_ref(&entry.value),
+            Content::List(items) if !items.is_empty() => items,
+            Content::Broken => return None,
+            _ => {
+                self.source.report(
+                    &entry.value.mark,
+                    Fault::new(format!("in a matrix, `{key}` takes a list of one or more alternatives")),
+                );
+                return None;
+            }
+        };
+        let (mut alternatives, mut seen) = (Vec::new(), HashSet::new());
+        let takes_lists = super::schema::forms(field)
+            .iter()
+            .all(|form| ["array", "null"].iter().any(|kind| super::schema::has_type(form, kind)));
+        for node in nodes {
+            if in_matrix && takes_lists && node.text().is_some() {
+                let fault =
+                    Fault::new(format!("in a matrix, `{key}` takes a list of alternatives, each of them a list"));
+                self.source.report(
+                    &entry.value.mark,
+                    fault.help(format!("for one alternative write [{}]", super::typed::written(&entry.value))),
+                );
+                return None;
+            }
+            let mut typer = Typer::new(self.source);
+            let Some(value) = typer.value(key, node, field) else { continue };
+            let paths = typer.paths;
+            if !seen.insert(value.to_string()) {
+                self.source
+                    .report(&node.mark, Fault::new(format!("the matrix has {} twice for `{key}`", shown(&value))));
+            }
+            alternatives.push(Arc::new(Given {
+                key: key.clone(),
+                key_mark: entry.mark.clone(),
+                mark: node.mark.clone(),
+                value,
+                paths,
+            }));
+        }
+        (alternatives.len() == nodes.len()).then_some(alternatives)
+    }
+
+    /// Without a matrix, one grid with no axes.
+    fn grids(&mut self, kind: &Kind, schema: &Value, outline: &Outline) -> Option<Vec<Grid>> {
+        let Some(matrix) = &outline.matrix else { return Some(vec![Grid::new()]) };
+        let maps = match &matrix.content {
+            Content::List(items) if !items.is_empty() => items,
+            _ => std::slice::from_ref(matrix),
+        };
+        let mut grids: Vec<Option<Grid>> = Vec::new();
+        for map in maps {
+            grids.push(match &map.content {
+                Content::Map(entries) => entries
+                    .iter()
+                    .map(|entry| self.given(kind, schema, entry, true))
+                    .collect::<Vec<_>>()
+                    .into_iter()
+                    .collect(),
+                Content::Broken => None,
+                _ => {
+                    let fault = Fault::new("`matrix` takes a map from settings to lists, or a list of such maps");
+                    self.source.report(&map.mark, fault.help("for example `matrix: {seed: [1, 2, 3]}`"));
+                    None
+                }
+            });
+        }
+        grids.into_iter().collect()
+    }
+
+    /// Adds the variant with these settings, or one for each file if a setting has patterns.
+    fn build(
+        &mut self,
+        outline: &Outline,
+        kind: &Kind,
+        given: Vec<Arc<Given>>,
+        labels: Labels,
+        variants: &mut Vec<Variant>,
+    ) -> Option<()> {
+        let settings: Map<String, Value> = given.iter().map(|given| (given.key.clone(), given.value.clone())).collect();
+        let uses = given.iter().flat_map(|given| given.paths.iter().map(|path| (given.key.clone(), path.clone())));
+        let (patterns, files): (Vec<_>, Vec<_>) = uses.partition(|(_, path)| path.is_pattern);
+        let matches: Vec<Option<(String, PathUse)>> =
+            if patterns.is_empty() { vec![None] } else { self.matches(patterns)?.into_iter().map(Some).collect() };
+        self.admit(outline, matches.len() - 1)?;
+        for matched in matches {
+            let mut settings = settings.clone();
+            settings.extend(matched.iter().map(|(key, file)| (key.clone(), file.path.as_str().into())));
+            let built = (kind.build)(Value::Object(settings));
+            let (stage, settings) =
+                built.map_err(|cause| self.source.report(&outline.mark, Fault::new(cause.to_string()))).ok()?;
+            let files = matched.into_iter().chain(files.iter().cloned()).collect();
+            variants.push(Variant {
+                stage,
+                settings: Arc::new(settings),
+                labels: labels.clone(),
+                given: given.clone(),
+                files,
+            });
+        }
+        Some(())
+    }
+
+    /// The files that the patterns name, each once.
+    fn matches(&mut self, patterns: Vec<(String, PathUse)>) -> Option<Vec<(String, PathUse)>> {
+        let (mut found, mut seen, mut sound) = (Vec::new(), HashSet::new(), true);
+        for (key, pattern) in patterns {
+            let fault = match self.files.matching(self.folder, &pattern.path) {
+                Ok(paths) if !paths.is_empty() => {
+                    let relative =
+                        |path: PathBuf| path.strip_prefix(self.folder).unwrap_or(&path).to_string_lossy().into_owned();
+                    let paths = paths.into_iter().map(relative).filter(|path| seen.insert(path.clone()));
+                    found.extend(paths.map(|path| (key.clone(), PathUse { path, ..pattern.clone() })));
+                    continue;
+                }
+                Ok(_) => missing_file(self.folder, &pattern.path),
+                Err(cause) => Fault::new(format!("cannot look for `{}`: {cause}", pattern.path)),
+            };
+            self.source.report(&pattern.mark, fault);
+            sound = false;
+        }
+        sound.then_some(found)
+    }
+}
+
+pub fn missing_file(folder: &Path, path: &str) -> Fault {
+    let full = folder.join(path);
+    let fault = match () {
+        () if path.contains(['*', '?']) => Fault::new(format!("no file matches `{path}`")),
+        () if full.is_dir() => return Fault::new(format!("`{path}` is a folder, not a file")),
+        () => Fault::new(format!("there is no file `{path}`")),
+    };
+    let beside = full
+        .parent()
+        .and_then(|parent| std::fs::read_dir(Path::new(".").join(parent)).ok())
+        .into_iter()
+        .flatten()
+        .flatten();
+    let beside: Vec<String> =
+        beside.take(10_000).map(|entry| entry.file_name().to_string_lossy().into_owned()).collect();
+    let name = full.file_name().unwrap_or_default().to_string_lossy();
+    fault.help(match crate::fault::closest(&name, beside.iter().map(String::as_str)) {
+        Some(near) => format!("did you mean `{near}`?"),
+        None => format!("paths start from the pipeline's folder, so this is {}", full.display()),
+    })
+}
+
+/// Labels each source with its file's stem, or with as much of the path as tells it from another file.
+fn name_instances(variants: &mut [Variant]) {
+    let file = |variant: &Variant| {
+        variant.files.iter().find(|(_, file)| file.is_pattern).map(|(_, file)| PathBuf::from(&file.path))
+    };
+    let tail = |path: &Path, parts: usize| {
+        let names: Vec<_> = path.iter().map(|name| name.to_string_lossy()).collect();
+        names[names.len().saturating_sub(parts)..].join("/")
+    };
+    let namings: [&dyn Fn(&Path) -> String; 4] = [
+        &|path| tail(&path.with_extension(""), 1),
+        &|path| tail(&path.with_extension(""), 2),
+        &|path| tail(path, 1),
+        &|path| tail(path, usize::MAX),
+    ];
+    let paths: HashSet<PathBuf> = variants.iter().filter_map(file).collect();
+    let is_clear = |naming: &&&dyn Fn(&Path) -> String| {
+        paths.iter().map(|path| naming(path)).collect::<HashSet<_>>().len() == paths.len()
+    };
+    let naming = namings.iter().find(is_clear).unwrap_or(&namings[3]);
+    let names: HashMap<&PathBuf, String> = paths.iter().map(|path| (path, naming(path))).collect();
+    for variant in variants {
+        if let Role::Source(source) = variant.stage.role() {
+            let name = source.instance().or_else(|| names.get(&file(variant)?).cloned());
+            variant.labels.shift_insert(0, "instance".into(), name.unwrap_or_default().into());
+        }
+    }
+}

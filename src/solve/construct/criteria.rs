@@ -1,0 +1,78 @@
+//! What an insertion method prefers: where to put a customer (`c1`), and which customer to take (`c2`).
+
+use super::{Recipe, Start};
+use crate::solve::tables::Tables;
+
+/// What putting a customer in one place, under one offer, does to a route.
+#[derive(Clone, Copy, Debug)]
+pub struct Effect {
+    /// `d_iu + d_uj`.
+    pub detour: f64,
+    /// `d_ij`.
+    pub direct: f64,
+    /// How much later the next service starts: Solomon's `c12`.
+    pub push: f64,
+    /// The customer's best price less that of this offer.
+    pub discount: f64,
+    /// The overtime and deviation that it adds, in money.
+    pub penalty: f64,
+}
+
+pub struct Criteria<'a> {
+    tables: &'a Tables<'a>,
+    pub recipe: Recipe,
+    /// Whether costs are in money, as in Dullaert's (18) to (21), and not in distance, as in Solomon's.
+    in_money: bool,
+    /// The weights of a unit of distance, of time and of money.
+    distance: f64,
+    time: f64,
+    money: f64,
+}
+
+impl<'a> Criteria<'a> {
+    pub fn new(tables: &'a Tables<'a>, recipe: &Recipe) -> Self {
+        let rates = tables.vehicles[0].rates;
+        let in_money = tables.problem.is_priced();
+        let [distance, time, ..] = recipe.alpha;
+        let (distance, time, money) = match rates.per_distance {
+            _ if in_money => (distance * rates.per_distance, time * rates.per_time, 1.0),
+            0.0 => (distance, time, 1.0),
+            rate => (distance, time, 1.0 / rate),
+        };
+        Self { tables, recipe: *recipe, in_money, distance, time, money }
+    }
+
+    /// `c1`. Less is better, so with prices it is the customer's best price less Dullaert's `co1`.
+    #[inline]
+    pub fn place_cost(&self, effect: &Effect) -> f64 {
+        self.distance * (effect.detour - self.recipe.mu * effect.direct)
+            + self.time * effect.push
+            + self.money * (effect.discount + effect.penalty)
+    }
+
+    /// `c2`, for a customer whose best place costs `place_cost`. More is better.
+    #[inline]
+    pub fn merit(&self, site: usize, place_cost: f64) -> f64 {
+        let (vehicle, lambda) = (&self.tables.vehicles[0], self.recipe.lambda);
+        let distance = self.tables.distance(vehicle.start.last, site);
+        if !self.in_money {
+            return lambda * distance - place_cost;
+        }
+        let direct = self.distance * distance + self.time * self.tables.travel(vehicle.start.last, site);
+        lambda * direct + vehicle.rates.per_time * self.tables.problem.sites[site].service - place_cost
+    }
+
+    /// The customer with the least of this starts the next route.
+    pub fn seed_rank(&self, site: usize) -> f64 {
+        let (start, customer) = (&self.tables.vehicles[0].start, &self.tables.problem.sites[site]);
+        let (distance, offer) = (self.tables.distance(start.last, site), customer.offers[customer.narrowest()]);
+        match self.recipe.start {
+            Start::Farthest => -distance,
+            Start::Deadline => offer.window.close,
+            Start::Weighted => {
+                let time = self.tables.travel(start.last, site).max(offer.window.open - start.span.earliest);
+                self.recipe.alpha[0] * distance + self.recipe.alpha[1] * time
+            }
+        }
+    }
+}

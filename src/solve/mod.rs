@@ -1,0 +1,15 @@
+//! Ways to make and improve plans.
+
+mod carry;
+pub mod construct;
+mod highs;
+mod offers;
+mod pricer;
+mod repair;
+pub mod schedule;
+mod segment;
+mod summary;
+mod tables;
+pub mod tabu;
+
+pub use carry::carry_over;

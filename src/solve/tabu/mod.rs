@@ -1,0 +1,88 @@
+//! Jabali et al.'s tabu search (their Algorithm 1), for a fleet of one vehicle type.
+//!
+//! Each iteration takes the best move that is not tabu by a cheap criterion, then schedules the routes that it changed
+//! to learn the true cost. Windows always hold; capacity may be exceeded at a penalty that adapts.
+
+mod criterion;
+mod moves;
+mod scan;
+mod state;
+#[cfg(test)]
+mod tests;
+
+pub use self::criterion::Criterion;
+use self::scan::Scan;
+use self::state::State;
+use super::pricer::Pricer;
+use super::repair::keep_windows;
+use super::schedule::cheapest_times;
+use super::tables::Tables;
+use crate::control::Control;
+use crate::fault::{Error, Result, counted, listed};
+use crate::model::{NEVER, Plan, Problem, Tour, plan_totals, violations};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Rules {
+    pub criterion: Criterion,
+    /// `κ`: for how many iterations a removed arc may not come back.
+    pub tenure: u64,
+    /// `η`: how many of its nearest customers each customer may be joined to.
+    pub neighbours: usize,
+    /// `η_max`: how many iterations without a better plan end the search.
+    pub patience: u64,
+    /// `w`: the first penalty for a unit of load above capacity.
+    pub capacity_penalty: f64,
+    /// `φ`: after how many feasible or infeasible iterations in a row the penalty changes.
+    pub penalty_period: u64,
+    /// `ν`: the factor by which it falls. It rises by the inverse.
+    pub penalty_factor: f64,
+    /// The weight of the criterion's own term: `ρ` for `c2`.
+    pub weight: f64,
+}
+
+/// The best plan found, and the iterations at which the best contribution rose.
+pub fn search(problem: &Problem, start: &Plan, rules: &Rules, control: &Control) -> Result<(Plan, Vec<(u64, f64)>)> {
+    let tables = Tables::new(problem);
+    let neighbours = tables.neighbours(rules.neighbours);
+    let routes = keep_windows(&tables, start).map_err(|sites| {
+        let ids = listed(sites.iter().map(|&site| &problem.sites[site].id), 20);
+        Error::failed(format!("found no place in any route for {}: {ids}", counted(sites.len(), "customer")))
+    })?;
+    let mut pricer = Pricer::new(&tables);
+    let mut state = State::new(&tables, &mut pricer, &routes, rules)?;
+
+    let mut best = violations(problem, start).is_empty().then(|| cheapest_times(&tables, &start.tours())).flatten();
+    let mut least = best.as_ref().map_or(NEVER, |plan| -plan_totals(problem, plan).contribution);
+    let mut convergence: Vec<(u64, f64)> = best.iter().map(|_| (0, -least)).collect();
+    let (mut improved, mut streak) = (0, 0i64);
+    while state.iteration < improved + rules.patience.max(1) {
+        control.proceed()?;
+        let feasible = state.is_feasible();
+        if feasible && state.cost() < least - 1e-7 {
+            let tours: Option<Vec<Tour>> = state.tours(&mut pricer);
+            if let Some(plan) = tours.and_then(|tours| cheapest_times(&tables, &tours)) {
+                (best, least, improved) = (Some(plan), state.cost(), state.iteration);
+                convergence.push((improved, -least));
+            }
+        }
+        streak = if state.overload() == 0.0 { streak.max(0) + 1 } else { streak.min(0) - 1 };
+        if streak.unsigned_abs() >= rules.penalty_period {
+            let factor = if streak > 0 { rules.penalty_factor } else { 1.0 / rules.penalty_factor };
+            (state.capacity_penalty, streak) = ((state.capacity_penalty * factor).clamp(1e-6, 1e9), 0);
+        }
+        match Scan::new(&state, &mut pricer, least).best_move(&neighbours, control)? {
+            Some(chosen) => state.apply(&mut pricer, chosen)?,
+            None if state.has_tabu() => state.iteration += 1,
+            None => break,
+        }
+        control.advance((state.iteration - improved) as f64 / rules.patience.max(1) as f64);
+    }
+    convergence.push((state.iteration, -least));
+    best.map(|plan| (plan, convergence)).ok_or_else(|| {
+        let fleet = problem.fleet[0].count.map_or("the fleet".into(), |count| counted(count, "vehicle"));
+        Error::failed(format!(
+            "found no feasible plan for {fleet} in {} iterations, though one may exist",
+            state.iteration
+        ))
+    })
+}

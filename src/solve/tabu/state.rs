@@ -1,0 +1,174 @@
+//! Where the search stands: its routes with their summaries and true costs, and the arcs that are tabu.
+
+use rustc_hash::FxHashMap;
+
+use super::Rules;
+use super::moves::{Arc, Move, Piece};
+use crate::fault::{Error, Result};
+use crate::model::Tour;
+use crate::solve::pricer::{Price, Pricer};
+use crate::solve::segment::{Segment, Span};
+use crate::solve::summary::Summary;
+use crate::solve::tables::Tables;
+
+/// Routes up to this long keep the timing of every inner stretch. Longer ones walk the stretch when asked.
+const MOST_TABLED: usize = 150;
+
+/// One route. Its summary takes each customer's loosest offer, so what it says of a move is a lower bound.
+#[derive(Clone, Default)]
+pub struct Lane {
+    pub summary: Summary,
+    pub price: Price,
+    /// What its waiting and its discounts cost: the most that a move can save here other than by its arcs.
+    pub waste: f64,
+    pub overload: f64,
+    /// The cost of the arc out of each position.
+    pub links: Vec<f64>,
+    /// The timing from each position to each later one.
+    stretches: Vec<Span>,
+}
+
+impl Lane {
+    /// The summary of some of its positions.
+    #[inline]
+    pub fn stretch(&self, tables: &Tables, Piece { from, to, .. }: Piece) -> Segment {
+        let Summary { at, upto, onward } = &self.summary;
+        if from == 0 {
+            return upto[to];
+        }
+        if to == at.len() - 1 {
+            return onward[from];
+        }
+        let span = self.stretches.get(from * at.len() + to).copied().unwrap_or_else(|| {
+            (from + 1..=to)
+                .fold(at[from].span, |span, k| span.joined(tables.travel(at[k - 1].last, at[k].first), at[k].span))
+        });
+        Segment {
+            first: at[from].first,
+            last: at[to].last,
+            span,
+            distance: upto[to].distance - upto[from].distance,
+            load: upto[to].load - upto[from - 1].load,
+            revenue: upto[to].revenue - upto[from - 1].revenue,
+            stops: to + 1 - from,
+        }
+    }
+}
+
+pub struct State<'a> {
+    pub tables: &'a Tables<'a>,
+    pub rules: &'a Rules,
+    /// The routes, then an empty one.
+    pub lanes: Vec<Lane>,
+    /// The route and position of each customer.
+    pub places: Vec<(usize, usize)>,
+    pub capacity_penalty: f64,
+    pub iteration: u64,
+    /// The iteration from which each removed arc may come back.
+    tabu: FxHashMap<Arc, u64>,
+}
+
+impl<'a> State<'a> {
+    pub fn new(tables: &'a Tables<'a>, pricer: &mut Pricer, routes: &[Vec<usize>], rules: &'a Rules) -> Result<Self> {
+        let places = vec![(0, 0); tables.problem.sites.len()];
+        let (capacity_penalty, tabu) = (rules.capacity_penalty, FxHashMap::default());
+        let mut state = Self { tables, rules, lanes: Vec::new(), places, capacity_penalty, iteration: 0, tabu };
+        state.reset(pricer, routes)?;
+        Ok(state)
+    }
+
+    pub fn routes(&self) -> usize {
+        self.lanes.len() - 1
+    }
+
+    pub fn leg_probability(&self, routes: usize) -> f64 {
+        self.tables.problem.leg_probability(self.tables.problem.customers().len(), routes)
+    }
+
+    /// The true cost less revenue.
+    pub fn cost(&self) -> f64 {
+        self.lanes.iter().map(|lane| lane.price.total).sum()
+    }
+
+    pub fn overload(&self) -> f64 {
+        self.lanes.iter().map(|lane| lane.overload).sum()
+    }
+
+    pub fn is_feasible(&self) -> bool {
+        self.overload() == 0.0 && self.routes() <= self.tables.vehicles[0].count
+    }
+
+    pub fn tours(&self, pricer: &mut Pricer) -> Option<Vec<Tour>> {
+        self.lanes
+            .iter()
+            .map(|lane| pricer.tour(0, lane.summary.sites(), self.leg_probability(self.routes())))
+            .collect()
+    }
+
+    /// The cost of driving an arc. An empty route drives none.
+    #[inline]
+    pub fn link(&self, from: usize, to: usize) -> f64 {
+        let (tables, vehicle) = (self.tables, &self.tables.vehicles[0]);
+        if from == vehicle.start.last && to == vehicle.end.first {
+            return 0.0;
+        }
+        vehicle.rates.per_distance * tables.distance(from, to) + vehicle.rates.per_time * tables.travel(from, to)
+    }
+
+    pub fn is_tabu(&self, arc: Arc) -> bool {
+        self.tabu.get(&arc).is_some_and(|&free| self.iteration < free)
+    }
+
+    pub fn has_tabu(&self) -> bool {
+        self.tabu.values().any(|&free| self.iteration < free)
+    }
+
+    pub fn apply(&mut self, pricer: &mut Pricer, chosen: Move) -> Result<()> {
+        self.iteration += 1;
+        self.tabu.retain(|_, free| self.iteration < *free);
+        self.tabu.extend(chosen.arcs(&self.lanes).0.into_iter().map(|arc| (arc, self.iteration + self.rules.tenure)));
+        let remade = chosen.remade(&self.lanes).into_iter().flatten();
+        let remade: Vec<(usize, Vec<usize>)> = remade.map(|new| (new.lane, new.sites(&self.lanes).collect())).collect();
+        if remade.iter().all(|(lane, sites)| *lane < self.routes() && !sites.is_empty()) {
+            return remade.iter().try_for_each(|(lane, sites)| self.set(pricer, *lane, sites));
+        }
+        // The number of routes sets the chance of a delay, so every route has a new price.
+        let mut routes: Vec<Vec<usize>> = self.lanes.iter().map(|lane| lane.summary.sites().collect()).collect();
+        remade.into_iter().for_each(|(lane, sites)| routes[lane] = sites);
+        routes.retain(|sites| !sites.is_empty());
+        self.reset(pricer, &routes)
+    }
+
+    fn reset(&mut self, pricer: &mut Pricer, routes: &[Vec<usize>]) -> Result<()> {
+        self.lanes = vec![Lane::default(); routes.len() + 1];
+        (0..=routes.len()).try_for_each(|lane| self.set(pricer, lane, routes.get(lane).map_or(&[], Vec::as_slice)))
+    }
+
+    fn set(&mut self, pricer: &mut Pricer, lane: usize, sites: &[usize]) -> Result<()> {
+        let (tables, vehicle) = (self.tables, &self.tables.vehicles[0]);
+        let summary = Summary::new(tables, 0, sites.iter().map(|&site| *tables.loosest(site)));
+        let price = pricer.price(0, sites.iter().copied(), self.leg_probability(self.routes()));
+        let (summary, price) =
+            summary.zip(price).ok_or_else(|| Error::failed("a route is too close to a limit to be timed"))?;
+        let links: Vec<f64> = summary.at.windows(2).map(|pair| self.link(pair[0].last, pair[1].first)).collect();
+        let service: f64 = summary.at.iter().map(|stop| stop.span.duration).sum();
+        let fixed = if sites.is_empty() { 0.0 } else { vehicle.rates.per_vehicle };
+        let bare = fixed + links.iter().sum::<f64>() + vehicle.rates.per_time * service - summary.whole().revenue;
+        let mut stretches = Vec::new();
+        if sites.len() <= MOST_TABLED {
+            let at = &summary.at;
+            stretches = vec![at[0].span; at.len() * at.len()];
+            for from in 1..=sites.len() {
+                let row = &mut stretches[from * at.len()..];
+                row[from] = at[from].span;
+                for to in from + 1..=sites.len() {
+                    row[to] = row[to - 1].joined(tables.travel(at[to - 1].last, at[to].first), at[to].span);
+                }
+            }
+        }
+        (1..).zip(sites).for_each(|(position, &site)| self.places[site] = (lane, position));
+        let overload = summary.whole().load.excess(vehicle.capacity);
+        self.lanes[lane] = Lane { summary, price, waste: price.routing - bare, overload, links, stretches };
+        Ok(())
+    }
+}

@@ -1,0 +1,121 @@
+use proptest::prelude::*;
+
+use super::moves::Move;
+use super::*;
+use crate::model::samples::{assert_close, line, mixed, seeded, tour};
+use crate::model::{Load, plain_plan};
+
+fn rules(criterion: Criterion) -> Rules {
+    Rules {
+        criterion,
+        tenure: 5,
+        neighbours: 10,
+        patience: 60,
+        capacity_penalty: 12.0,
+        penalty_period: 5,
+        penalty_factor: 0.75,
+        weight: 1.0,
+    }
+}
+
+fn value(problem: &Problem, routes: &[Vec<usize>], criterion: Criterion, candidate: Move, to_beat: f64) -> Option<f64> {
+    let (tables, rules) = (Tables::new(problem), rules(criterion));
+    let mut pricer = Pricer::new(&tables);
+    let state = State::new(&tables, &mut pricer, routes, &rules).ok()?;
+    Scan::new(&state, &mut pricer, -NEVER).value_of(candidate, to_beat)
+}
+
+/// Routes 0-10-30-0 and 0-20-0 in a shift of 45, with overtime at 2: the first has a penalty of 30.
+fn overworked() -> (Problem, Vec<Vec<usize>>) {
+    let mut problem = line(45.0, &[(10.0, 0.0, NEVER), (30.0, 0.0, NEVER), (20.0, 0.0, NEVER)]);
+    problem.rates.overtime = Some(2.0);
+    (problem, vec![vec![1, 2], vec![3]])
+}
+
+/// Takes the stop at 30 to the second route. The first gets 40 shorter and the second 20 longer.
+const RELIEVE: Move = Move::Shift { a: 0, from: 2, to: 2, b: 1, after: 1 };
+
+#[test]
+fn c1_counts_routing_cost_and_the_capacity_penalty() {
+    let (mut problem, routes) = overworked();
+    assert_close(value(&problem, &routes, Criterion::C1, RELIEVE, NEVER).unwrap(), -20.0);
+    // With a demand of 2 at 20 and a capacity of 2, the second route is then 1 over, at 12.
+    (problem.fleet[0].capacity, problem.sites[3].demand) = (Load::limit(2.0), Load::of(2.0));
+    assert_close(value(&problem, &routes, Criterion::C1, RELIEVE, NEVER).unwrap(), -8.0);
+}
+
+#[test]
+fn c2_adds_the_penalty_per_leg() {
+    // The first route's 30 is spread over 3 legs and it loses one. The second has no penalty to spread.
+    let (problem, routes) = overworked();
+    assert_close(value(&problem, &routes, Criterion::C2, RELIEVE, NEVER).unwrap(), -20.0 - 10.0);
+}
+
+#[test]
+fn an_undone_move_is_tabu_unless_it_gives_a_record() {
+    let (problem, routes) = overworked();
+    let (tables, rules) = (Tables::new(&problem), rules(Criterion::C1));
+    let mut pricer = Pricer::new(&tables);
+    let mut state = State::new(&tables, &mut pricer, &routes, &rules).unwrap();
+    state.apply(&mut pricer, RELIEVE).unwrap();
+    let undo = Move::Shift { a: 1, from: 2, to: 2, b: 0, after: 1 };
+    // Undone, the plan costs 60 + 40 + 30.
+    assert_eq!(Scan::new(&state, &mut pricer, 130.0).value_of(undo, NEVER), None);
+    assert_eq!(Scan::new(&state, &mut pricer, 131.0).value_of(undo, NEVER), Some(20.0));
+    state.iteration += rules.tenure;
+    assert_eq!(Scan::new(&state, &mut pricer, 0.0).value_of(undo, NEVER), Some(20.0));
+}
+
+#[test]
+fn a_start_that_breaks_windows_capacity_and_the_fleet_is_repaired() {
+    let mut problem = line(200.0, &[(10.0, 0.0, 15.0), (20.0, 0.0, 25.0), (-10.0, 0.0, 15.0), (-20.0, 0.0, 25.0)]);
+    (problem.fleet[0].capacity, problem.fleet[0].count) = (Load::limit(2.0), Some(2));
+    for start in [vec![tour(&[4, 3, 2, 1])], vec![tour(&[1]), tour(&[2]), tour(&[3])]] {
+        let (plan, _) =
+            search(&problem, &plain_plan(&problem, &start), &rules(Criterion::C2), &Control::default()).unwrap();
+        assert_eq!((violations(&problem, &plan), plan_totals(&problem, &plan).cost), (vec![], 80.0));
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(400))]
+
+    #[test]
+    fn no_bound_hides_a_move_and_its_value_is_the_plain_one(seed: u64, kind in 0..3, from in 1..=4usize, more in 0..3usize, j in 0..=4usize) {
+        let problem = mixed(seed, 8);
+        let (tables, rules, routes) = (Tables::new(&problem), rules(Criterion::C1), [vec![1, 3, 5, 7], vec![2, 4, 6, 8]]);
+        let mut pricer = Pricer::new(&tables);
+        let Ok(state) = State::new(&tables, &mut pricer, &routes, &rules) else { return Ok(()) };
+        let to = (from + more).min(4);
+        let candidate = match kind {
+            0 if (from, j) != (4, 4) => Move::Cross { a: 0, i: from, b: 1, j },
+            1 if !(from - 1..=to).contains(&j) => Move::Shift { a: 0, from, to, b: 0, after: j },
+            _ => Move::Shift { a: 0, from, to, b: 1, after: j },
+        };
+        let mut plain = |sites: Vec<usize>| {
+            let load: Load = sites.iter().map(|&site| problem.sites[site].demand).sum();
+            Some(pricer.routing(0, sites)? + 12.0 * load.excess(problem.fleet[0].capacity))
+        };
+        let changes = candidate.remade(&state.lanes).into_iter().flatten().map(|new| {
+            Some(plain(new.sites(&state.lanes).collect())? - plain(routes[new.lane].clone())?)
+        });
+        let expected: Option<f64> = changes.sum();
+        let found = value(&problem, &routes, Criterion::C1, candidate, expected.map_or(NEVER, |value| value + 1e-6));
+        prop_assert_eq!(found.is_some(), expected.is_some());
+        found.zip(expected).into_iter().for_each(|(found, expected)| assert_close(found, expected));
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(40))]
+
+    #[test]
+    fn the_result_is_feasible_and_what_the_search_believed(seed: u64) {
+        let problem = mixed(seed, 9);
+        let start = plain_plan(&problem, &(1..=9).map(|site| tour(&[site])).collect::<Vec<_>>());
+        let (plan, convergence) = search(&problem, &start, &rules(Criterion::C2), &Control::default()).unwrap();
+        prop_assert_eq!(violations(&problem, &plan), Vec::<String>::new());
+        assert_close(plan_totals(&problem, &plan).contribution, convergence.last().unwrap().1);
+        prop_assert!(plan_totals(&problem, &plan).cost < plan_totals(&problem, &start).cost);
+    }
+}

@@ -1,0 +1,88 @@
+//! What can be known of a stage before anything runs.
+
+use super::is_plain_name;
+use crate::fault::Fault;
+use crate::model::{DERIVED_LABELS, Metric};
+
+/// What the cases at one point of a pipeline are sure to have.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Flow {
+    pub routes: bool,
+}
+
+impl Flow {
+    /// What to assume below a stage that is at fault, so that it causes no further messages.
+    pub fn after_a_fault(self, may_solve: bool) -> Self {
+        Self { routes: self.routes || may_solve }
+    }
+}
+
+#[derive(Default)]
+pub struct Check<'a> {
+    /// The names of the cases' labels: those known beforehand, and those that a `best` above will choose. `None` if a
+    /// fault above hides them.
+    pub labels: Option<(&'a [String], &'a [String])>,
+    /// Comes in as the stage finds it, and goes out as the stage leaves it.
+    pub flow: Flow,
+    /// Each with the setting to point at, or `use` for the stage as a whole.
+    pub faults: Vec<(&'static str, Fault)>,
+    /// Settings that play no part given the others, each with the reason.
+    pub unused: Vec<(&'static str, String)>,
+}
+
+impl Check<'_> {
+    pub fn fault(&mut self, setting: &'static str, fault: Fault) {
+        self.faults.push((setting, fault));
+    }
+
+    /// Marks `settings` as playing no part. It is a fault if they were given and no combination of a matrix uses them.
+    pub fn unused(&mut self, settings: &[&'static str], reason: &str) {
+        self.unused.extend(settings.iter().map(|&setting| (setting, reason.to_owned())));
+    }
+
+    pub fn sums_to_one(&mut self, setting: &'static str, probabilities: impl Iterator<Item = f64>) {
+        let sum: f64 = probabilities.sum();
+        if (sum - 1.0).abs() > 1e-6 {
+            let sum = (sum * 1e9).round() / 1e9;
+            self.fault(
+                setting,
+                Fault::new(format!("the probabilities of `{setting}` sum to {sum}, and must sum to 1")),
+            );
+        }
+    }
+
+    pub fn plain_name(&mut self, setting: &'static str, name: &str) {
+        if !is_plain_name(name) {
+            self.fault(
+                setting,
+                Fault::new(format!("`{setting}` must be a plain name, with no `/`, `\\` or `:` and no dot in front")),
+            );
+        }
+    }
+
+    /// Checks that the cases have the labels that `setting` names.
+    pub fn known_labels<'n>(&mut self, setting: &'static str, names: impl IntoIterator<Item = &'n String>) {
+        let Some((settled, chosen)) = self.labels else { return };
+        let known = || settled.iter().chain(chosen).map(String::as_str).chain(DERIVED_LABELS);
+        for name in names.into_iter().filter(|name| known().all(|other| other != *name)) {
+            self.fault(setting, Fault::new(format!("no case here has the label `{name}`")).suggest(name, known()));
+        }
+    }
+
+    /// Checks that the cases will have the figures that `setting` names.
+    pub fn needs_figures(&mut self, stage: &str, setting: &'static str, metrics: &[Metric]) {
+        if metrics.is_empty() {
+            self.fault(setting, Fault::new(format!("`{setting}` names no figure")));
+        }
+        self.needs_routes(stage);
+    }
+
+    pub fn needs_routes(&mut self, stage: &str) {
+        if !self.flow.routes {
+            let fault = Fault::new(format!("`{stage}` needs routes, and no stage before it makes any"));
+            self.fault("use", fault.help("put `construct` before it"));
+        }
+        // One message is enough for all the stages that follow.
+        self.flow.routes = true;
+    }
+}

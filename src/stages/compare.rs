@@ -1,0 +1,104 @@
+use indexmap::IndexSet;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::values::{FilePath, OneOrMore};
+use super::{Check, Comparer, Context, Role, Stage};
+use crate::analysis::compare::Question;
+use crate::fault::{Fault, Result};
+use crate::formats::{Input, Published, read_published};
+use crate::model::{Comparison, DERIVED_LABELS, Metric, Outcome, shown};
+
+/// Compares cases by one label: means, wins, the Friedman test and pairwise Wilcoxon tests. Cases that agree on all
+/// other labels form a block. It passes its cases on, and its tables go to each `report` and `export` below.
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Compare {
+    /// The label whose values are compared; `stage` and `family` count too. It may be left out with a `reference`.
+    by: Option<String>,
+    /// The figure to compare. In a list the first is tested, and the means of the others are shown beside it.
+    metric: OneOrMore<Metric>,
+    /// The value of `by` that percentages are against.
+    baseline: Option<String>,
+    /// A table of published values. Its columns are named after labels, and after metrics or the values of `by`.
+    reference: Option<FilePath>,
+    /// Labels whose values each get a comparison of their own.
+    within: OneOrMore<String>,
+    /// A heading for the report.
+    title: Option<String>,
+    /// A remark to show under the heading.
+    note: Option<String>,
+}
+
+impl Default for Compare {
+    fn default() -> Self {
+        let (metric, within) = (OneOrMore::One(Metric::Contribution), OneOrMore::More(Vec::new()));
+        Self { by: None, metric, baseline: None, reference: None, within, title: None, note: None }
+    }
+}
+
+impl Stage for Compare {
+    fn role(&self) -> Role<'_> {
+        Role::Compare(self)
+    }
+
+    fn check(&self, check: &mut Check) {
+        check.needs_figures("compare", "metric", self.metric.as_slice());
+        check.known_labels("by", &self.by);
+        check.known_labels("within", self.within.as_slice());
+        if self.by.is_none() && self.reference.is_none() {
+            check.fault("use", Fault::new("`compare` needs `by`, the label whose values to compare"));
+        }
+        if self.by.as_ref().is_some_and(|by| self.within.as_slice().contains(by)) {
+            check.fault("within", Fault::new("`within` cannot hold the label in `by`"));
+        }
+        if self.by.is_none() {
+            check.unused(&["baseline"], "without `by` there is only one group");
+        }
+    }
+}
+
+impl Compare {
+    fn published(&self, input: Input, outcomes: &[&Outcome], context: &Context) -> Result<Vec<Published>> {
+        let own = outcomes.iter().flat_map(|outcome| outcome.labels.keys().map(String::as_str));
+        let labels: Vec<&str> = own.chain(DERIVED_LABELS).collect::<IndexSet<_>>().into_iter().collect();
+        let groups = outcomes.iter().filter_map(|outcome| Some(shown(&outcome.label(self.by.as_ref()?)?)));
+        let groups: Vec<String> = groups.collect::<IndexSet<_>>().into_iter().collect();
+        read_published(
+            input,
+            &labels,
+            self.metric.as_slice(),
+            self.by.as_deref().map(|by| (by, &groups[..])),
+            context.control,
+        )
+    }
+}
+
+impl Comparer for Compare {
+    fn labels_read(&self, outcomes: &[&Outcome]) -> String {
+        let reads_stage =
+            self.reference.is_some() || self.by.iter().chain(self.within.as_slice()).any(|name| name == "stage");
+        let one = |outcome: &&Outcome| {
+            format!("{:?}", (&outcome.labels, &outcome.chosen, reads_stage.then(|| outcome.stage())))
+        };
+        outcomes.iter().map(one).collect()
+    }
+
+    fn compare(&self, outcomes: &[&Outcome], context: &Context) -> Result<Vec<Comparison>> {
+        let published =
+            self.reference.as_ref().map(|path| context.read(path, |input| self.published(input, outcomes, context)));
+        let question = Question {
+            by: self.by.as_deref(),
+            within: self.within.as_slice(),
+            metrics: self.metric.as_slice(),
+            baseline: self.baseline.as_deref(),
+            published: &published.transpose()?.unwrap_or_default(),
+        };
+        let comparisons = question.answer(outcomes)?;
+        if self.reference.is_some() && comparisons.iter().all(|comparison| comparison.reference.is_empty()) {
+            context.control.warn("no row of the `reference` table describes any of the cases");
+        }
+        let titled = |comparison| Comparison { title: self.title.clone(), note: self.note.clone(), ..comparison };
+        Ok(comparisons.into_iter().map(titled).collect())
+    }
+}

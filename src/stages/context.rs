@@ -1,0 +1,42 @@
+//! What a running stage can reach.
+
+use std::path::{Path, PathBuf};
+
+use super::values::FilePath;
+use crate::control::Control;
+use crate::engine::Files;
+use crate::fault::Result;
+use crate::formats::Input;
+use crate::model::{Case, Problem};
+use crate::solve::carry_over;
+
+pub struct Context<'a> {
+    pub control: &'a Control,
+    pub files: &'a Files,
+    /// The pipeline's folder, which its paths start from.
+    pub folder: &'a Path,
+    /// What `{instance}` in a path stands for.
+    pub instance: &'a str,
+}
+
+impl Context<'_> {
+    pub fn resolve(folder: &Path, path: &str, instance: &str) -> PathBuf {
+        folder.join(path.replace("{instance}", instance))
+    }
+
+    /// Hands `parse` the very bytes that went into the task's key.
+    pub fn read<T>(&self, path: &FilePath, parse: impl FnOnce(Input) -> Result<T>) -> Result<T> {
+        let file = self.files.read(&Self::resolve(self.folder, &path.0, self.instance))?;
+        parse(Input { name: &file.name, bytes: &file.bytes })
+    }
+}
+
+/// `case` after `change` to its problem. The routes stay, and are timed and priced again.
+pub fn with_terms(case: &Case, change: impl FnOnce(&mut Problem) -> Result<()>) -> Result<Case> {
+    let mut changed = Case { solution: None, findings: Default::default(), ..case.clone() };
+    change(&mut changed.problem)?;
+    Ok(match case.plan() {
+        Some(plan) => changed.with_plan(carry_over(&case.problem, plan, &changed.problem)),
+        None => changed,
+    })
+}

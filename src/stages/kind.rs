@@ -1,0 +1,106 @@
+//! What a stage is to the rest of the program.
+
+use std::sync::Arc;
+
+use schemars::JsonSchema;
+use schemars::generate::SchemaSettings;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use serde_json::Value;
+
+use super::{Check, Context};
+use crate::fault::Result;
+use crate::model::{Case, Comparison, Outcome};
+use crate::report::Provenance;
+
+/// A stage with its settings resolved.
+pub trait Stage: Send + Sync + 'static {
+    fn role(&self) -> Role<'_>;
+
+    /// Names what is wrong with the settings or missing above the stage, and says what its cases will have.
+    fn check(&self, _check: &mut Check) {}
+}
+
+pub enum Role<'a> {
+    Source(&'a dyn Source),
+    Transform(&'a dyn Transform),
+    Select(&'a dyn Selector),
+    Compare(&'a dyn Comparer),
+    Write(&'a dyn Writer),
+}
+
+/// Makes a case from nothing.
+pub trait Source {
+    /// The `instance` label, for a source that reads no file to take it from.
+    fn instance(&self) -> Option<String> {
+        None
+    }
+
+    fn make(&self, context: &Context) -> Result<Case>;
+}
+
+/// Makes a case from a case.
+pub trait Transform {
+    fn apply(&self, case: &Case, context: &Context) -> Result<Case>;
+}
+
+/// Keeps one case of each group.
+pub trait Selector {
+    /// The labels whose values make the groups.
+    fn per(&self) -> &[String];
+
+    /// The index of the case to keep.
+    fn pick(&self, cases: &[&Case]) -> Result<usize>;
+}
+
+/// Draws conclusions from all of its cases, and passes the cases on.
+pub trait Comparer {
+    /// All that it reads of the cases' labels, for the cache key.
+    fn labels_read(&self, outcomes: &[&Outcome]) -> String;
+
+    fn compare(&self, outcomes: &[&Outcome], context: &Context) -> Result<Vec<Comparison>>;
+}
+
+/// All that a writer may publish.
+pub struct Publication<'a> {
+    pub outcomes: &'a [&'a Outcome],
+    pub comparisons: &'a [&'a Comparison],
+    pub provenance: &'a Provenance,
+}
+
+/// Makes files from all of its cases, and passes the cases on.
+pub trait Writer {
+    /// The paths inside the output folder that it will write, the one to open first.
+    fn files(&self) -> Vec<String>;
+
+    /// Each file's path and text. There may be more than [`Self::files`], in a folder named after one of those.
+    fn render(&self, publication: &Publication, context: &Context) -> Result<Vec<(String, String)>>;
+}
+
+/// A stage, and every one of its settings with the defaults filled in.
+pub type Built = (Arc<dyn Stage>, Value);
+
+/// A kind of stage, before it has settings.
+pub struct Kind {
+    pub name: &'static str,
+    /// The JSON Schema of its settings, with nothing left to look up.
+    pub schema: fn() -> Value,
+    pub build: fn(Value) -> serde_json::Result<Built>,
+}
+
+impl Kind {
+    pub const fn of<S: Stage + Serialize + DeserializeOwned + JsonSchema>(name: &'static str) -> Self {
+        Self {
+            name,
+            schema: || {
+                let settings = SchemaSettings::draft07().with(|settings| settings.inline_subschemas = true);
+                settings.into_generator().into_root_schema_for::<S>().to_value()
+            },
+            build: |settings| {
+                let stage: S = serde_json::from_value(settings)?;
+                let complete = serde_json::to_value(&stage)?;
+                Ok((Arc::new(stage), complete))
+            },
+        }
+    }
+}

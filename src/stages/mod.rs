@@ -1,0 +1,55 @@
+//! One file for each kind of stage. Its settings type gives the parsing, the schema, the help and the cache key.
+
+mod adjust;
+mod best;
+mod check;
+mod compare;
+mod construct;
+mod context;
+mod costs;
+mod disruptions;
+mod export;
+mod fleet;
+mod generate;
+mod kind;
+mod load;
+mod offers;
+mod report;
+mod schedule;
+mod solving;
+mod tabu;
+mod tariff;
+mod values;
+
+pub use check::{Check, Flow};
+pub use context::Context;
+pub use kind::{Comparer, Kind, Publication, Role, Selector, Source, Stage, Transform, Writer};
+pub use values::{FILE_FORMAT, FILES_FORMAT, MOMENT_FORMAT, PERCENT_FORMAT, is_plain_name};
+
+/// Every kind of stage, in the order of the manual.
+pub const KINDS: &[Kind] = &[
+    Kind::of::<load::Load>("load"),
+    Kind::of::<generate::Generate>("generate"),
+    Kind::of::<adjust::Adjust>("adjust"),
+    Kind::of::<fleet::Fleet>("fleet"),
+    Kind::of::<costs::Costs>("costs"),
+    Kind::of::<tariff::Tariff>("tariff"),
+    Kind::of::<offers::Offers>("offers"),
+    Kind::of::<disruptions::Disruptions>("disruptions"),
+    Kind::of::<construct::Construct>("construct"),
+    Kind::of::<tabu::Tabu>("tabu"),
+    Kind::of::<schedule::Schedule>("schedule"),
+    Kind::of::<best::Best>("best"),
+    Kind::of::<compare::Compare>("compare"),
+    Kind::of::<report::Report>("report"),
+    Kind::of::<export::Export>("export"),
+];
+
+/// The kinds that take no input.
+pub const SOURCES: [&str; 2] = ["load", "generate"];
+/// The kinds that give routes to a case that has none.
+pub const PLANNERS: [&str; 1] = ["construct"];
+
+pub fn kind(name: &str) -> Option<&'static Kind> {
+    KINDS.iter().find(|kind| kind.name == name)
+}

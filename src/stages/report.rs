@@ -1,0 +1,64 @@
+use std::path::Path;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::values::{FilePath, name_of};
+use super::{Check, Context, Publication, Role, Stage, Writer};
+use crate::fault::Result;
+use crate::formats::{Input, decode};
+use crate::report::{Format, Request, Template, render};
+
+/// Writes a report on its cases, and passes them on.
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Report {
+    /// The forms to write.
+    #[schemars(length(min = 1))]
+    formats: Vec<Format>,
+    /// A template of your own, for the form that its extension names.
+    template: Option<FilePath>,
+    /// The heading. The study's name otherwise.
+    title: Option<String>,
+    /// The name of the files, without an extension.
+    file: String,
+}
+
+impl Default for Report {
+    fn default() -> Self {
+        Self { formats: vec![Format::Html, Format::Md], template: None, title: None, file: "report".into() }
+    }
+}
+
+impl Stage for Report {
+    fn role(&self) -> Role<'_> {
+        Role::Write(self)
+    }
+
+    fn check(&self, check: &mut Check) {
+        check.plain_name("file", &self.file);
+    }
+}
+
+impl Writer for Report {
+    fn files(&self) -> Vec<String> {
+        let formats = [Format::Html, Format::Md].into_iter().filter(|format| self.formats.contains(format));
+        formats.map(|format| format!("{}.{}", self.file, name_of(format))).collect()
+    }
+
+    fn render(&self, publication: &Publication, context: &Context) -> Result<Vec<(String, String)>> {
+        let path = self.template.as_ref().map(|path| context.folder.join(&path.0));
+        let read = |path: &Path| {
+            let file = context.files.read(path)?;
+            Ok(decode(Input { name: &file.name, bytes: &file.bytes })?.into_owned())
+        };
+        render(&Request {
+            title: self.title.as_deref(),
+            file: &self.file,
+            formats: &self.formats,
+            template: path.as_deref().map(|path| Template { path, read: &read }),
+            outcomes: publication.outcomes,
+            provenance: publication.provenance,
+        })
+    }
+}

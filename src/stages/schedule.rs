@@ -1,0 +1,42 @@
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::solving::{plan_of, solved};
+use super::{Check, Context, Role, Stage, Transform};
+use crate::fault::{Error, Fault, Result};
+use crate::model::Case;
+use crate::solve::schedule::schedule;
+
+/// Gives the routes and offers, as they are, their cheapest times by linear programming. Among equally cheap
+/// schedules it takes the shortest, then the one with the most even buffers.
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Schedule {}
+
+impl Stage for Schedule {
+    fn role(&self) -> Role<'_> {
+        Role::Transform(self)
+    }
+
+    fn check(&self, check: &mut Check) {
+        check.needs_routes("schedule");
+    }
+}
+
+impl Transform for Schedule {
+    fn apply(&self, case: &Case, context: &Context) -> Result<Case> {
+        // Plain times keep every limit that any times can, so what the plan breaks now is beyond a schedule.
+        if let broken @ [_, ..] = case.violations() {
+            let fault = Fault::new(format!(
+                "no times can make this plan feasible: {}",
+                broken[..broken.len().min(5)].join("; ")
+            ));
+            return Err(Error::Failed(fault.help("put `tabu` before `schedule` to repair the routes")));
+        }
+        let (plan, savings) = schedule(&case.problem, plan_of(case)?, context.control)?;
+        let mut scheduled = solved(case, plan)?;
+        scheduled.findings.savings = savings;
+        scheduled.findings.convergence.clone_from(&case.findings.convergence);
+        Ok(scheduled)
+    }
+}

@@ -1,0 +1,158 @@
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus as Random;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::context::with_terms;
+use super::values::{Amount, Positive, Probability};
+use super::{Context, Role, Stage, Transform};
+use crate::fault::{Fault, Result, listed};
+use crate::model::{Case, Offer, Problem, SLACK, Window};
+
+/// Prices each customer's window by its width and the demand, and draws which wider, cheaper windows the customer
+/// would also accept. The defaults are Dullaert's.
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Tariff {
+    /// The same seed gives the same offers.
+    seed: u64,
+    /// The chance that a customer accepts one more class of width.
+    acceptance: Probability,
+    /// The number of classes of width. They divide the horizon evenly.
+    #[schemars(range(min = 1, max = 100))]
+    window_classes: usize,
+    /// The number of classes of demand. The last has no upper end.
+    #[schemars(range(min = 1, max = 1000))]
+    demand_classes: usize,
+    /// The range of demand in one class.
+    demand_step: Positive,
+    /// The price of the widest window and the smallest demand.
+    base_price: Amount,
+    /// What each narrower class of window adds.
+    window_premium: Amount,
+    /// What each larger class of demand adds.
+    demand_premium: Amount,
+}
+
+impl Default for Tariff {
+    fn default() -> Self {
+        Self {
+            seed: 1,
+            acceptance: Probability(0.5),
+            window_classes: 10,
+            demand_classes: 5,
+            demand_step: Positive(10.0),
+            base_price: Amount(70.0),
+            window_premium: Amount(5.0),
+            demand_premium: Amount(10.0),
+        }
+    }
+}
+
+impl Stage for Tariff {
+    fn role(&self) -> Role<'_> {
+        Role::Transform(self)
+    }
+}
+
+impl Transform for Tariff {
+    fn apply(&self, case: &Case, _: &Context) -> Result<Case> {
+        with_terms(case, |problem| self.draw_offers(problem, &self.prices(problem)?))
+    }
+}
+
+/// A price for each class of width and of demand.
+struct Prices {
+    /// The upper end of each class, rising.
+    widths: Vec<f64>,
+    demands: Vec<f64>,
+    /// By width, then by demand.
+    prices: Vec<Vec<f64>>,
+}
+
+/// The first class that holds `value`, or the last.
+fn class(ends: &[f64], value: f64) -> usize {
+    ends.iter().position(|end| value <= end * (1.0 + SLACK)).unwrap_or(ends.len() - 1)
+}
+
+impl Tariff {
+    fn prices(&self, problem: &Problem) -> Result<Prices> {
+        let horizon = problem.horizon().width();
+        if !horizon.is_finite() {
+            let fault = Fault::new("`tariff` needs a horizon, and the shift has no end");
+            return Err(fault.help("give the depot a `close`, or put `fleet` with a `shift` before it").into());
+        }
+        let row = |narrower: usize| {
+            let price = self.base_price.0 + self.window_premium.0 * narrower as f64;
+            (0..self.demand_classes).map(|larger| price + self.demand_premium.0 * larger as f64).collect()
+        };
+        Ok(Prices {
+            widths: (1..=self.window_classes).map(|w| w as f64 * horizon / self.window_classes as f64).collect(),
+            demands: (1..=self.demand_classes).map(|d| d as f64 * self.demand_step.0).collect(),
+            prices: (0..self.window_classes).rev().map(row).collect(),
+        })
+    }
+
+    /// Dullaert's Algorithm 1.
+    fn draw_offers(&self, problem: &mut Problem, tariff: &Prices) -> Result<()> {
+        let horizon = problem.horizon();
+        let endless: Vec<_> =
+            problem.customer_sites().iter().filter(|site| site.offers[0].window.close.is_infinite()).collect();
+        if !endless.is_empty() {
+            let ids = listed(endless.iter().map(|site| &site.id), 10);
+            return Err(Fault::new(format!(
+                "`tariff` needs the width of each window, and these customers' have no end: {ids}"
+            ))
+            .into());
+        }
+        let windows = problem.customer_sites().iter().map(|site| site.offers[0].window).chain([horizon]);
+        let whole = windows
+            .flat_map(|window| [window.open, window.close])
+            .all(|time| time.is_infinite() || time.fract() == 0.0);
+        let mut random = Random::seed_from_u64(self.seed);
+        for site in problem.customer_sites_mut() {
+            let (own, draw): (Window, f64) = (site.offers[0].window, random.random());
+            let (narrowest, demand) = (class(&tariff.widths, own.width()), class(&tariff.demands, site.demand.main()));
+            let centre = (own.open + own.close) / 2.0;
+            let standard = |class: usize| Window::new(centre, centre).widened(tariff.widths[class] / 2.0);
+            let fits = |window: Window| window.open >= horizon.open - SLACK && window.close <= horizon.close + SLACK;
+            let mut chance = 1.0;
+            let accepted = (narrowest + 1..tariff.widths.len()).take_while(|&wider| {
+                chance *= self.acceptance.0;
+                draw < chance && fits(standard(wider))
+            });
+            let offer = |class: usize, window: Window| Offer { window, price: tariff.prices[class][demand] };
+            let rounded = |window: Window| {
+                if whole { Window::new(window.open.round().abs(), window.close.round()) } else { window }
+            };
+            site.offers = match accepted.last() {
+                None => vec![offer(narrowest, own)],
+                Some(widest) => (narrowest..=widest).map(|class| offer(class, rounded(standard(class)))).collect(),
+            };
+        }
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::Load;
+    use crate::model::samples::line;
+
+    fn offers(acceptance: f64) -> Vec<(f64, f64, f64)> {
+        let mut problem = line(200.0, &[(1.0, 30.0, 45.0)]);
+        problem.sites[1].demand = Load::of(21.0);
+        let tariff = Tariff { acceptance: Probability(acceptance), ..Tariff::default() };
+        let prices = tariff.prices(&problem).unwrap();
+        tariff.draw_offers(&mut problem, &prices).unwrap();
+        problem.sites[1].offers.iter().map(|offer| (offer.window.open, offer.window.close, offer.price)).collect()
+    }
+
+    #[test]
+    fn wider_windows_are_cheaper_and_stay_within_the_horizon() {
+        // Width 15 of 200 is class 1, and demand 21 is class 3: 70 + 45 + 20. Around 37.5, width 80 would start before 0.
+        assert_eq!(offers(0.0), [(30.0, 45.0, 135.0)]);
+        assert_eq!(offers(1.0), [(28.0, 48.0, 135.0), (18.0, 58.0, 130.0), (8.0, 68.0, 125.0)]);
+    }
+}

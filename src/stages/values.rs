@@ -1,0 +1,131 @@
+//! Types of settings that several stages share. Their schemas tell the pipeline's reader how to take the text.
+
+use std::borrow::Cow;
+
+use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use crate::formats::parse_clock;
+use crate::model::clock;
+
+/// A path, whose file's content goes into the cache key.
+pub const FILE_FORMAT: &str = "file";
+/// A path or a pattern. The stage runs once for each file.
+pub const FILES_FORMAT: &str = "files";
+/// A number or a clock time, read as minutes.
+pub const MOMENT_FORMAT: &str = "time";
+/// A number and `%`.
+pub const PERCENT_FORMAT: &str = "percentage";
+
+/// Gives a newtype a schema of its own.
+macro_rules! schema {
+    ($name:ident, $schema:tt) => {
+        impl JsonSchema for $name {
+            fn schema_name() -> Cow<'static, str> {
+                stringify!($name).into()
+            }
+
+            fn json_schema(_: &mut SchemaGenerator) -> Schema {
+                json_schema!($schema)
+            }
+        }
+    };
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct FilePath(pub String);
+schema!(FilePath, { "type": "string", "format": FILE_FORMAT });
+
+/// Any number of paths and patterns in the pipeline, and one file by the time the stage is built.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct EachFile(pub FilePath);
+schema!(EachFile, {
+    "anyOf": [
+        { "type": "string", "format": FILES_FORMAT },
+        { "type": "array", "items": { "type": "string", "format": FILES_FORMAT }, "minItems": 1 }
+    ]
+});
+
+/// A moment or a length of time. `08:30` is 510.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "Value", into = "Value")]
+pub struct Time(pub f64, bool);
+
+impl Time {
+    /// Whether it was written as a clock time.
+    pub fn is_clock(self) -> bool {
+        self.1
+    }
+}
+
+impl TryFrom<Value> for Time {
+    type Error = &'static str;
+
+    fn try_from(value: Value) -> Result<Self, Self::Error> {
+        let minutes = value.as_f64().or_else(|| parse_clock(value.as_str()?));
+        minutes.map(|minutes| Self(minutes, value.is_string())).ok_or("not a time")
+    }
+}
+
+impl From<Time> for Value {
+    fn from(Time(minutes, is_clock): Time) -> Self {
+        match (is_clock, minutes.fract()) {
+            (false, _) => minutes.into(),
+            (true, 0.0) => clock(minutes).into(),
+            (true, part) => format!("{}:{:06.3}", clock(minutes.floor()), part * 60.0).into(),
+        }
+    }
+}
+
+schema!(Time, {
+    "type": ["number", "string"],
+    "format": MOMENT_FORMAT,
+    "minimum": 0,
+    "pattern": "^[0-9]+(:[0-9]{2}){0,2} ?([AaPp][Mm])?$"
+});
+
+/// A number that cannot be negative.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Amount(pub f64);
+schema!(Amount, { "type": "number", "minimum": 0 });
+
+/// A number above 0.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Positive(pub f64);
+schema!(Positive, { "type": "number", "exclusiveMinimum": 0 });
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Probability(pub f64);
+schema!(Probability, { "type": "number", "minimum": 0, "maximum": 1 });
+
+/// One value, or a list of them.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(untagged)]
+#[schemars(description = "")]
+pub enum OneOrMore<T> {
+    One(T),
+    More(Vec<T>),
+}
+
+impl<T> OneOrMore<T> {
+    pub fn as_slice(&self) -> &[T] {
+        match self {
+            Self::One(value) => std::slice::from_ref(value),
+            Self::More(values) => values,
+        }
+    }
+}
+
+/// Whether `name` can be the name of a file or folder, and so cannot lead out of the folder that it is put in.
+pub fn is_plain_name(name: &str) -> bool {
+    !name.is_empty()
+        && name.len() <= 200
+        && !name.starts_with('.')
+        && !name.contains(|c: char| c.is_control() || "/\\:".contains(c))
+}
+
+/// The word that a pipeline uses for a choice.
+pub fn name_of(choice: impl Serialize) -> String {
+    serde_json::to_value(choice).map(|value| crate::model::shown(&value)).unwrap_or_default()
+}
