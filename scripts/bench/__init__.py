@@ -1,0 +1,1 @@
+"""Benchmarks of a release build. docs/benchmarks.md gives the method and the current figures."""

@@ -1,0 +1,25 @@
+"""Usage: python -m bench BINARY [NAME...]"""
+
+import sys
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+from . import engine
+from .study import Study
+
+BENCHMARKS: dict[str, Callable[[Study], None]] = {
+    "first-study": engine.first_study,
+}
+
+
+def main(binary: str, *names: str) -> None:
+    if unknown := [name for name in names if name not in BENCHMARKS]:
+        sys.exit(f"there is no benchmark {', '.join(unknown)}; choose from {', '.join(BENCHMARKS)}")
+    for name in names or BENCHMARKS:
+        print(f"\n{name}", flush=True)
+        with tempfile.TemporaryDirectory() as folder:
+            BENCHMARKS[name](Study(Path(binary).resolve(), Path(folder)))
+
+
+main(*sys.argv[1:])

@@ -1,0 +1,52 @@
+"""Runs the binary on a pipeline and times the whole process."""
+
+import json
+import shutil
+import subprocess
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).resolve().parents[2]
+Stage = dict[str, Any]
+
+
+def use(kind: str, **settings: Any) -> Stage:
+    return {"use": kind, **settings}
+
+
+@dataclass
+class Study:
+    """A scratch folder with a cache and an output folder."""
+
+    binary: Path
+    folder: Path
+
+    def write(self, stages: list[Stage]) -> Path:
+        """JSON is YAML too."""
+        path = self.folder / "study.yaml"
+        path.write_text(json.dumps({"stages": stages}))
+        return path
+
+    def forget(self) -> None:
+        for name in ("cache", "out"):
+            shutil.rmtree(self.folder / name, ignore_errors=True)
+
+    def command(self, pipeline: Path, *flags: str) -> list[str]:
+        folders = ["--out", str(self.folder / "out"), "--cache", str(self.folder / "cache")]
+        return [str(self.binary), "run", str(pipeline), *folders, *flags]
+
+    def seconds(self, pipeline: Path, *flags: str) -> float:
+        began = time.perf_counter()
+        done = subprocess.run(self.command(pipeline, *flags), capture_output=True, text=True)
+        if done.returncode:
+            raise SystemExit(done.stderr)
+        return time.perf_counter() - began
+
+    def cold_seconds(self, pipeline: Path, *flags: str) -> float:
+        self.forget()
+        return self.seconds(pipeline, *flags)
+
+    def output(self, name: str) -> Any:
+        return json.loads((self.folder / "out" / name).read_text())
