@@ -88,7 +88,7 @@ fn it_opens_with_the_answer_and_gives_the_figures_behind_it() {
     let answer = [
         "The plan serves 2 customers with 1 vehicle and earns a contribution of 155.",
         "Optimising gained 15 (11%) on the starting plan",
-        "1 customer gets a wider window, for 5 in discounts.",
+        "The plan gives 1 customer a wider window, for 5 in discounts.",
     ];
     assert_says(&html, &answer);
     assert_says(&html, &[r#"data-route="1""#, r#"<g data-stop="B">"#, ">Waiting<", "abc123"]);

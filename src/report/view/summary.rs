@@ -46,9 +46,8 @@ impl Summary {
         }
         sentences.extend(stages.and_then(|stages| stages.finding.clone()));
         sentences.extend(moved.filter(|moved| moved.count > 0).map(|moved| {
-            let verb = if moved.count == 1 { "gets" } else { "get" };
             format!(
-                "{} {verb} a wider window, for {} in discounts.",
+                "The plan gives {} a wider window, for {} in discounts.",
                 count(moved.count, "customer"),
                 rounded(moved.discount)
             )
