@@ -37,7 +37,8 @@ impl Load {
 
     /// What does not fit, summed over the dimensions.
     pub fn excess(self, capacity: Self) -> f64 {
-        self.0.iter().zip(capacity.0).map(|(amount, limit)| amount - limit).filter(|over| *over > SLACK).sum()
+        let [a, b, c, d] = (self - capacity).0.map(|over| if over > SLACK { over } else { 0.0 });
+        (a + b) + (c + d)
     }
 }
 

@@ -15,9 +15,8 @@ pub enum Criterion {
 }
 
 impl Criterion {
-    /// Jabali's estimate of the change in a route's `penalties` when it goes from `before` stops to `after`.
-    #[inline]
-    pub(super) fn marginal_penalty(self, penalties: f64, before: usize, after: usize) -> f64 {
-        if self == Self::C2 { penalties * (after as f64 - before as f64) / (before + 1) as f64 } else { 0.0 }
+    /// Jabali's marginal penalty of a route, `Θ / (n + 1)`, if this criterion counts it.
+    pub(super) fn penalty_per_leg(self, penalties: f64, stops: usize) -> f64 {
+        if self == Self::C2 { penalties / (stops + 1) as f64 } else { 0.0 }
     }
 }

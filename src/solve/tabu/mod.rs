@@ -3,6 +3,7 @@
 //! Each iteration takes the best move that is not tabu by a cheap criterion, then schedules the routes that it changed
 //! to learn the true cost. Windows always hold; capacity may be exceeded at a penalty that adapts.
 
+mod candidates;
 mod criterion;
 mod moves;
 mod scan;
@@ -10,6 +11,7 @@ mod state;
 #[cfg(test)]
 mod tests;
 
+use self::candidates::Neighbourhood;
 pub use self::criterion::Criterion;
 use self::scan::Scan;
 use self::state::State;
@@ -43,7 +45,7 @@ pub struct Rules {
 /// The best plan found, and the iterations at which the best contribution rose.
 pub fn search(problem: &Problem, start: &Plan, rules: &Rules, control: &Control) -> Result<(Plan, Vec<(u64, f64)>)> {
     let tables = Tables::new(problem);
-    let neighbours = tables.neighbours(rules.neighbours);
+    let mut neighbourhood = Neighbourhood::new(tables.neighbours(rules.neighbours));
     let routes = keep_windows(&tables, start).map_err(|sites| {
         let ids = listed(sites.iter().map(|&site| &problem.sites[site].id), 20);
         Error::failed(format!("found no place in any route for {}: {ids}", counted(sites.len(), "customer")))
@@ -70,9 +72,15 @@ pub fn search(problem: &Problem, start: &Plan, rules: &Rules, control: &Control)
             let factor = if streak > 0 { rules.penalty_factor } else { 1.0 / rules.penalty_factor };
             (state.capacity_penalty, streak) = ((state.capacity_penalty * factor).clamp(1e-6, 1e9), 0);
         }
-        match Scan::new(&state, &mut pricer, least).best_move(&neighbours, control)? {
+        neighbourhood.refresh(&state, control)?;
+        let mut scan = Scan::new(&state, &mut pricer, least);
+        for candidates in &mut neighbourhood.by_site {
+            control.proceed()?;
+            candidates.iter_mut().for_each(|candidate| scan.consider(candidate));
+        }
+        match scan.best {
             Some(chosen) => state.apply(&mut pricer, chosen)?,
-            None if state.has_tabu() => state.iteration += 1,
+            None if state.has_tabu() => state.pass(),
             None => break,
         }
         control.advance((state.iteration - improved) as f64 / rules.patience.max(1) as f64);

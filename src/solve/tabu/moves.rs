@@ -51,22 +51,37 @@ pub enum Move {
 }
 
 impl Move {
-    /// The arcs that it removes, and those that it adds.
-    pub fn arcs(self, lanes: &[Lane]) -> (Vec<Arc>, Vec<Arc>) {
+    /// The route that it brings stops to.
+    #[inline]
+    pub fn target(self) -> usize {
+        let (Self::Cross { b, .. } | Self::Shift { b, .. }) = self;
+        b
+    }
+
+    /// The arcs that it cuts, and those that it joins. An arc in both stays as it is.
+    fn arcs(self, lanes: &[Lane]) -> ([Arc; 3], [Arc; 3]) {
         let site = |lane: usize, position: usize| lanes[lane].summary.site(position);
-        let (cut, joined): (Vec<Arc>, Vec<Arc>) = match self {
+        match self {
             Self::Cross { a, i, b, j } => {
                 let [p, q, r, s] = [site(a, i), site(a, i + 1), site(b, j), site(b, j + 1)];
-                (vec![(p, q), (r, s)], vec![(p, s), (r, q)])
+                ([(p, q), (r, s), (p, p)], [(p, s), (r, q), (p, p)])
             }
             Self::Shift { a, from, to, b, after } => {
                 let [p, first, last, q] = [from - 1, from, to, to + 1].map(|position| site(a, position));
                 let [r, s] = [site(b, after), site(b, after + 1)];
-                (vec![(p, first), (last, q), (r, s)], vec![(p, q), (r, first), (last, s)])
+                ([(p, first), (last, q), (r, s)], [(p, q), (r, first), (last, s)])
             }
-        };
-        let only = |these: &[Arc], those: &[Arc]| these.iter().copied().filter(|arc| !those.contains(arc)).collect();
-        (only(&cut, &joined), only(&joined, &cut))
+        }
+    }
+
+    pub fn old_arcs(self, lanes: &[Lane]) -> impl Iterator<Item = Arc> + use<> {
+        let (cut, joined) = self.arcs(lanes);
+        cut.into_iter().filter(move |arc| !joined.contains(arc))
+    }
+
+    pub fn new_arcs(self, lanes: &[Lane]) -> impl Iterator<Item = Arc> + use<> {
+        let (cut, joined) = self.arcs(lanes);
+        joined.into_iter().filter(move |arc| !cut.contains(arc))
     }
 
     /// The one or two routes that it makes.

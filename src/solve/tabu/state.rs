@@ -22,6 +22,10 @@ pub struct Lane {
     /// What its waiting and its discounts cost: the most that a move can save here other than by its arcs.
     pub waste: f64,
     pub overload: f64,
+    /// What the criterion charges for each stop that the route gains.
+    pub penalty_per_leg: f64,
+    /// Whether the last move changed it.
+    pub changed: bool,
     /// The cost of the arc out of each position.
     pub links: Vec<f64>,
     /// The timing from each position to each later one.
@@ -123,10 +127,16 @@ impl<'a> State<'a> {
         self.tabu.values().any(|&free| self.iteration < free)
     }
 
-    pub fn apply(&mut self, pricer: &mut Pricer, chosen: Move) -> Result<()> {
+    /// Lets an iteration go by.
+    pub fn pass(&mut self) {
         self.iteration += 1;
+        self.lanes.iter_mut().for_each(|lane| lane.changed = false);
+    }
+
+    pub fn apply(&mut self, pricer: &mut Pricer, chosen: Move) -> Result<()> {
+        self.pass();
         self.tabu.retain(|_, free| self.iteration < *free);
-        self.tabu.extend(chosen.arcs(&self.lanes).0.into_iter().map(|arc| (arc, self.iteration + self.rules.tenure)));
+        self.tabu.extend(chosen.old_arcs(&self.lanes).map(|arc| (arc, self.iteration + self.rules.tenure)));
         let remade = chosen.remade(&self.lanes).into_iter().flatten();
         let remade: Vec<(usize, Vec<usize>)> = remade.map(|new| (new.lane, new.sites(&self.lanes).collect())).collect();
         if remade.iter().all(|(lane, sites)| *lane < self.routes() && !sites.is_empty()) {
@@ -168,7 +178,10 @@ impl<'a> State<'a> {
         }
         (1..).zip(sites).for_each(|(position, &site)| self.places[site] = (lane, position));
         let overload = summary.whole().load.excess(vehicle.capacity);
-        self.lanes[lane] = Lane { summary, price, waste: price.routing - bare, overload, links, stretches };
+        let penalty_per_leg =
+            self.rules.weight * self.rules.criterion.penalty_per_leg(price.total - price.routing, sites.len());
+        let waste = price.routing - bare;
+        self.lanes[lane] = Lane { summary, price, waste, overload, penalty_per_leg, changed: true, links, stretches };
         Ok(())
     }
 }

@@ -1,5 +1,6 @@
 use proptest::prelude::*;
 
+use super::candidates::Lister;
 use super::moves::Move;
 use super::*;
 use crate::model::samples::{assert_close, line, mixed, seeded, tour};
@@ -18,11 +19,24 @@ fn rules(criterion: Criterion) -> Rules {
     }
 }
 
+/// The value that a scan gives one move, after every bound, when the best so far is `to_beat`.
+fn scanned(state: &State, pricer: &mut Pricer, record: f64, step: Move, to_beat: f64) -> Option<f64> {
+    let mut lister = Lister { state, found: &mut Vec::new() };
+    match step {
+        Move::Cross { a, i, b, j } => lister.cross(a, i, b, j),
+        Move::Shift { a, from, to, b, after } => lister.shifts(a, from, to, [(b, after)].into_iter()),
+    }
+    let mut scan = Scan::new(state, pricer, record);
+    scan.value = to_beat;
+    scan.consider(lister.found.first_mut()?);
+    scan.best.map(|_| scan.value)
+}
+
 fn value(problem: &Problem, routes: &[Vec<usize>], criterion: Criterion, candidate: Move, to_beat: f64) -> Option<f64> {
     let (tables, rules) = (Tables::new(problem), rules(criterion));
     let mut pricer = Pricer::new(&tables);
     let state = State::new(&tables, &mut pricer, routes, &rules).ok()?;
-    Scan::new(&state, &mut pricer, -NEVER).value_of(candidate, to_beat)
+    scanned(&state, &mut pricer, -NEVER, candidate, to_beat)
 }
 
 /// Routes 0-10-30-0 and 0-20-0 in a shift of 45, with overtime at 2: the first has a penalty of 30.
@@ -60,10 +74,10 @@ fn an_undone_move_is_tabu_unless_it_gives_a_record() {
     state.apply(&mut pricer, RELIEVE).unwrap();
     let undo = Move::Shift { a: 1, from: 2, to: 2, b: 0, after: 1 };
     // Undone, the plan costs 60 + 40 + 30.
-    assert_eq!(Scan::new(&state, &mut pricer, 130.0).value_of(undo, NEVER), None);
-    assert_eq!(Scan::new(&state, &mut pricer, 131.0).value_of(undo, NEVER), Some(20.0));
+    assert_eq!(scanned(&state, &mut pricer, 130.0, undo, NEVER), None);
+    assert_eq!(scanned(&state, &mut pricer, 131.0, undo, NEVER), Some(20.0));
     state.iteration += rules.tenure;
-    assert_eq!(Scan::new(&state, &mut pricer, 0.0).value_of(undo, NEVER), Some(20.0));
+    assert_eq!(scanned(&state, &mut pricer, 0.0, undo, NEVER), Some(20.0));
 }
 
 #[test]
@@ -117,5 +131,28 @@ proptest! {
         prop_assert_eq!(violations(&problem, &plan), Vec::<String>::new());
         assert_close(plan_totals(&problem, &plan).contribution, convergence.last().unwrap().1);
         prop_assert!(plan_totals(&problem, &plan).cost < plan_totals(&problem, &start).cost);
+    }
+}
+
+#[test]
+fn the_moves_that_are_kept_are_those_that_a_fresh_listing_gives() {
+    let (problem, rules, control) = (mixed(5, 16), rules(Criterion::C2), Control::default());
+    let tables = Tables::new(&problem);
+    let mut pricer = Pricer::new(&tables);
+    let routes: Vec<Vec<usize>> = (1..=16).map(|site| vec![site]).collect();
+    let mut state = State::new(&tables, &mut pricer, &routes, &rules).unwrap();
+    let mut kept = Neighbourhood::new(tables.neighbours(6));
+    for _ in 0..60 {
+        kept.refresh(&state, &control).unwrap();
+        let mut fresh = Neighbourhood::new(tables.neighbours(6));
+        state.lanes.iter_mut().for_each(|lane| lane.changed = true);
+        fresh.refresh(&state, &control).unwrap();
+        let [(value, best), (fresh_value, _)] = [&mut kept, &mut fresh].map(|moves| {
+            let mut scan = Scan::new(&state, &mut pricer, -NEVER);
+            moves.by_site.iter_mut().flatten().for_each(|candidate| scan.consider(candidate));
+            (scan.value, scan.best.unwrap())
+        });
+        assert_close(value, fresh_value);
+        state.apply(&mut pricer, best).unwrap();
     }
 }
