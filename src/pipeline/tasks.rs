@@ -163,7 +163,7 @@ impl<'a> Planner<'a> {
                 for given in &variant.given {
                     match check.unused.iter().find(|(setting, _)| *setting == given.key) {
                         Some((_, reason)) => {
-                            drop(idle.entry(given.key.as_str()).or_insert_with(|| (given, reason.clone())))
+                            _ = idle.entry(given.key.as_str()).or_insert_with(|| (given, reason.clone()))
                         }
                         None => drop(in_use.insert(given.key.as_str())),
                     }

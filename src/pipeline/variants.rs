@@ -7,6 +7,7 @@ use std::sync::Arc;
 use serde_json::{Map, Value};
 
 use super::outline::{COMMON_KEYS, Outline};
+use super::schema::describe;
 use super::tasks::{MOST_TASKS, too_many_tasks};
 use super::typed::{PathUse, Typer, required};
 use super::yaml::{Content, Entry, Mark, Source};
@@ -119,9 +120,7 @@ impl Resolver<'_> {
             }
         };
         let (mut alternatives, mut seen) = (Vec::new(), HashSet::new());
-        let takes_lists = super::schema::forms(field)
-            .iter()
-            .all(|form| ["array", "null"].iter().any(|kind| super::schema::has_type(form, kind)));
+        let takes_lists = describe(field) == "a list";
         for node in nodes {
             if in_matrix && takes_lists && node.text().is_some() {
                 let fault =

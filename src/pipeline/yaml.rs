@@ -179,10 +179,21 @@ impl<'input> Builder<'_, 'input> {
                 Some((event, Mark { line: start.line(), column: start.col(), length, origin: None }))
             }
             Err(error) => {
-                let mark = Mark { line: error.marker().line(), column: error.marker().col(), length: 1, origin: None };
+                let mut mark =
+                    Mark { line: error.marker().line(), column: error.marker().col(), length: 1, origin: None };
                 let mut fault = Fault::new(format!("this is not valid YAML: {}", error.info()));
-                let line = self.source.lines.get(mark.line.saturating_sub(1)).map_or("", String::as_str);
-                if line.trim_start_matches(' ').starts_with('\t') {
+                // The parser blames the value above a line that a tab indents.
+                let tabbed = self
+                    .source
+                    .lines
+                    .iter()
+                    .zip(1..)
+                    .skip(mark.line.saturating_sub(1))
+                    .find(|(text, _)| text.trim_start_matches(' ').starts_with('\t'));
+                if let Some((text, line)) =
+                    tabbed.filter(|&(_, line)| line == mark.line || error.info().contains("tab"))
+                {
+                    (mark.line, mark.column) = (line, text.find('\t').unwrap_or(0));
                     fault = fault.help("indent with spaces, not tabs");
                 }
                 let in_flow = error.info().contains("flow") || error.info().contains("expected ','");
