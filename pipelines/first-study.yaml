@@ -23,3 +23,4 @@ stages:
     criterion: c2
   - use: schedule
   - use: report
+    title: What a day of priced windows earns

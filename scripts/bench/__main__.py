@@ -10,6 +10,8 @@ from .study import Study
 
 BENCHMARKS: dict[str, Callable[[Study], None]] = {
     "first-study": engine.first_study,
+    "snakemake": engine.against_snakemake,
+    "tasks": engine.growth,
 }
 
 

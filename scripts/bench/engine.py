@@ -1,8 +1,23 @@
 """Whole pipelines, from cold and when nothing changed."""
 
+import subprocess
+import time
+from pathlib import Path
 from statistics import median
 
-from .study import ROOT, Study
+from .study import ROOT, Study, install_peers, use
+
+SNAKEFILE = """
+rule all:
+    input: expand("second/{k}", k=range(500))
+rule first:
+    output: "first/{k}"
+    shell: "touch {output}"
+rule second:
+    input: "first/{k}"
+    output: "second/{k}"
+    shell: "touch {output}"
+"""
 
 
 def first_study(study: Study) -> None:
@@ -10,3 +25,28 @@ def first_study(study: Study) -> None:
     cold = median(study.cold_seconds(pipeline) for _ in range(5))
     unchanged = median(study.seconds(pipeline) for _ in range(21))
     print(f"cold {cold:.2f} s, unchanged {1000 * unchanged:.0f} ms: {cold / unchanged:.0f} times as fast")
+
+
+def small_tasks(study: Study, count: int) -> Path:
+    """Half of the tasks set a rate, and half build a plan for 100 customers."""
+    rates = use("costs", matrix={"per_vehicle": list(range(count // 2))})
+    return study.write([use("load", path=str(ROOT / "data/town-100.txt")), rates, use("construct"), use("best")])
+
+
+def against_snakemake(study: Study) -> None:
+    install_peers()
+    (study.folder / "Snakefile").write_text(SNAKEFILE)
+    pipeline = small_tasks(study, 1000)
+    for state in ("cold", "unchanged"):
+        began = time.perf_counter()
+        subprocess.run(["snakemake", "--cores", "2", "--quiet", "all"], cwd=study.folder, check=True)
+        theirs, ours = time.perf_counter() - began, study.seconds(pipeline, "--jobs", "2")
+        print(f"1,000 tasks, {state}: {ours:.3f} s against {theirs:.1f} s, {theirs / ours:.0f} times as fast")
+
+
+def growth(study: Study) -> None:
+    for count in (1000, 10000):
+        pipeline = small_tasks(study, count)
+        study.forget()
+        (cold, memory), (unchanged, _) = study.seconds_and_megabytes(pipeline), study.seconds_and_megabytes(pipeline)
+        print(f"{count:,} tasks: cold {cold:.2f} s and {memory:.0f} MB, unchanged {unchanged:.3f} s")

@@ -1,6 +1,7 @@
 """Runs the binary on a pipeline and times the whole process."""
 
 import json
+import os
 import shutil
 import subprocess
 import time
@@ -14,6 +15,10 @@ Stage = dict[str, Any]
 
 def use(kind: str, **settings: Any) -> Stage:
     return {"use": kind, **settings}
+
+
+def install_peers() -> None:
+    subprocess.run([ROOT / "scripts/setup", "peers"], check=True)
 
 
 @dataclass
@@ -37,12 +42,19 @@ class Study:
         folders = ["--out", str(self.folder / "out"), "--cache", str(self.folder / "cache")]
         return [str(self.binary), "run", str(pipeline), *folders, *flags]
 
+    def seconds_and_megabytes(self, pipeline: Path, *flags: str) -> tuple[float, float]:
+        """The wall time and the peak resident memory, as Linux reports it."""
+        log = self.folder / "log"
+        with log.open("w") as sink:
+            began = time.perf_counter()
+            process = subprocess.Popen(self.command(pipeline, *flags), stdout=sink, stderr=sink)
+            _, process.returncode, usage = os.wait4(process.pid, 0)
+        if process.returncode:
+            raise SystemExit(log.read_text())
+        return time.perf_counter() - began, usage.ru_maxrss / 1024
+
     def seconds(self, pipeline: Path, *flags: str) -> float:
-        began = time.perf_counter()
-        done = subprocess.run(self.command(pipeline, *flags), capture_output=True, text=True)
-        if done.returncode:
-            raise SystemExit(done.stderr)
-        return time.perf_counter() - began
+        return self.seconds_and_megabytes(pipeline, *flags)[0]
 
     def cold_seconds(self, pipeline: Path, *flags: str) -> float:
         self.forget()

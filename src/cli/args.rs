@@ -1,8 +1,9 @@
 //! The commands and their flags. Help and completion both come from here.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
-use clap::{Args, Parser, Subcommand};
+use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
 
 use crate::fault::Result;
 use crate::pipeline::Study;
@@ -28,6 +29,27 @@ pub enum Command {
     Watch(WatchArgs),
     /// List every fault in a pipeline, without running it
     Check(PipelineArgs),
+    /// Print the stages of a pipeline as a graph
+    Graph {
+        #[command(flatten)]
+        pipeline: PipelineArgs,
+        /// The language to print it in
+        #[arg(long, value_enum, default_value = "mermaid")]
+        format: GraphFormat,
+    },
+    /// Write a commented study to start from
+    Init {
+        /// The file to write, or a folder for study.yaml
+        #[arg(default_value = "study.yaml")]
+        target: PathBuf,
+    },
+    /// Show the size of the cache, or prune it
+    Cache(CacheArgs),
+    /// Print a completion script for a shell
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
     /// Print the JSON Schema of pipelines
     Schema,
     /// List the kinds of stage, or explain one
@@ -38,6 +60,36 @@ pub enum Command {
         #[arg(long, conflicts_with = "name")]
         markdown: bool,
     },
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum GraphFormat {
+    Mermaid,
+    Dot,
+}
+
+#[derive(Args)]
+pub struct CacheArgs {
+    #[command(flatten)]
+    pub folder: CacheFolder,
+    #[command(subcommand)]
+    pub action: Option<CacheAction>,
+}
+
+#[derive(Subcommand)]
+pub enum CacheAction {
+    /// Remove entries by age or by size
+    #[command(group = ArgGroup::new("limit").required(true).multiple(true))]
+    Prune {
+        /// Remove what has not been used for this long: 12h, 30d, 4w
+        #[arg(long, group = "limit", value_name = "AGE", value_parser = super::cache::age)]
+        older_than: Option<Duration>,
+        /// Keep the most recently used, up to this size: 500MB, 2GB
+        #[arg(long, group = "limit", value_name = "SIZE", value_parser = super::cache::size)]
+        max_size: Option<u64>,
+    },
+    /// Remove every entry
+    Clear,
 }
 
 #[derive(Args)]

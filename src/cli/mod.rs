@@ -1,15 +1,19 @@
 //! The command line.
 
 mod args;
+mod cache;
 mod console;
+mod graph;
 mod help;
+mod init;
 mod progress;
 mod summary;
 mod watch;
 
+use std::io::Write;
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 use self::args::{Cli, Command, RunArgs};
 use self::console::{note, say};
@@ -54,6 +58,14 @@ fn dispatch(command: Command) -> Result<u8> {
                 counted(study.stages.len(), "stage"),
                 counted(study.task_count(), "task")
             ));
+        }
+        Command::Graph { pipeline, format } => say(graph::draw(&pipeline.open()?, format)),
+        Command::Init { target } => init::init(&target)?,
+        Command::Cache(args) => cache::manage(&args)?,
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "slotwise", &mut script);
+            std::io::stdout().write_all(&script).ok();
         }
         Command::Schema => say(format_args!("{:#}", schema::pipeline())),
         Command::Stages { name, markdown } => say(help::stages(name.as_deref(), markdown)?.trim_end()),

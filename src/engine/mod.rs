@@ -5,12 +5,14 @@ mod cache;
 mod dag;
 mod facts;
 mod files;
+mod upkeep;
 
 pub use atomic::{Draft, write_atomically};
 pub use cache::{Cache, Shelf};
 pub use dag::{Finish, Work, execute};
 pub use facts::Facts;
 pub use files::Files;
+pub use upkeep::Stored;
 
 /// A BLAKE3 hash.
 pub type Digest = [u8; 32];

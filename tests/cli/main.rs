@@ -1,5 +1,10 @@
 //! Tests that write files, run the binary, edit the files and run it again.
 
+mod cache;
+mod commands;
 mod first_study;
+mod manual;
+mod messages;
 mod report;
+mod studies;
 mod study;

@@ -1,0 +1,63 @@
+//! The size of the cache, and pruning it. Only files that slotwise wrote are counted or removed.
+
+use std::fs;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use super::atomic::DRAFT_PREFIX;
+use super::cache::{Cache, MAGIC, Shelf};
+
+/// A draft this old belongs to a run that was killed.
+const ABANDONED: Duration = Duration::from_secs(3600);
+
+pub struct Stored {
+    path: PathBuf,
+    pub bytes: u64,
+    /// The time since it was last used.
+    pub age: Duration,
+    is_draft: bool,
+}
+
+impl Cache {
+    /// Every entry, the most recently used first.
+    pub fn entries(&self) -> io::Result<Vec<Stored>> {
+        let mut entries = Vec::new();
+        for shelf in [Shelf::Tasks, Shelf::Blobs, Shelf::Runs] {
+            match fs::read_dir(self.root().join(shelf.folder())) {
+                Ok(found) => entries.extend(found.flatten().filter_map(|entry| stored(&entry.path()))),
+                Err(cause) if cause.kind() == io::ErrorKind::NotFound => {}
+                Err(cause) => return Err(cause),
+            }
+        }
+        entries.sort_by_key(|entry| entry.age);
+        Ok(entries)
+    }
+
+    /// Removes what is older than `max_age`, then the least recently used until `max_bytes` are left. Returns what it removed.
+    pub fn prune(&self, max_age: Option<Duration>, max_bytes: Option<u64>) -> io::Result<Vec<Stored>> {
+        let (mut removed, mut newer) = (Vec::new(), 0);
+        for entry in self.entries()? {
+            newer += entry.bytes;
+            let unwanted = max_age.is_some_and(|most| entry.age >= most) || max_bytes.is_some_and(|most| newer > most);
+            if if entry.is_draft { entry.age > ABANDONED } else { unwanted } {
+                match fs::remove_file(&entry.path) {
+                    Err(cause) if cause.kind() != io::ErrorKind::NotFound => return Err(cause),
+                    _ => removed.push(entry),
+                }
+            }
+        }
+        Ok(removed)
+    }
+}
+
+/// An entry is ours if it has our kind of name and starts as we start one, or was cut off before that ends.
+fn stored(path: &Path) -> Option<Stored> {
+    let (name, metadata) = (path.file_name()?.to_str()?, path.symlink_metadata().ok().filter(fs::Metadata::is_file)?);
+    let is_draft = name.starts_with(DRAFT_PREFIX);
+    (is_draft || name.len() == 64 && name.bytes().all(|byte| byte.is_ascii_hexdigit())).then_some(())?;
+    let mut start = Vec::new();
+    fs::File::open(path).ok()?.take(MAGIC.len() as u64).read_to_end(&mut start).ok()?;
+    let age = metadata.modified().ok()?.elapsed().unwrap_or_default();
+    MAGIC.starts_with(&start).then(|| Stored { path: path.to_owned(), bytes: metadata.len(), age, is_draft })
+}
