@@ -3,9 +3,9 @@
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde::Serialize;
 
-use super::Request;
 use super::chart::{self, Chart};
-use super::view::{self, Money, Moved, Overview, Problem, Provenance, Route, Stages, Summary};
+use super::view::{self, Money, Moved, Overview, Problem, Provenance, Published, Route, Section, Stages, Summary};
+use super::{Request, seal};
 use crate::model::{Labels, Outcome, Totals};
 
 /// The most broken limits listed for one case.
@@ -18,6 +18,9 @@ pub struct Context<'a> {
     title: &'a str,
     /// The answer, in sentences.
     summary: Vec<String>,
+    comparisons: Vec<Section<'a>>,
+    /// A chart for each varied setting.
+    effects: Vec<Effect>,
     /// Every case, in a row each.
     overview: Overview<'a>,
     /// The cases that are shown in full.
@@ -30,16 +33,49 @@ impl<'a> Context<'a> {
         let overview = Overview::new(request.outcomes);
         let detailed = overview.cases.iter().zip(request.outcomes).filter(|(row, _)| row.detailed);
         let details: Vec<Detail> = detailed.map(|(row, outcome)| Detail::new(row, outcome, request.file)).collect();
-        let summary = match (&details[..], request.outcomes) {
-            ([only], [_]) => only.summary.sentences.clone(),
-            _ => overview.sentences(),
+        let comparisons = view::sections(request.comparisons);
+        let effects = view::effects(request.outcomes, request.comparisons, overview.priced);
+        let tables: Vec<_> = comparisons.iter().filter_map(|section| section.published.as_ref()).collect();
+        let verdict = comparisons.iter().map(|section| &section.verdict).find(|verdict| !verdict.is_empty());
+        let strongest = effects.iter().rev().max_by(|a, b| a.range.total_cmp(&b.range));
+        let mut summary = match (&details[..], request.outcomes, verdict) {
+            ([only], [_], _) => only.summary.sentences.clone(),
+            // A study of many published tables asks whether they hold, and no one of them speaks for the rest.
+            _ if tables.len() > 1 => Vec::new(),
+            (.., Some(verdict)) => verdict.clone(),
+            _ if !tables.is_empty() => Vec::new(),
+            _ => strongest.map(|effect| effect.finding.clone()).into_iter().chain(overview.sentences()).collect(),
         };
+        let only_published = summary.is_empty();
+        summary.extend(Published::overall(&tables));
+        summary.extend(overview.warnings().into_iter().filter(|_| only_published));
+        let effects = (1..).zip(effects).map(|(number, effect)| Effect::new(effect, request.file, number)).collect();
         let title = request.title.unwrap_or(&request.provenance.name);
-        Self { title, summary, overview, details, provenance: Provenance::new(request.provenance, request.outcomes) }
+        let provenance = Provenance::new(request.provenance, request.outcomes);
+        Self { title, summary, comparisons, effects, overview, details, provenance }
     }
 
     pub fn figures(&self) -> impl Iterator<Item = &Figure> {
-        self.details.iter().flat_map(|detail| detail.map.iter().chain(&detail.timeline))
+        let of_cases = self.details.iter().flat_map(|detail| detail.map.iter().chain(&detail.timeline));
+        self.effects.iter().map(|effect| &effect.chart).chain(of_cases)
+    }
+}
+
+#[derive(Serialize)]
+struct Effect {
+    setting: String,
+    finding: String,
+    basis: String,
+    /// Whether the chart has any shading.
+    spread: bool,
+    chart: Figure,
+}
+
+impl Effect {
+    fn new(effect: view::Effect, file: &str, number: usize) -> Self {
+        let chart = Figure::new(chart::effect(&effect), file, &format!("setting-{number}"));
+        let spread = effect.levels.iter().any(|level| level.spread[0] < level.spread[1]);
+        Self { setting: effect.setting, finding: effect.finding, basis: effect.basis, spread, chart }
     }
 }
 
@@ -110,7 +146,7 @@ pub struct Figure {
 
 impl Figure {
     fn new(chart: Chart, report: &str, name: &str) -> Self {
-        let path = |report: &str| format!("{report}-charts/{name}.svg");
+        let path = |report: &str| format!("{}/{name}.svg", seal::folder(report));
         let link =
             utf8_percent_encode(&path(report.rsplit('/').next().unwrap_or(report)), ENCODED_IN_LINKS).to_string();
         Self { svg: chart.inline(), link, description: chart.description.clone(), path: path(report), chart }
@@ -118,6 +154,6 @@ impl Figure {
 
     /// Its path inside the output folder, and its text.
     pub fn file(&self) -> (String, String) {
-        (self.path.clone(), self.chart.standalone())
+        (self.path.clone(), seal::sealed(&self.path, &self.chart.standalone()))
     }
 }

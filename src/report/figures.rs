@@ -1,6 +1,6 @@
 //! Numbers as a reader wants them: grouped in thousands, sensibly rounded, with a true minus sign.
 
-use crate::model::{clock, short};
+use crate::model::{Metric, clock, short};
 
 /// `1,234.50`. What rounds to zero has no sign.
 pub fn fixed(value: f64, decimals: usize) -> String {
@@ -49,6 +49,34 @@ pub fn window(open: f64, close: Option<f64>, on_clock: bool) -> String {
 /// `1 route`, `1,200 routes`.
 pub fn count(count: usize, noun: &str) -> String {
     format!("{} {noun}{}", fixed(count as f64, 0), if count == 1 { "" } else { "s" })
+}
+
+/// `0.032` or `< 0.001`.
+pub fn p_value(p: f64) -> String {
+    if p < 0.001 { "< 0.001".into() } else { fixed(p, 3) }
+}
+
+/// `p = 0.032` or `p < 0.001`, kept on one line.
+pub fn p_is(p: f64) -> String {
+    format!("p {}{}", if p < 0.001 { "" } else { "= " }, p_value(p)).replace(' ', "\u{a0}")
+}
+
+/// A metric as a sentence names it.
+pub fn metric_name(metric: Metric) -> String {
+    match metric {
+        Metric::Routes => "number of routes".into(),
+        Metric::EarlyLateCost => "cost of early or late service".into(),
+        other => other.name().replace('_', " "),
+    }
+}
+
+/// A metric as a table or an axis names it.
+pub fn metric_heading(metric: Metric) -> String {
+    capitalised(&metric.name().replace('_', " ")) + if metric == Metric::PenaltyRatio { " (%)" } else { "" }
+}
+
+pub fn capitalised(text: &str) -> String {
+    text.chars().take(1).flat_map(char::to_uppercase).chain(text.chars().skip(1)).collect()
 }
 
 fn is_zero(text: &str) -> bool {

@@ -6,6 +6,7 @@ mod chart;
 mod context;
 mod escape;
 mod figures;
+mod seal;
 mod template;
 #[cfg(test)]
 mod tests;
@@ -17,7 +18,9 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::fault::Result;
-use crate::model::Outcome;
+use crate::model::{Comparison, Outcome};
+
+pub(crate) use seal::{charts_of, is_own_chart};
 
 /// A form of the report.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -85,6 +88,7 @@ pub struct Request<'a> {
     pub formats: &'a [Format],
     pub template: Option<Template<'a>>,
     pub outcomes: &'a [&'a Outcome],
+    pub comparisons: &'a [&'a Comparison],
     pub provenance: &'a Provenance,
 }
 

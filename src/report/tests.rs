@@ -65,6 +65,7 @@ fn files(outcomes: &[Outcome], title: &str, template: Option<&Path>) -> Result<V
         formats: &[Format::Html, Format::Md],
         template: template.map(|path| Template { path, read: &read }),
         outcomes: &outcomes.iter().collect::<Vec<_>>(),
+        comparisons: &[],
         provenance: &provenance,
     })
 }

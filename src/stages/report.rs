@@ -58,6 +58,7 @@ impl Writer for Report {
             formats: &self.formats,
             template: path.as_deref().map(|path| Template { path, read: &read }),
             outcomes: publication.outcomes,
+            comparisons: publication.comparisons,
             provenance: publication.provenance,
         })
     }

@@ -2,12 +2,14 @@
 //!
 //! A route's marks lie in a group with `data-route`, its number, and a customer's have `data-stop`, its id.
 
+mod effect;
 mod map;
 mod palette;
 mod scale;
 mod svg;
 mod timeline;
 
+pub use effect::effect;
 pub use map::map;
 pub use palette::swatch;
 pub use svg::Chart;

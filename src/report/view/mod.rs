@@ -1,20 +1,28 @@
 //! What each section of a report says, as plain data. Text here is unescaped, and numbers are unrounded.
 
 mod bar;
+mod comparison;
+mod effect;
 mod money;
 mod moved;
 mod overview;
 mod problem;
 mod provenance;
+mod published;
 mod routes;
 mod stages;
 mod summary;
+mod table;
+mod verdict;
 
+pub use comparison::{Section, sections};
+pub use effect::{Effect, Level, effects};
 pub use money::Money;
 pub use moved::Moved;
 pub use overview::{CaseRow, Overview};
 pub use problem::Problem;
 pub use provenance::Provenance;
+pub use published::Published;
 pub use routes::{Route, Stop, routes, unserved};
 pub use stages::Stages;
 pub use summary::Summary;

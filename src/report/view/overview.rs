@@ -9,14 +9,19 @@ use crate::report::figures::{count, rounded};
 
 /// The most cases shown in full.
 const MOST_DETAILED: usize = 6;
+/// A study of more cases than this is read for its comparisons, and one case in full is enough.
+const MANY_CASES: usize = 20;
+const MOST_LISTED: usize = 100;
 
 #[derive(Serialize)]
 pub struct Overview<'a> {
     /// Whether any case has prices, so that all are judged by contribution.
-    priced: bool,
+    pub priced: bool,
     /// How the detailed cases were picked: the `best` plans for one instance, or else the `first`.
     picked: &'static str,
     pub cases: Vec<CaseRow<'a>>,
+    /// The places in `cases` of those that the table lists: all in their order, or else picked like the detailed ones.
+    listed: Vec<usize>,
 }
 
 #[derive(Serialize)]
@@ -64,11 +69,13 @@ impl<'a> Overview<'a> {
             });
         }
         let mut stops = 0;
-        for (rank, case) in order.into_iter().take(MOST_DETAILED).enumerate() {
+        let most = if cases.len() > MANY_CASES { 1 } else { MOST_DETAILED };
+        for (rank, &case) in order.iter().take(most).enumerate() {
             stops += outcomes[case].case.problem.customers().len();
             cases[case].detailed = rank == 0 || stops <= MOST_STOPS;
         }
-        Self { priced, picked: if one_instance { "best" } else { "first" }, cases }
+        let listed = if cases.len() > MOST_LISTED { order[..MOST_LISTED].to_vec() } else { (0..cases.len()).collect() };
+        Self { priced, picked: if one_instance { "best" } else { "first" }, cases, listed }
     }
 
     /// The answer over all cases. A plan that breaks a limit does not count towards the range.
@@ -98,6 +105,13 @@ impl<'a> Overview<'a> {
                 )
             }
         }];
+        sentences.extend(self.warnings());
+        sentences
+    }
+
+    /// How many cases have no workable plan.
+    pub fn warnings(&self) -> Vec<String> {
+        let mut sentences = Vec::new();
         for (feasible, one, many) in
             [(Some(false), "breaks a limit", "break a limit"), (None, "has no plan", "have no plan")]
         {

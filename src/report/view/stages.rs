@@ -38,6 +38,9 @@ impl<'a> Stages<'a> {
         let priced = outcome.case.problem.is_priced();
         let mut steps: Vec<Step> = Vec::new();
         for (step, totals) in outcome.trail.iter().filter_map(|step| Some((step, step.totals?))) {
+            if step.kind == "best" && steps.last().is_some_and(|before| before.totals.values() == totals.values()) {
+                continue;
+            }
             let result = super::result(&totals, priced);
             let change = steps.last().map(|before| result - before.result);
             steps.push(Step {

@@ -1,0 +1,173 @@
+//! What each varied setting does to the metric, with the differences between instances taken out.
+
+use std::collections::HashSet;
+
+use indexmap::{IndexMap, IndexSet};
+use serde_json::Value;
+
+use crate::model::{Comparison, Metric, Outcome, is_tie, shown};
+use crate::report::figures::{count, metric_name, percent, rounded};
+
+/// The most values drawn on a line, and in a dot plot.
+const MOST_POINTS: usize = 200;
+const MOST_DOTS: usize = 30;
+
+pub struct Effect {
+    pub setting: String,
+    pub metric: Metric,
+    /// In rising order if all are numbers, and otherwise best first.
+    pub levels: Vec<Level>,
+    pub finding: String,
+    /// What the marks stand for.
+    pub basis: String,
+    /// From the worst mean to the best.
+    pub range: f64,
+}
+
+/// One value of a setting.
+pub struct Level {
+    pub name: String,
+    /// `None` unless every value of the setting is a number.
+    pub number: Option<f64>,
+    pub mean: f64,
+    /// Over the blocks, after each is shifted to the same average.
+    pub spread: [f64; 2],
+}
+
+/// A case with a figure, and the labels that no `best` chose.
+struct Point<'a> {
+    outcome: &'a Outcome,
+    labels: Vec<(&'a str, &'a Value)>,
+    figure: f64,
+}
+
+fn is_seed(name: &str) -> bool {
+    name == "seed" || name.ends_with(".seed")
+}
+
+fn is_sample(name: &str) -> bool {
+    name == "instance" || is_seed(name)
+}
+
+/// The effect of each varied setting, in the order of the labels.
+pub fn effects(outcomes: &[&Outcome], comparisons: &[&Comparison], priced: bool) -> Vec<Effect> {
+    let usual = if priced { Metric::Contribution } else { Metric::Cost };
+    let metric = comparisons.first().map_or(usual, |comparison| comparison.metric);
+    let points: Vec<Point> = outcomes.iter().filter_map(|outcome| Point::new(outcome, metric)).collect();
+    let names = points.iter().flat_map(|point| point.outcome.labels.keys()).map(String::as_str);
+    let mut settings: IndexSet<&str> = names.filter(|name| !is_sample(name)).collect();
+    let mut seen = HashSet::new();
+    if !points.iter().all(|point| seen.insert(&point.labels)) {
+        settings.insert("stage");
+    }
+    settings.into_iter().filter_map(|setting| Effect::new(setting, metric, &points)).collect()
+}
+
+impl<'a> Point<'a> {
+    fn new(outcome: &'a Outcome, metric: Metric) -> Option<Self> {
+        let free = outcome.labels.iter().filter(|(name, _)| !outcome.chosen.contains(name));
+        let mut labels: Vec<_> = free.map(|(name, value)| (name.as_str(), value)).collect();
+        labels.sort_by_key(|label| label.0);
+        Some(Self { outcome, labels, figure: metric.of(&outcome.case)? })
+    }
+
+    fn value(&self, setting: &str) -> Option<Value> {
+        self.outcome.label(setting).filter(|_| !self.outcome.chosen.iter().any(|name| name == setting))
+    }
+}
+
+/// The blocks that have every one of `levels`, each with its mean for each level, and how many cases they hold.
+fn blocks(points: &[(usize, &Point)], levels: usize, in_key: impl Fn(&str) -> bool) -> (Vec<Vec<f64>>, usize) {
+    let mut blocks: IndexMap<Vec<_>, Vec<(usize, f64)>> = IndexMap::new();
+    for &(level, point) in points {
+        let key = point.labels.iter().filter(|label| in_key(label.0)).collect();
+        blocks.entry(key).or_default().push((level, point.figure));
+    }
+    let (mut complete, mut cases) = (Vec::new(), 0);
+    for mut block in blocks.into_values() {
+        block.sort_by_key(|case| case.0);
+        let mean = |cases: &[(usize, f64)]| cases.iter().map(|case| case.1).sum::<f64>() / cases.len() as f64;
+        let means: Vec<f64> = block.chunk_by(|a, b| a.0 == b.0).map(mean).collect();
+        if means.len() == levels {
+            cases += block.len();
+            complete.push(means);
+        }
+    }
+    (complete, cases)
+}
+
+/// The range of `figures` without the lowest and the highest tenth.
+fn middle(mut figures: Vec<f64>) -> [f64; 2] {
+    figures.sort_by(f64::total_cmp);
+    let tenth = figures.len() / 10;
+    [figures[tenth], figures[figures.len() - 1 - tenth]]
+}
+
+impl Effect {
+    fn new(setting: &str, metric: Metric, all: &[Point]) -> Option<Self> {
+        let mut values = IndexSet::new();
+        let points: Vec<_> =
+            all.iter().filter_map(|point| Some((values.insert_full(point.value(setting)?).0, point))).collect();
+        if values.len() < 2 {
+            return None;
+        }
+        // Blocks agree on as much as they can. A setting of `generate` changes the instance's name with it, and a
+        // method brings settings of its own.
+        let keys: [fn(&str) -> bool; 5] = [|_| true, is_sample, |name| name != "instance", is_seed, |_| false];
+        let mut pairings = keys.iter().map(|key| blocks(&points, values.len(), |name| name != setting && key(name)));
+        let (blocks, cases) = pairings.find(|(_, cases)| 2 * cases >= points.len())?;
+        let average = |figures: &[f64]| figures.iter().sum::<f64>() / figures.len() as f64;
+        let averages: Vec<f64> = blocks.iter().map(|block| average(block)).collect();
+        let (overall, numeric) = (average(&averages), values.iter().all(Value::is_number));
+        let level = |(index, value): (usize, &Value)| {
+            let shifted: Vec<f64> =
+                blocks.iter().zip(&averages).map(|(block, average)| block[index] - average + overall).collect();
+            let number = value.as_f64().filter(|_| numeric);
+            Level { name: shown(value), number, mean: average(&shifted), spread: middle(shifted) }
+        };
+        let mut levels: Vec<Level> = values.iter().enumerate().map(level).collect();
+        let sign = if metric.more_is_better() { -1.0 } else { 1.0 };
+        levels.sort_by(|a, b| (sign * a.mean).total_cmp(&(sign * b.mean)));
+        let (best, worst) = (&levels[0], &levels[levels.len() - 1]);
+        let (finding, range) = (finding(setting, metric, best, worst), (best.mean - worst.mean).abs());
+        let mut basis = match blocks.len() {
+            1 if cases == levels.len() => "One case for each value.".into(),
+            1 => format!("Means of {}, which cannot be paired.", count(cases, "case")),
+            blocks @ ..10 => format!("Mean and range of {}.", count(blocks, "block")),
+            blocks => format!("Mean and middle 80% of {}.", count(blocks, "block")),
+        };
+        if cases < points.len() {
+            basis += &format!(" It leaves out {} with no counterpart.", count(points.len() - cases, "case"));
+        }
+        let broken = points.iter().filter(|(_, point)| point.outcome.case.feasible() == Some(false)).count();
+        if broken > 0 {
+            basis += &format!(" A limit is broken by {}.", count(broken, "plan"));
+        }
+        if numeric {
+            levels.sort_by(|a, b| a.number.unwrap_or(0.0).total_cmp(&b.number.unwrap_or(0.0)));
+            levels = levels.into_iter().step_by(values.len().div_ceil(MOST_POINTS)).collect();
+        } else {
+            levels.truncate(MOST_DOTS);
+        }
+        if levels.len() < values.len() {
+            let which = if numeric { "an even sample of" } else { "the best" };
+            basis += &format!(" It shows {which} {} of the {}.", levels.len(), count(values.len(), "value"));
+        }
+        Some(Self { setting: setting.into(), metric, levels, finding, basis, range })
+    }
+}
+
+fn finding(setting: &str, metric: Metric, best: &Level, worst: &Level) -> String {
+    let name = metric_name(metric);
+    if is_tie(best.mean, worst.mean) {
+        return format!("The mean {name} is the same for every value of {setting}.");
+    }
+    let gap = (best.mean - worst.mean).abs();
+    let share = if worst.mean == 0.0 { String::new() } else { format!(" ({})", percent(gap / worst.mean.abs())) };
+    let (top, side) = if metric.more_is_better() { ("highest", "above") } else { ("lowest", "below") };
+    let (mean, gap) = (rounded(best.mean), rounded(gap));
+    format!(
+        "The mean {name} is {top} with {setting} {}, at {mean}: {gap}{share} {side} {setting} {}.",
+        best.name, worst.name
+    )
+}

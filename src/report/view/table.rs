@@ -1,0 +1,93 @@
+//! A table whose columns depend on the study, worked out once for both formats.
+
+use serde::Serialize;
+
+/// The most rows of one table. `export` writes them all.
+const MOST_ROWS: usize = 300;
+
+#[derive(Default, Serialize)]
+pub struct Table {
+    /// How many of the first columns say what a row is about.
+    keys: usize,
+    columns: Vec<Column>,
+    /// The headings over runs of columns, each with its number of columns. Empty if there are none.
+    spans: Vec<(String, usize)>,
+    rows: Vec<Row>,
+    left_out: usize,
+}
+
+#[derive(Serialize)]
+struct Column {
+    name: String,
+    /// The heading of the run of columns that it is the first of.
+    opens: Option<String>,
+    /// Whether it holds words, and not figures.
+    words: bool,
+}
+
+#[derive(Serialize)]
+struct Row {
+    /// A key that only repeats the row above is blank.
+    keys: Vec<String>,
+    cells: Vec<Cell>,
+    #[serde(skip)]
+    all_keys: Vec<String>,
+}
+
+#[derive(Clone, Default, Serialize)]
+pub struct Cell {
+    pub text: String,
+    /// `best`, `off`, `far` or nothing.
+    pub mark: &'static str,
+    /// A warning beside the text.
+    pub flag: String,
+}
+
+impl From<String> for Cell {
+    fn from(text: String) -> Self {
+        Self { text, ..Self::default() }
+    }
+}
+
+impl Table {
+    pub fn new(keys: impl IntoIterator<Item = String>) -> Self {
+        let columns: Vec<_> = keys.into_iter().map(|name| Column { name, opens: None, words: true }).collect();
+        Self { keys: columns.len(), columns, ..Self::default() }
+    }
+
+    pub fn figures(&mut self, name: &str) {
+        self.columns.push(Column { name: name.into(), opens: None, words: false });
+    }
+
+    pub fn words(&mut self, name: &str) {
+        self.columns.push(Column { name: name.into(), opens: None, words: true });
+    }
+
+    /// Columns of figures under one heading.
+    pub fn span(&mut self, heading: &str, names: &[&str]) {
+        let covered: usize = self.spans.iter().map(|span| span.1).sum();
+        if covered < self.columns.len() {
+            self.spans.push((String::new(), self.columns.len() - covered));
+        }
+        self.spans.push((heading.into(), names.len()));
+        for (index, &name) in names.iter().enumerate() {
+            self.columns.push(Column { name: name.into(), opens: (index == 0).then(|| heading.into()), words: false });
+        }
+    }
+
+    pub fn row(&mut self, all_keys: Vec<String>, cells: Vec<Cell>) {
+        if self.rows.len() == MOST_ROWS {
+            self.left_out += 1;
+            return;
+        }
+        let above = self.rows.last().map_or(&[][..], |row| &row.all_keys);
+        let repeated = above.iter().zip(&all_keys).take_while(|(above, key)| above == key).count();
+        let mut keys = all_keys.clone();
+        keys[..repeated.min(all_keys.len().saturating_sub(1))].fill(String::new());
+        self.rows.push(Row { keys, cells, all_keys });
+    }
+
+    pub fn unless_empty(self) -> Option<Self> {
+        (!self.rows.is_empty()).then_some(self)
+    }
+}

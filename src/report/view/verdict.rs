@@ -1,0 +1,160 @@
+//! Which group of a comparison is best, by how much, and whether that could be chance, in sentences.
+
+use indexmap::IndexMap;
+use serde_json::Value;
+
+use crate::fault::listed;
+use crate::model::{Comparison, Group, Wilcoxon, is_tie, shown};
+use crate::report::figures::{count, fixed, metric_name, p_is, percent, rounded};
+
+/// A difference with a p-value below this is called unlikely to be chance.
+pub const SIGNIFICANCE: f64 = 0.05;
+
+/// The two groups with the best means.
+struct Lead<'a> {
+    best: &'a Group,
+    next: &'a Group,
+    test: Option<&'a Wilcoxon>,
+}
+
+fn mean(group: &Group) -> f64 {
+    group.means.first().map_or(0.0, |mean| mean.mean)
+}
+
+/// How far the mean of `group` is from that of `other`, as a share of the latter.
+fn share(group: &Group, other: &Group) -> Option<f64> {
+    (mean(other) != 0.0).then(|| ((mean(group) - mean(other)) / mean(other)).abs())
+}
+
+impl<'a> Lead<'a> {
+    fn new(comparison: &'a Comparison) -> Option<Self> {
+        let sign = if comparison.metric.more_is_better() { -1.0 } else { 1.0 };
+        let mut groups: Vec<&Group> = comparison.groups.iter().collect();
+        groups.sort_by(|a, b| (sign * mean(a)).total_cmp(&(sign * mean(b))));
+        let [best, next, ..] = groups[..] else { return None };
+        let is_theirs = |test: &&Wilcoxon| [&test.a, &test.b].iter().all(|v| **v == best.value || **v == next.value);
+        Some(Self { best, next, test: comparison.wilcoxon.iter().find(is_theirs) })
+    }
+
+    fn is_tie(&self) -> bool {
+        is_tie(mean(self.best), mean(self.next))
+    }
+
+    fn is_clear(&self) -> bool {
+        self.test.is_some_and(|test| test.p_holm < SIGNIFICANCE && test.better.as_ref() == Some(&self.best.value))
+    }
+}
+
+/// `method i1`.
+fn group_name(comparison: &Comparison, value: &Value) -> String {
+    format!("{} {}", comparison.by.as_deref().unwrap_or_default(), shown(value))
+}
+
+/// `highest mean contribution`.
+fn top_mean(comparison: &Comparison) -> String {
+    let top = if comparison.metric.more_is_better() { "highest" } else { "lowest" };
+    format!("{top} mean {}", metric_name(comparison.metric))
+}
+
+/// The answer of comparisons that differ only in `within`. Empty where there is only one group.
+pub fn verdict(comparisons: &[&Comparison]) -> Vec<String> {
+    let leads: Vec<Lead> = comparisons.iter().filter_map(|comparison| Lead::new(comparison)).collect();
+    let mut sentences = match (comparisons, &leads[..]) {
+        (_, []) => return Vec::new(),
+        ([comparison], [lead]) => of_one(comparison, lead),
+        _ => of_several(comparisons[0], &leads, comparisons.iter().map(|comparison| comparison.blocks).sum()),
+    };
+    let groups = || comparisons.iter().flat_map(|comparison| &comparison.groups);
+    let (broken, cases) = groups().fold((0, 0), |(broken, cases), g| (broken + g.infeasible, cases + g.cases));
+    if broken > 0 {
+        let verb = if broken == 1 { "breaks" } else { "break" };
+        sentences.push(format!("The figures include {} of {cases} that {verb} a limit.", count(broken, "plan")));
+    }
+    let incomplete = comparisons.iter().map(|comparison| comparison.incomplete_blocks).sum();
+    if incomplete > 0 {
+        sentences.push(format!(
+            "A group is missing from {}, so the means are not like for like; wins and tests leave those out.",
+            count(incomplete, "block")
+        ));
+    }
+    sentences
+}
+
+fn of_one(comparison: &Comparison, lead: &Lead) -> Vec<String> {
+    let (Lead { best, next, .. }, top) = (lead, top_mean(comparison));
+    let name = |group: &Group| group_name(comparison, &group.value);
+    if lead.is_tie() {
+        let level = comparison.groups.iter().filter(|group| is_tie(mean(group), mean(best))).map(name);
+        return vec![format!("The {top}, {}, is shared by {}.", rounded(mean(best)), listed(level, 5))];
+    }
+    let gap = |other: &Group| {
+        let share = share(best, other).map(|share| format!(" ({})", percent(share))).unwrap_or_default();
+        let side = if comparison.metric.more_is_better() { "above" } else { "below" };
+        let role = if comparison.baseline.as_ref() == Some(&other.value) { "the baseline, " } else { "" };
+        format!("{}{share} {side} {role}{}", rounded((mean(best) - mean(other)).abs()), name(other))
+    };
+    let is_third = |group: &&Group| group.value != best.value && group.value != next.value;
+    let baseline = comparison.groups.iter().filter(is_third).find(|g| comparison.baseline.as_ref() == Some(&g.value));
+    let mut sentences = vec![format!(
+        "The {top} is {}, with {}: {}{}.",
+        rounded(mean(best)),
+        name(best),
+        gap(next),
+        baseline.map(|baseline| format!(" and {}", gap(baseline))).unwrap_or_default()
+    )];
+    let chance = match lead.test.map(|test| (test, p_is(test.p_holm))) {
+        None => String::new(),
+        Some((_, p)) if lead.is_clear() => format!(", and its lead over {} is unlikely to be chance ({p})", name(next)),
+        Some((test, p)) if test.p_holm < SIGNIFICANCE => {
+            format!(", but block by block {} does better ({p})", name(next))
+        }
+        Some((_, p)) => format!("; its lead over {} could be chance ({p})", name(next)),
+    };
+    let ties = if best.ties > 0 { format!(" and ties in {}", fixed(best.ties as f64, 0)) } else { String::new() };
+    match comparison.blocks {
+        0 => {}
+        1 => {
+            sentences.push("With one case of each to pair, no test can tell whether that would hold for others.".into())
+        }
+        blocks => sentences.push(format!(
+            "It wins {} of {}{ties}{chance}.",
+            fixed(best.wins as f64, 0),
+            count(blocks, "like-for-like block")
+        )),
+    }
+    sentences
+}
+
+fn of_several(first: &Comparison, leads: &[Lead], blocks: usize) -> Vec<String> {
+    let mut leaders: IndexMap<&Value, Vec<&Lead>> = IndexMap::new();
+    for lead in leads.iter().filter(|lead| !lead.is_tie()) {
+        leaders.entry(&lead.best.value).or_default().push(lead);
+    }
+    leaders.sort_by(|_, a, _, b| b.len().cmp(&a.len()));
+    let within = first.within.keys().map(String::as_str).collect::<Vec<_>>().join(" and ");
+    let (top, all) = (top_mean(first), format!("{} by {within}", count(leads.len(), "comparison")));
+    let Some((value, led)) = leaders.first() else { return vec![format!("The {top} is shared in each of {all}.")] };
+    let name = group_name(first, value);
+    let others = leaders.iter().skip(1).map(|(value, led)| format!("{} in {}", group_name(first, value), led.len()));
+    let others = if leaders.len() > 1 { format!(" ({})", listed(others, 3)) } else { String::new() };
+    let mut sentences = vec![format!("In {} of {all}, {name} has the {top}{others}.", led.len())];
+    let mut shares: Vec<f64> = led.iter().filter_map(|lead| share(lead.best, lead.next)).collect();
+    shares.sort_by(f64::total_cmp);
+    let size = match shares[..] {
+        [low, .., high] if percent(low) != percent(high) => format!(" by {} to {}", percent(low), percent(high)),
+        [only, ..] => format!(" by {}", percent(only)),
+        [] => String::new(),
+    };
+    let wins: usize = led.iter().map(|lead| lead.best.wins).sum();
+    let chance = match led.iter().filter(|lead| lead.is_clear()).count() {
+        _ if blocks <= leads.len() || led.iter().all(|lead| lead.test.is_none()) => String::new(),
+        0 => format!(" and wins {}, which could be chance", count(wins, "block")),
+        clear => format!(
+            " and wins {}; in {} that lead is unlikely to be chance",
+            count(wins, "block"),
+            count(clear, "comparison")
+        ),
+    };
+    sentences.push(format!("There it leads the next best{size}{chance}."));
+    sentences
+}
