@@ -119,6 +119,9 @@ impl Published {
     }
 }
 
+/// The figures of one row, each with the place of its group.
+type Row<'a> = Vec<(usize, &'a Reference)>;
+
 fn labels(comparison: &Comparison, reference: &Reference) -> Labels {
     comparison.within.iter().chain(&reference.labels).map(|(name, value)| (name.clone(), value.clone())).collect()
 }
@@ -148,7 +151,7 @@ fn table(all: &[(&Comparison, &Reference)]) -> (Table, String) {
         (false, shared, metric) => format!("{metric} for {shared}. "),
     };
     let mut groups = IndexSet::new();
-    let mut rows: IndexMap<Vec<String>, IndexMap<_, Vec<(usize, &Reference)>>> = IndexMap::new();
+    let mut rows: IndexMap<Vec<String>, IndexMap<_, Row>> = IndexMap::new();
     for (labels, &(_, found)) in labels.iter().zip(all) {
         let column = groups.insert_full(if abreast { group(found) } else { String::new() }).0;
         let keys = names.iter().map(|&name| labels.get(name).map_or("all".into(), shown)).collect();
