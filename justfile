@@ -21,6 +21,7 @@ demo: build
 # Run the unit, property and whole-program tests
 test *args:
     cargo test --release --locked "$@"
+    python3 -m unittest discover --start-directory tests/scripts
 
 # Check formatting, lints and types
 lint:
@@ -35,6 +36,11 @@ lint:
 generate: build
     {{ slotwise }} schema > schemas/pipeline.schema.json
     {{ slotwise }} stages --markdown > docs/stages.md
+
+# Put the public instances in data/public, from their repositories or from SOURCE, a folder or a URL
+[no-cd]
+data *source:
+    python3 {{ quote(justfile_directory() / "scripts/fetch_data.py") }} "$@"
 
 # Measure speed: all benchmarks, or those named. Run it on an idle machine
 bench *names: build

@@ -7,7 +7,7 @@ use serde_json::{Map, Value};
 
 use super::statistics::{friedman, holm, wilcoxon};
 use crate::fault::{Fault, Result};
-use crate::formats::Published;
+use crate::formats::{Published, PublishedTest};
 use crate::model::{Comparison, Group, Mean, Metric, Outcome, Reference, Wilcoxon, caption, is_tie, shown};
 
 /// With more groups than this there are too many pairs to read, and each pair's test is left out.
@@ -20,6 +20,7 @@ pub struct Question<'a> {
     pub metrics: &'a [Metric],
     pub baseline: Option<&'a str>,
     pub published: &'a [Published],
+    pub published_tests: &'a [PublishedTest],
 }
 
 /// Whether `text`, from a pipeline or a table, is this value of a label.
@@ -94,7 +95,7 @@ impl Question<'_> {
                 ties: ties.len(),
             })
         };
-        Ok(Comparison {
+        Ok(self.with_published_tests(Comparison {
             stage: String::new(),
             title: None,
             note: None,
@@ -108,7 +109,27 @@ impl Question<'_> {
             wilcoxon: pairs(&values, &blocks, baseline),
             reference: self.references(outcomes)?,
             within,
-        })
+        }))
+    }
+
+    fn with_published_tests(&self, mut comparison: Comparison) -> Comparison {
+        for test in self.published_tests {
+            if !test
+                .labels
+                .iter()
+                .all(|(name, text)| comparison.within.get(name).is_some_and(|value| names(text, value)))
+            {
+                continue;
+            }
+            let Some((a, b)) = &test.pair else {
+                comparison.friedman.iter_mut().for_each(|ours| ours.published = Some(test.result));
+                continue;
+            };
+            let is_pair =
+                |ours: &&mut Wilcoxon| names(a, &ours.a) && names(b, &ours.b) || names(b, &ours.a) && names(a, &ours.b);
+            comparison.wilcoxon.iter_mut().filter(is_pair).for_each(|ours| ours.published = Some(test.result));
+        }
+        comparison
     }
 
     /// The complete blocks, each with a figure for every group turned so that less is better, and how many others there are.
@@ -191,6 +212,7 @@ fn pairs(values: &[&Value], blocks: &[Vec<f64>], baseline: Option<usize>) -> Vec
             p_one_sided: ranks.one_sided,
             p_holm: 1.0,
             exact: ranks.exact,
+            published: None,
         }
     };
     let mut tests: Vec<Wilcoxon> = pairs.into_iter().map(test).collect();

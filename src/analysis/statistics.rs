@@ -33,7 +33,11 @@ pub fn friedman(blocks: &[Vec<f64>]) -> Option<Friedman> {
     let spread: f64 = sums.iter().map(|sum| (sum - n * (k + 1.0) / 2.0).powi(2)).sum();
     let variance = n * k * (k + 1.0) - ties / (k - 1.0);
     let statistic = if variance > 0.0 { 12.0 * spread / variance } else { 0.0 };
-    Some(Friedman { statistic, p: if statistic > 0.0 { ChiSquared::new(k - 1.0).ok()?.sf(statistic) } else { 1.0 } })
+    Some(Friedman {
+        published: None,
+        statistic,
+        p: if statistic > 0.0 { ChiSquared::new(k - 1.0).ok()?.sf(statistic) } else { 1.0 },
+    })
 }
 
 pub struct SignedRanks {

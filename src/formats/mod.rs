@@ -3,6 +3,7 @@
 mod cells;
 mod instance;
 mod offers;
+mod prices;
 mod published;
 pub mod results;
 pub mod sheets;
@@ -15,5 +16,6 @@ mod vrplib;
 pub use cells::{parse_clock, parse_number};
 pub use instance::{InstanceOptions, read_instance};
 pub use offers::read_offers;
-pub use published::{Published, read_published};
+pub use prices::{Prices, read_prices};
+pub use published::{Published, PublishedTest, read_published, read_published_tests};
 pub use text::{Input, decode};

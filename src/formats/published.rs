@@ -1,10 +1,10 @@
 //! A table of published values, to set beside a study's own.
 
-use super::table::{Reader, Table};
+use super::table::{Field, Reader, Row, Table};
 use super::text::Input;
 use crate::control::Control;
 use crate::fault::{Result, listed};
-use crate::model::Metric;
+use crate::model::{Metric, PublishedResult};
 
 /// One figure, and the labels of the cases that it describes.
 pub struct Published {
@@ -50,10 +50,7 @@ pub fn read_published(
     }
     let mut published = Vec::new();
     for row in &table.rows {
-        let labels: Vec<(String, String)> = keys
-            .iter()
-            .filter_map(|&(name, column)| Some((name.to_owned(), reader.text(row, Some(column))?.to_owned())))
-            .collect();
+        let labels = labels_of(&reader, row, &keys);
         for (metric, group, column) in &figures {
             let labels = labels.iter().cloned().chain(group.clone()).collect();
             published.extend(reader.number(row, Some(*column)).map(|value| Published {
@@ -64,4 +61,36 @@ pub fn read_published(
         }
     }
     reader.finish(control).map(|()| published)
+}
+
+fn labels_of(reader: &Reader, row: &Row, keys: &[(&str, usize)]) -> Vec<(String, String)> {
+    keys.iter()
+        .filter_map(|&(name, column)| Some((name.to_owned(), reader.text(row, Some(column))?.to_owned())))
+        .collect()
+}
+
+/// A Wilcoxon test of a pair of groups, or without a pair the Friedman test.
+pub struct PublishedTest {
+    pub labels: Vec<(String, String)>,
+    pub pair: Option<(String, String)>,
+    pub result: PublishedResult,
+}
+
+/// Reads `a,b,statistic,p,sides`, and a column for any of `labels`.
+pub fn read_published_tests(input: Input, labels: &[String], control: &Control) -> Result<Vec<PublishedTest>> {
+    let table = Table::read(input)?;
+    let mut reader = Reader::new(&table);
+    let keys: Vec<_> = labels.iter().filter_map(|name| Some((name.as_str(), reader.titled(name)?))).collect();
+    let [a, b, statistic, sides] =
+        [Field(&["a"]), Field(&["b"]), Field(&["statistic"]), Field(&["sides"])].map(|field| reader.column(field));
+    let p = reader.required(Field(&["p"]))?;
+    let mut tests = Vec::new();
+    for row in &table.rows {
+        let pair = reader.text(row, a).zip(reader.text(row, b)).map(|(a, b)| (a.to_owned(), b.to_owned()));
+        let p = reader.filled(row, p);
+        let (statistic, one_sided) = (reader.amount(row, statistic), reader.amount(row, sides) == Some(1.0));
+        let result = PublishedResult { statistic, p: reader.amount(row, p).unwrap_or(1.0), one_sided };
+        tests.push(PublishedTest { labels: labels_of(&reader, row, &keys), pair, result });
+    }
+    reader.finish(control).map(|()| tests)
 }

@@ -63,6 +63,16 @@ pub struct Mean {
 pub struct Friedman {
     pub statistic: f64,
     pub p: f64,
+    pub published: Option<PublishedResult>,
+}
+
+/// The result of a test as a paper gave it.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct PublishedResult {
+    pub statistic: Option<f64>,
+    pub p: f64,
+    /// Whether `p` is one-sided.
+    pub one_sided: bool,
 }
 
 /// The Wilcoxon signed-rank test of two groups. It drops zero differences and corrects for ties.
@@ -84,6 +94,7 @@ pub struct Wilcoxon {
     pub p_holm: f64,
     /// Whether `p` is exact, and not from the normal approximation.
     pub exact: bool,
+    pub published: Option<PublishedResult>,
 }
 
 /// A published value beside the mean of the cases that it describes.

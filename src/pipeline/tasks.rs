@@ -219,6 +219,8 @@ impl<'a> Planner<'a> {
                     let (labels, cases) = (Arc::new(variant.labels.clone()), items.iter().map(|item| item.task));
                     if let Role::Write(writer) = variant.stage.role() {
                         self.claim(stage, writer.files());
+                        // Comparisons appear in the order in which their stages are written.
+                        input.comparisons.sort_by_key(|&task| self.graph[task].stage);
                         self.task(stage, index, variant, labels, cases.chain(input.comparisons.iter().copied()));
                     } else {
                         input.comparisons.insert(self.task(stage, index, variant, labels, cases));

@@ -238,6 +238,9 @@ pub fn missing_file(folder: &Path, path: &str) -> Fault {
         () if full.is_dir() => return Fault::new(format!("`{path}` is a folder, not a file")),
         () => Fault::new(format!("there is no file `{path}`")),
     };
+    if full.to_string_lossy().contains("data/public/") && full.parent().is_some_and(|set| !set.exists()) {
+        return fault.help("the public instances are not part of slotwise: `just data` fetches them");
+    }
     let beside = full
         .parent()
         .and_then(|parent| std::fs::read_dir(Path::new(".").join(parent)).ok())

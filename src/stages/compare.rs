@@ -6,7 +6,7 @@ use super::values::{FilePath, OneOrMore};
 use super::{Check, Comparer, Context, Role, Stage};
 use crate::analysis::compare::Question;
 use crate::fault::{Fault, Result};
-use crate::formats::{Input, Published, read_published};
+use crate::formats::{Input, Published, read_published, read_published_tests};
 use crate::model::{Comparison, DERIVED_LABELS, Metric, Outcome, shown};
 
 /// Compares cases by one label: means, wins, the Friedman test and pairwise Wilcoxon tests. Cases that agree on all
@@ -22,6 +22,9 @@ pub struct Compare {
     baseline: Option<String>,
     /// A table of published values. Its columns are named after labels, and after metrics or the values of `by`.
     reference: Option<FilePath>,
+    /// A table of published tests, `a,b,statistic,p,sides`, with a column for any of the `within` labels. A row without
+    /// `a` and `b` is the Friedman test.
+    reference_tests: Option<FilePath>,
     /// Labels whose values each get a comparison of their own.
     within: OneOrMore<String>,
     /// A heading for the report.
@@ -33,7 +36,16 @@ pub struct Compare {
 impl Default for Compare {
     fn default() -> Self {
         let (metric, within) = (OneOrMore::One(Metric::Contribution), OneOrMore::More(Vec::new()));
-        Self { by: None, metric, baseline: None, reference: None, within, title: None, note: None }
+        Self {
+            by: None,
+            metric,
+            baseline: None,
+            reference: None,
+            reference_tests: None,
+            within,
+            title: None,
+            note: None,
+        }
     }
 }
 
@@ -53,7 +65,7 @@ impl Stage for Compare {
             check.fault("within", Fault::new("`within` cannot hold the label in `by`"));
         }
         if self.by.is_none() {
-            check.unused(&["baseline"], "without `by` there is only one group");
+            check.unused(&["baseline", "reference_tests"], "without `by` there is only one group");
         }
     }
 }
@@ -87,12 +99,15 @@ impl Comparer for Compare {
     fn compare(&self, outcomes: &[&Outcome], context: &Context) -> Result<Vec<Comparison>> {
         let published =
             self.reference.as_ref().map(|path| context.read(path, |input| self.published(input, outcomes, context)));
+        let read_tests =
+            |path| context.read(path, |input| read_published_tests(input, self.within.as_slice(), context.control));
         let question = Question {
             by: self.by.as_deref(),
             within: self.within.as_slice(),
             metrics: self.metric.as_slice(),
             baseline: self.baseline.as_deref(),
             published: &published.transpose()?.unwrap_or_default(),
+            published_tests: &self.reference_tests.as_ref().map(read_tests).transpose()?.unwrap_or_default(),
         };
         let comparisons = question.answer(outcomes)?;
         if self.reference.is_some() && comparisons.iter().all(|comparison| comparison.reference.is_empty()) {

@@ -4,9 +4,10 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::context::with_terms;
-use super::values::{Amount, Positive, Probability};
-use super::{Context, Role, Stage, Transform};
+use super::values::{Amount, FilePath, Positive, Probability};
+use super::{Check, Context, Role, Stage, Transform};
 use crate::fault::{Fault, Result, listed};
+use crate::formats::{Prices, read_prices};
 use crate::model::{Case, Offer, Problem, SLACK, Window};
 
 /// Prices each customer's window by its width and the demand, and draws which wider, cheaper windows the customer
@@ -32,6 +33,8 @@ pub struct Tariff {
     window_premium: Amount,
     /// What each larger class of demand adds.
     demand_premium: Amount,
+    /// Your own prices, in place of the classes above: a table `width,demand,price` with the upper end of each class.
+    table: Option<FilePath>,
 }
 
 impl Default for Tariff {
@@ -45,6 +48,7 @@ impl Default for Tariff {
             base_price: Amount(70.0),
             window_premium: Amount(5.0),
             demand_premium: Amount(10.0),
+            table: None,
         }
     }
 }
@@ -53,21 +57,39 @@ impl Stage for Tariff {
     fn role(&self) -> Role<'_> {
         Role::Transform(self)
     }
-}
 
-impl Transform for Tariff {
-    fn apply(&self, case: &Case, _: &Context) -> Result<Case> {
-        with_terms(case, |problem| self.draw_offers(problem, &self.prices(problem)?))
+    fn check(&self, check: &mut Check) {
+        if self.table.is_some() {
+            let formula =
+                ["window_classes", "demand_classes", "demand_step", "base_price", "window_premium", "demand_premium"];
+            check.unused(&formula, "the `table` gives the classes and prices");
+        }
     }
 }
 
-/// A price for each class of width and of demand.
-struct Prices {
-    /// The upper end of each class, rising.
-    widths: Vec<f64>,
-    demands: Vec<f64>,
-    /// By width, then by demand.
-    prices: Vec<Vec<f64>>,
+impl Transform for Tariff {
+    fn apply(&self, case: &Case, context: &Context) -> Result<Case> {
+        let Some(table) = &self.table else {
+            return with_terms(case, |problem| self.draw_offers(problem, &self.prices(problem)?));
+        };
+        let prices =
+            context.read(table, |input| read_prices(input, case.problem.horizon().width(), context.control))?;
+        let largest = prices.demands[prices.demands.len() - 1];
+        let above: Vec<_> = case
+            .problem
+            .customer_sites()
+            .iter()
+            .filter(|site| site.demand.main() > largest)
+            .map(|site| &site.id)
+            .collect();
+        if !above.is_empty() {
+            context.control.warn(format!(
+                "the table ends at a demand of {largest}, so these customers pay its last price: {}",
+                listed(above, 10)
+            ));
+        }
+        with_terms(case, |problem| self.draw_offers(problem, &prices))
+    }
 }
 
 /// The first class that holds `value`, or the last.

@@ -2,6 +2,7 @@
 
 mod cache;
 mod commands;
+mod construction;
 mod first_study;
 mod manual;
 mod messages;

@@ -98,7 +98,7 @@ fn compare_gives_means_wins_and_tests() {
     assert_eq!(groups, [json!([80.0, 0.0, 0]), json!([70.0, -12.5, 3]), json!([100.0, 25.0, 0])]);
     // Three blocks in one order: the statistic is n(k - 1) = 6, and one of 8 sign patterns is as extreme.
     assert_close(found["friedman"]["p"].as_f64().unwrap(), (-3f64).exp());
-    let pair = json!({"a": 10, "b": 0, "n": 3, "statistic": 0.0, "p": 0.25, "better": 0, "p_one_sided": 0.125, "p_holm": 0.75, "exact": true});
+    let pair = json!({"a": 10, "b": 0, "n": 3, "statistic": 0.0, "p": 0.25, "better": 0, "p_one_sided": 0.125, "p_holm": 0.75, "exact": true, "published": null});
     assert_eq!((&found["wilcoxon"][0], study.cases().len()), (&pair, 9));
     assert_eq!(study.run(&[]).ran(), [""; 0]);
 }

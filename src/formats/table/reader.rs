@@ -153,6 +153,12 @@ impl<'a> Reader<'a> {
         Some(value).filter(|&value| value >= 0.0)
     }
 
+    /// A percentage as a share of 1. `None`, and no fault, if the cell holds anything else.
+    pub fn share(&self, row: &Row, column: Column) -> Option<f64> {
+        let number = self.text(row, column)?.strip_suffix('%')?.trim_end();
+        parse_number(number).ok().filter(|&percent| percent >= 0.0).map(|percent| percent / 100.0)
+    }
+
     /// A length of time: a number, or hours and minutes such as `0:10`.
     pub fn duration(&mut self, row: &Row, column: Column) -> Option<f64> {
         parse_clock(self.text(row, column)?).or_else(|| self.amount(row, column))

@@ -34,6 +34,7 @@ pub struct Place {
     pub cost: f64,
 }
 
+#[derive(Clone)]
 pub struct Builder<'a> {
     pub tables: &'a Tables<'a>,
     pub vehicle: &'a Vehicle,
@@ -97,10 +98,33 @@ impl<'a> Builder<'a> {
         self.control.advance(1.0 - self.unrouted.len() as f64 / self.tables.problem.customers().len() as f64);
     }
 
+    #[inline]
+    pub fn has_room(&self, route: &Summary, site: usize) -> bool {
+        (route.whole().load + self.tables.loosest(site).load).fits(self.vehicle.capacity)
+    }
+
+    /// The overtime and deviation that no times can spare a route.
+    pub fn least_penalty(&self, route: &Draft) -> f64 {
+        let summary = &route.summary;
+        let deviation =
+            |(position, &stop)| self.deviation(stop, summary.start(position), summary.onward[position].span.latest);
+        self.vehicle.overtime(summary.whole().span.finish()) + (1..).zip(&route.stops).map(deviation).sum::<f64>()
+    }
+
+    /// What it costs that a service can start no sooner than `earliest` and no later than `latest`.
+    #[inline]
+    fn deviation(&self, stop: Stop, earliest: f64, latest: f64) -> f64 {
+        let customer = &self.tables.problem.sites[stop.site];
+        let window = customer.offers[stop.offer].window;
+        customer.flex.map_or(0.0, |flex| {
+            flex.late * (earliest - window.close).max(0.0) + flex.early * (window.open - latest).max(0.0)
+        })
+    }
+
     /// The feasible place and offer in `route` with the least `c1`.
     pub fn best_place(&self, route: usize, site: usize) -> Option<Place> {
         let summary = &self.routes[route].summary;
-        if !(summary.whole().load + self.tables.loosest(site).load).fits(self.vehicle.capacity) {
+        if !self.has_room(summary, site) {
             return None;
         }
         let latest = self.tables.loosest(site).span.latest + SLACK;
@@ -132,17 +156,15 @@ impl<'a> Builder<'a> {
         if start > span.latest + SLACK || start + onward > rest.span.latest + SLACK {
             return None;
         }
-        let customer = &tables.problem.sites[stop.site];
-        let offer = customer.offers[stop.offer];
+        let offer = tables.problem.sites[stop.site].offers[stop.offer];
         let route = summary.with(tables, after, &tables.stop(stop)).filter(|route| vehicle.allows(route))?;
-        let mut penalty = vehicle.overtime(route.span.finish()) - vehicle.overtime(summary.whole().span.finish());
-        if let Some(flex) = customer.flex {
-            penalty += flex.late * (start - offer.window.close).max(0.0)
-                + flex.early * (offer.window.open - (rest.span.latest - onward)).max(0.0);
-        }
+        let penalty = vehicle.overtime(route.span.finish()) - vehicle.overtime(summary.whole().span.finish())
+            + self.deviation(stop, start, rest.span.latest - onward);
         Some(Effect {
             detour: tables.distance(before.last, stop.site) + tables.distance(stop.site, rest.first),
             direct: if summary.len() == 0 { 0.0 } else { tables.distance(before.last, rest.first) },
+            start,
+            close: offer.window.close,
             push: larger(start + onward, summary.at[after + 1].span.earliest) - summary.start(after + 1),
             discount: tables.loosest(stop.site).revenue - offer.price,
             penalty,

@@ -29,7 +29,7 @@ pub fn one_route(builder: &mut Builder, mut candidates: Vec<usize>) -> Result<Op
                 return false;
             }
             let Some(place) = builder.best_place(route, site) else { return !only_tightens };
-            let merit = builder.criteria.merit(site, place.cost);
+            let merit = builder.criteria.merit(&builder.routes[route].summary, site, &place.effect, place.cost);
             if best.is_none_or(|(most, _)| merit > most + SLACK) {
                 best = Some((merit, place));
             }

@@ -3,10 +3,18 @@ use proptest::prelude::*;
 use super::builder::Draft;
 use super::*;
 use crate::model::samples::{assert_close, line, mixed, seeded, tour};
-use crate::model::{Load, NEVER, Offer, Stop, Window, plain_route, route_violations, unservable, violations};
+use crate::model::{Load, Matrix, NEVER, Offer, Stop, Window, plain_route, route_violations, unservable, violations};
 
-const I1: Recipe =
-    Recipe { method: Method::I1, start: Start::Farthest, mu: 1.0, lambda: 1.0, alpha: [1.0, 0.0, 0.0, 0.0] };
+const I1: Recipe = Recipe {
+    method: Method::I1,
+    start: Start::Farthest,
+    mu: 1.0,
+    lambda: 1.0,
+    alpha: [1.0, 0.0, 0.0, 0.0],
+    beta: [0.5, 0.5],
+    max_wait: NEVER,
+    reduce_seeds: false,
+};
 
 fn routes(problem: &Problem, recipe: Recipe) -> Vec<Vec<usize>> {
     let plan = construct(problem, &recipe, &Control::default()).unwrap();
@@ -73,10 +81,72 @@ proptest! {
     }
 
     #[test]
-    fn every_plan_is_feasible_whatever_the_terms(seed: u64) {
-        let problem = mixed(seed, 12);
+    fn every_method_gives_a_feasible_plan_whatever_the_terms(seed: u64, windows: bool, reduce_seeds: bool) {
+        let mut problem = mixed(seed, 12);
+        for offer in problem.customer_sites_mut().iter_mut().flat_map(|site| &mut site.offers).filter(|_| !windows) {
+            offer.window = Window::ALWAYS;
+        }
         prop_assert_eq!(unservable(&problem), []);
-        let plan = construct(&problem, &I1, &Control::default()).unwrap();
-        prop_assert_eq!(violations(&problem, &plan), Vec::<String>::new());
+        use Method::*;
+        for method in [I1, I2, I3, Savings, Nearest, Sweep, ParallelSavings, ParallelRegret] {
+            let alpha = std::array::from_fn(|k| method.default_alpha().get(k).copied().unwrap_or(0.0));
+            let plan = construct(&problem, &Recipe { method, alpha, reduce_seeds, ..self::I1 }, &Control::default()).unwrap();
+            prop_assert_eq!(violations(&problem, &plan), Vec::<String>::new());
+        }
+    }
+}
+
+#[test]
+fn the_nearest_neighbour_needs_time_to_solve_solomons_diagram() {
+    // Diagram 3.5 with L = 100 and e = 2. From 1, customer 2 is nearer, but after it 3 has closed.
+    let mut problem = line(500.0, &[(0.0, 98.0, 102.0), (0.0, 104.0, 108.0), (0.0, 100.0, 104.0)]);
+    let distances = [[0, 10, 20, 20], [10, 0, 4, 5], [20, 4, 0, 2], [20, 5, 2, 0]];
+    problem.network.distances = Some(Matrix::new(4, distances.concat().into_iter().map(f64::from).collect()));
+    let nearest = |alpha| routes(&problem, Recipe { method: Method::Nearest, alpha, ..I1 });
+    assert_eq!(nearest([1.0, 0.0, 0.0, 0.0]), [vec![1, 2], vec![3]]);
+    assert_eq!(nearest([0.4, 0.4, 0.2, 0.0]), [vec![1, 3, 2]]);
+}
+
+#[test]
+fn savings_keeps_to_the_waiting_limit_and_the_shape() {
+    // Joining saves 20 + 30 - mu * 10, and the vehicle is at the second customer 70 before it opens.
+    let problem = line(500.0, &[(20.0, 0.0, 30.0), (30.0, 100.0, 120.0)]);
+    let count = |mu, max_wait| routes(&problem, Recipe { method: Method::Savings, mu, max_wait, ..I1 }).len();
+    assert_eq!([count(1.0, 70.0), count(1.0, 69.0), count(5.0, NEVER), count(5.1, NEVER)], [1, 2, 1, 2]);
+}
+
+#[test]
+fn i2_takes_the_least_detour_and_i3_the_most_urgent() {
+    // There is room for one beside the seed at 30. Customer 1 is on the way; 2 is a detour of 10 that closes soon.
+    let mut problem = line(500.0, &[(10.0, 0.0, 400.0), (-5.0, 0.0, 10.0), (30.0, 0.0, 500.0)]);
+    problem.fleet[0].capacity = Load::limit(2.0);
+    assert_eq!(routes(&problem, Recipe { method: Method::I2, ..I1 })[0], [1, 3]);
+    assert_eq!(routes(&problem, Recipe { method: Method::I3, alpha: [0.9, 0.0, 0.1, 0.0], ..I1 })[0], [2, 3]);
+}
+
+#[test]
+fn the_sweep_routes_a_sector_and_comes_back_for_who_is_left() {
+    // Counterclockwise from the farthest, the sectors are {1, 2} and {3, 4}. Customers 1 and 2 both close on arrival.
+    let mut problem = line(500.0, &[(0.0, 0.0, 20.0), (0.0, 0.0, 10.0), (0.0, 0.0, 500.0), (0.0, 0.0, 500.0)]);
+    for (site, position) in
+        problem.customer_sites_mut().iter_mut().zip([[20.0, 0.0], [0.0, 10.0], [-10.0, 0.0], [0.0, -9.0]])
+    {
+        site.position = Some(position);
+    }
+    problem.fleet[0].capacity = Load::limit(2.0);
+    assert_eq!(routes(&problem, Recipe { method: Method::Sweep, ..I1 }), [vec![1], vec![4, 3], vec![2]]);
+}
+
+#[test]
+fn overtime_is_paid_only_where_another_vehicle_is_dearer_or_missing() {
+    // One route for both is back at 80, 35 late. A second trip costs 40.
+    let mut problem = line(45.0, &[(20.0, 0.0, NEVER), (-20.0, 0.0, NEVER)]);
+    for method in [Method::I1, Method::Nearest, Method::Savings, Method::ParallelRegret] {
+        let mut count = |overtime, per_vehicle, vehicles| {
+            (problem.rates.overtime, problem.rates.per_vehicle, problem.fleet[0].count) =
+                (Some(overtime), per_vehicle, vehicles);
+            routes(&problem, Recipe { method, ..I1 }).len()
+        };
+        assert_eq!([count(2.0, 0.0, None), count(2.0, 100.0, None), count(2.0, 0.0, Some(1))], [2, 1, 1], "{method:?}");
     }
 }
