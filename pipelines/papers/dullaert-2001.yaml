@@ -8,7 +8,10 @@ params:
   reduce_seeds: false       # the seed-route reduction that he did not implement
 stages:
   - use: load
-    path: ../../data/public/solomon/*1??.txt
+    path:
+      - ../../data/public/solomon/R1??.txt
+      - ../../data/public/solomon/C1??.txt
+      - ../../data/public/solomon/RC1??.txt
   - use: fleet
     vehicles: unlimited
 

@@ -12,6 +12,7 @@ BENCHMARKS: dict[str, Callable[[Study], None]] = {
     "first-study": engine.first_study,
     "snakemake": engine.against_snakemake,
     "tasks": engine.growth,
+    "schedule": engine.schedule_solvers,
 }
 
 

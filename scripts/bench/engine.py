@@ -50,3 +50,7 @@ def growth(study: Study) -> None:
         study.forget()
         (cold, memory), (unchanged, _) = study.seconds_and_megabytes(pipeline), study.seconds_and_megabytes(pipeline)
         print(f"{count:,} tasks: cold {cold:.2f} s and {memory:.0f} MB, unchanged {unchanged:.3f} s")
+
+
+def schedule_solvers(_: Study) -> None:
+    subprocess.run(["cargo", "bench", "--quiet", "--locked", "--bench", "schedule"], cwd=ROOT, check=True)

@@ -7,7 +7,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use crate::model::{Comparison, Outcome, Problem, Route, Totals};
+use crate::model::{Comparison, Outcome, Problem, Route, RouteSavings, Simulation, StopSavings, Totals};
 
 /// The version of the format.
 pub const FORMAT: u32 = 1;
@@ -40,6 +40,9 @@ pub struct CaseRecord {
     pub totals: Option<Totals>,
     pub customers: Vec<CustomerRecord>,
     pub routes: Vec<RouteRecord>,
+    /// After `simulate`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub simulation: Option<Simulation>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -63,6 +66,9 @@ pub struct RouteRecord {
     pub depart: f64,
     #[serde(rename = "return")]
     pub returns: f64,
+    /// After `schedule`: what one more unit of time in its shift would save, at the margin.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub shift_saving: Option<f64>,
     pub stops: Vec<StopRecord>,
 }
 
@@ -75,6 +81,14 @@ pub struct StopRecord {
     pub arrive: f64,
     /// The planned start of service.
     pub start: f64,
+    /// The time from `arrive` to `start`.
+    pub buffer: f64,
+    /// With `quote`: the window to tell the customer, as `[open, close]`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub quoted: Option<[f64; 2]>,
+    /// After `schedule`: what one more unit of time in its window would save, at the margin.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub savings: Option<StopSavings>,
 }
 
 impl Results {
@@ -109,6 +123,7 @@ impl CaseRecord {
             });
             CustomerRecord { id: problem.sites[site].id.clone(), offers: offers.collect() }
         };
+        let routes = case.plan().into_iter().flat_map(|plan| &plan.routes).enumerate();
         Self {
             stage: outcome.stage().to_owned(),
             labels: outcome.labels.clone().into_iter().collect(),
@@ -116,24 +131,27 @@ impl CaseRecord {
             violations: case.violations().to_vec(),
             totals: case.totals(),
             customers: problem.customers().map(customer).collect(),
-            routes: case
-                .plan()
-                .iter()
-                .flat_map(|plan| &plan.routes)
-                .map(|route| RouteRecord::new(problem, route))
+            routes: routes
+                .map(|(index, route)| RouteRecord::new(problem, route, case.findings.savings.get(index)))
                 .collect(),
+            simulation: case.findings.simulation.clone(),
         }
     }
 }
 
 impl RouteRecord {
-    fn new(problem: &Problem, route: &Route) -> Self {
-        let stops = route.visits.iter().zip(route.arrivals(problem)).map(|(visit, arrive)| StopRecord {
-            id: problem.sites[visit.site].id.clone(),
-            offer: visit.offer,
-            arrive: arrive.min(visit.start),
-            start: visit.start,
-        });
-        Self { depart: route.depart, returns: route.returns(problem), stops: stops.collect() }
+    fn new(problem: &Problem, route: &Route, savings: Option<&RouteSavings>) -> Self {
+        let stops =
+            route.visits.iter().zip(route.arrivals(problem)).enumerate().map(|(index, (visit, arrive))| StopRecord {
+                id: problem.sites[visit.site].id.clone(),
+                offer: visit.offer,
+                arrive: arrive.min(visit.start),
+                start: visit.start,
+                buffer: visit.buffer(arrive),
+                quoted: problem.quoted(visit).map(|window| [window.open, window.close]),
+                savings: savings.map(|savings| savings.stops[index]),
+            });
+        let shift_saving = savings.map(|savings| savings.shift);
+        Self { depart: route.depart, returns: route.returns(problem), shift_saving, stops: stops.collect() }
     }
 }

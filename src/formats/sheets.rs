@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 use serde_json::Value;
 
-use crate::model::{Outcome, Problem, Totals, shown};
+use crate::model::{Metric, Outcome, Problem, TOLERANCE, Totals, Visit, shown};
 
 /// A cell that a spreadsheet will take as what it is.
 pub enum Cell {
@@ -73,29 +73,33 @@ pub fn sheet(
 
 /// A row for each case.
 pub fn summary(outcomes: &[&Outcome]) -> csv::Result<String> {
-    let columns: Vec<&str> = ["feasible"].into_iter().chain(Totals::NAMES).collect();
+    let more = [Metric::PenaltyRatio, Metric::OnTimePercent, Metric::SimulatedCost];
+    let columns: Vec<&str> = ["feasible"].into_iter().chain(Totals::NAMES).chain(more.map(Metric::name)).collect();
     sheet(outcomes, &columns, |outcome| {
         let feasible = outcome.case.feasible().map_or(Cell::Blank, |feasible| Cell::text(feasible.to_string()));
         let totals = outcome.case.totals().map_or([None; 13], |totals| totals.values().map(Some));
-        vec![[feasible].into_iter().chain(totals.map(Cell::from)).collect()]
+        let figures = totals.into_iter().chain(more.map(|metric| metric.of(&outcome.case)));
+        vec![[feasible].into_iter().chain(figures.map(Cell::from)).collect()]
     })
 }
 
 /// A row for each visit.
 pub fn stops(outcomes: &[&Outcome]) -> csv::Result<String> {
-    let columns =
+    let planned =
         ["route", "position", "id", "demand", "offer", "open", "close", "price", "arrive", "buffer", "start", "finish"];
-    sheet(outcomes, &columns, |outcome| {
-        let problem = &outcome.case.problem;
+    let found =
+        ["quoted_open", "quoted_close", "saving_open", "saving_close", "saving_quote", "saving_shift", "on_time"];
+    sheet(outcomes, &[&planned[..], &found].concat(), |outcome| {
+        let (problem, findings) = (&outcome.case.problem, &outcome.case.findings);
         let time = |moment: f64| Cell::time(problem, moment);
         let mut rows = Vec::new();
-        for (number, route) in (1..).zip(outcome.case.plan().iter().flat_map(|plan| &plan.routes)) {
-            for (position, (visit, arrive)) in (1..).zip(route.visits.iter().zip(route.arrivals(problem))) {
+        for (index, route) in outcome.case.plan().iter().flat_map(|plan| &plan.routes).enumerate() {
+            for (position, (visit, arrive)) in route.visits.iter().zip(route.arrivals(problem)).enumerate() {
                 let site = &problem.sites[visit.site];
                 let offer = site.offers[visit.offer];
-                rows.push(vec![
-                    Cell::Number(f64::from(number)),
-                    Cell::Number(f64::from(position)),
+                let mut row = vec![
+                    Cell::Number(index as f64 + 1.0),
+                    Cell::Number(position as f64 + 1.0),
                     Cell::text(&site.id),
                     Cell::Number(site.demand.main()),
                     Cell::Number(visit.offer as f64),
@@ -106,9 +110,44 @@ pub fn stops(outcomes: &[&Outcome]) -> csv::Result<String> {
                     Cell::Number(visit.buffer(arrive)),
                     time(visit.start),
                     time(visit.start + site.service),
-                ]);
+                ];
+                row.extend(
+                    problem
+                        .quoted(visit)
+                        .map_or([Cell::Blank, Cell::Blank], |quoted| [time(quoted.open), time(quoted.close)]),
+                );
+                let savings = findings.savings.get(index).map(|route| (route.stops[position], route.shift));
+                row.extend(
+                    savings
+                        .map_or([None; 4], |(stop, shift)| [stop.open, stop.close, stop.quote, shift].map(Some))
+                        .map(Cell::from),
+                );
+                row.push(findings.simulation.as_ref().map(|found| found.visits[rows.len()].on_time).into());
+                rows.push(row);
             }
         }
         rows
+    })
+}
+
+/// A row for each customer, in the order of the input, with the window to tell it and nothing else of the plan.
+pub fn windows(outcomes: &[&Outcome]) -> csv::Result<String> {
+    sheet(outcomes, &["id", "kind", "open", "close"], |outcome| {
+        let problem = &outcome.case.problem;
+        let mut visits: Vec<_> = outcome.case.plan().iter().flat_map(|plan| plan.visits()).collect();
+        visits.sort_by_key(|visit| visit.site);
+        let row = |visit: &Visit| {
+            let site = &problem.sites[visit.site];
+            let (kind, window) =
+                problem.quoted(visit).map_or(("fixed", site.offers[visit.offer].window), |quoted| ("quoted", quoted));
+            // A clock time has whole minutes, and rounding must not narrow the promise.
+            let [open, close] = if problem.clock {
+                [(window.open + TOLERANCE).floor(), (window.close - TOLERANCE).ceil()]
+            } else {
+                [window.open, window.close]
+            };
+            vec![Cell::text(&site.id), Cell::text(kind), Cell::time(problem, open), Cell::time(problem, close)]
+        };
+        visits.into_iter().map(row).collect()
     })
 }

@@ -6,13 +6,16 @@ use super::instance::InstanceOptions;
 use super::table::{Field, Reader, Table};
 use crate::control::Control;
 use crate::fault::Result;
-use crate::model::{Load, Network, Problem, Site};
+use crate::model::{Allowance, Load, Network, OwnTerms, Problem, Site};
 
 pub fn read(table: &Table, options: &InstanceOptions, control: &Control) -> Result<Problem> {
     let mut reader = Reader::new(table);
     let [id, x, y] = [reader.required(Field::ID)?, reader.required(Field(&["x"]))?, reader.required(Field(&["y"]))?];
     let [demand, open, close, service] =
         [Field(&["demand"]), Field::OPEN, Field::CLOSE, Field(&["service"])].map(|field| reader.column(field));
+    let [quote, allowance] = [Field(&["quote_width"]), Field(&["allowance"])].map(|field| reader.column(field));
+    let rates =
+        [Field(&["early_rate"]), Field(&["late_rate"]), Field(&["tardiness_rate"])].map(|field| reader.column(field));
     let depot = match options.depot {
         None => 0,
         Some(name) => table
@@ -34,6 +37,12 @@ pub fn read(table: &Table, options: &InstanceOptions, control: &Control) -> Resu
         let demand = if index == depot { demand } else { reader.filled(row, demand) };
         site.demand = Load::of(reader.amount(row, demand).unwrap_or(0.0));
         site.service = reader.duration(row, service).unwrap_or(0.0);
+        let [early, late, tardiness] = rates.map(|column| reader.amount(row, column));
+        let allowance = reader
+            .share(row, allowance)
+            .map(Allowance::OfWindow)
+            .or_else(|| reader.duration(row, allowance).map(Allowance::Time));
+        site.own = OwnTerms { quote: reader.duration(row, quote), allowance, early, late, tardiness };
         if index == depot && (site.demand.main() > 0.0 || site.service > 0.0) {
             reader.fault(row, "a depot can have no demand or service time");
             reader.help("if another row is the depot, name it with `depot`");

@@ -1,8 +1,9 @@
 //! What flows between stages: a problem, perhaps a plan for it, and what was found out about that plan.
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Plan, Problem, Totals, plan_totals, violations};
+use super::{Plan, Problem, Simulation, Totals, plan_totals, violations};
 
 /// A plan with its true totals and the limits that it breaks.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -24,7 +25,7 @@ impl Solution {
 }
 
 /// What one more unit of time would save at a stop, at the margin.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct StopSavings {
     /// If its window opened earlier.
     pub open: f64,
@@ -51,6 +52,7 @@ pub struct Findings {
     pub savings: Vec<RouteSavings>,
     /// The best contribution of a search, by iteration.
     pub convergence: Vec<(u64, f64)>,
+    pub simulation: Option<Simulation>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

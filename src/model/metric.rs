@@ -24,6 +24,10 @@ pub enum Metric {
     DeclinedCost,
     /// Earliness, lateness, tardiness and overtime as a percentage of the cost.
     PenaltyRatio,
+    /// After `simulate`: the percentage of visits that met their deadline.
+    OnTimePercent,
+    /// After `simulate`: the mean cost of a run.
+    SimulatedCost,
 }
 
 impl Metric {
@@ -31,6 +35,8 @@ impl Metric {
     pub fn of(self, case: &Case) -> Option<f64> {
         match self {
             Self::PenaltyRatio => case.totals().map(|totals| totals.penalty_ratio()),
+            Self::OnTimePercent => case.findings.simulation.as_ref().map(|found| 100.0 * found.on_time),
+            Self::SimulatedCost => case.findings.simulation.as_ref().map(|found| found.cost_mean),
             // The totals come first, in the order of their fields.
             total => case.totals().map(|totals| totals.values()[total as usize]),
         }
@@ -40,12 +46,18 @@ impl Metric {
     pub fn name(self) -> &'static str {
         match self {
             Self::PenaltyRatio => "penalty_ratio",
+            Self::OnTimePercent => "on_time_percent",
+            Self::SimulatedCost => "simulated_cost",
             total => Totals::NAMES[total as usize],
         }
     }
 
     pub fn more_is_better(self) -> bool {
-        matches!(self, Self::Contribution | Self::Revenue)
+        matches!(self, Self::Contribution | Self::Revenue | Self::OnTimePercent)
+    }
+
+    pub fn is_simulated(self) -> bool {
+        matches!(self, Self::OnTimePercent | Self::SimulatedCost)
     }
 
     /// The figure, turned so that less is better.

@@ -15,6 +15,7 @@ mod problem;
 mod reach;
 #[cfg(test)]
 pub mod samples;
+mod simulation;
 mod site;
 mod timing;
 
@@ -31,5 +32,6 @@ pub use outcome::*;
 pub use plan::*;
 pub use problem::*;
 pub use reach::*;
+pub use simulation::*;
 pub use site::*;
 pub use timing::*;

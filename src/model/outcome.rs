@@ -72,9 +72,6 @@ pub struct Step {
     /// The totals after it, if there was a plan.
     pub totals: Option<Totals>,
     pub feasible: Option<bool>,
-    /// How long it took when it was computed, and named parts of that time.
-    pub seconds: f64,
-    pub timings: Vec<(String, f64)>,
 }
 
 #[derive(Clone, Debug)]

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Allowance, Load, NEVER, Network, Rates, Site, VehicleType, Window, clock, short};
+use super::{Allowance, Load, NEVER, Network, Rates, Site, VehicleType, Visit, Window, clock, short};
 
 /// The most customers in one problem.
 pub const MOST_CUSTOMERS: usize = 50_000;
@@ -138,6 +138,13 @@ impl Problem {
     /// The time after which a delayed service is tardy, when it is planned to start at `start`.
     pub fn deadline(&self, site: usize, offer: usize, start: f64) -> f64 {
         self.permitted(site, offer).close.min(start + self.sites[site].quote.unwrap_or(NEVER))
+    }
+
+    /// The window that the carrier quotes for a visit, if it quotes that customer one.
+    pub fn quoted(&self, visit: &Visit) -> Option<Window> {
+        self.sites[visit.site]
+            .quote
+            .map(|_| Window::new(visit.start, self.deadline(visit.site, visit.offer, visit.start).max(visit.start)))
     }
 
     /// The chance that one given leg is the delayed one, in a plan of this size: Jabali's `p_i`.

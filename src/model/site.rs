@@ -63,6 +63,17 @@ pub struct Flex {
     pub late: f64,
 }
 
+/// A customer's own values for settings of later stages, from columns of the stops table.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct OwnTerms {
+    pub quote: Option<f64>,
+    /// A percentage is kept as a share of the window until `flex` says what it is of.
+    pub allowance: Option<Allowance>,
+    pub early: Option<f64>,
+    pub late: Option<f64>,
+    pub tardiness: Option<f64>,
+}
+
 /// A depot or a customer.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Site {
@@ -83,6 +94,7 @@ pub struct Site {
     pub tardiness: f64,
     /// The penalty for leaving it out. `None`: it must be served.
     pub decline: Option<f64>,
+    pub own: OwnTerms,
 }
 
 impl Site {
@@ -99,6 +111,7 @@ impl Site {
             quote: None,
             tardiness: 0.0,
             decline: None,
+            own: OwnTerms::default(),
         }
     }
 

@@ -9,7 +9,7 @@ mod repair;
 pub mod schedule;
 mod segment;
 mod summary;
-mod tables;
+pub mod tables;
 pub mod tabu;
 
-pub use carry::carry_over;
+pub use carry::{carry_over, with_best_offers};

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::offers::OfferChooser;
 use super::schedule::Evaluator;
 use super::tables::Tables;
-use crate::model::{Stop, Tour};
+use crate::model::{Route, Stop, Tour, plain_route};
 
 /// The memory is emptied when its keys hold this many numbers, which keeps it under about 100 MB.
 const MOST_REMEMBERED: usize = 6_000_000;
@@ -58,10 +58,31 @@ impl<'a> Pricer<'a> {
         sites: impl IntoIterator<Item = usize>,
         leg_probability: f64,
     ) -> Option<Tour> {
+        self.take(vehicle, sites);
+        self.solve(Some(leg_probability)).map(|_| self.tour.clone())
+    }
+
+    /// That route with its best times. `None` if it has no stops.
+    pub fn timed(
+        &mut self,
+        vehicle: usize,
+        sites: impl IntoIterator<Item = usize>,
+        leg_probability: f64,
+    ) -> Option<Route> {
+        let tour = self.tour(vehicle, sites, leg_probability).filter(|tour| !tour.stops.is_empty())?;
+        self.evaluator.route(self.tables, &tour, leg_probability)
+    }
+
+    /// [`Price::routing`], and the route that has it with plain times.
+    pub fn plain(&mut self, vehicle: usize, sites: impl IntoIterator<Item = usize>) -> Option<(f64, Route)> {
+        self.take(vehicle, sites);
+        Some((self.solve(None)?.routing, plain_route(self.tables.problem, &self.tour)))
+    }
+
+    fn take(&mut self, vehicle: usize, sites: impl IntoIterator<Item = usize>) {
         self.tour.vehicle = vehicle;
         self.tour.stops.clear();
         self.tour.stops.extend(sites.into_iter().map(|site| Stop { site, offer: 0 }));
-        self.solve(Some(leg_probability)).map(|_| self.tour.clone())
     }
 
     fn recall(

@@ -12,8 +12,8 @@ use crate::model::{Case, Metric, is_tie};
 pub struct Best {
     /// The labels whose values make the groups; `stage` and `family` count too. With `[]` all cases are one group.
     per: OneOrMore<String>,
-    /// The figure that decides, or a list in which each breaks the ties of the one before. More contribution and
-    /// revenue are better, and less of the others.
+    /// The figure that decides, or a list in which each breaks the ties of the one before. More contribution,
+    /// revenue and punctuality are better, and less of the others.
     by: OneOrMore<Metric>,
 }
 

@@ -8,12 +8,19 @@ use crate::model::{DERIVED_LABELS, Metric};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Flow {
     pub routes: bool,
+    pub disruptions: bool,
+    /// Whether the last stage that made the case was `simulate`.
+    pub simulated: bool,
 }
 
 impl Flow {
     /// What to assume below a stage that is at fault, so that it causes no further messages.
     pub fn after_a_fault(self, may_solve: bool) -> Self {
-        Self { routes: self.routes || may_solve }
+        Self { routes: self.routes || may_solve, disruptions: true, simulated: true }
+    }
+
+    pub fn new_plan(&mut self) {
+        self.routes = true;
     }
 }
 
@@ -75,12 +82,23 @@ impl Check<'_> {
             self.fault(setting, Fault::new(format!("`{setting}` names no figure")));
         }
         self.needs_routes(stage);
+        for metric in metrics.iter().filter(|metric| metric.is_simulated()) {
+            if !self.flow.simulated {
+                self.fault(
+                    setting,
+                    Fault::new(format!(
+                        "`{}` needs a `simulate` stage after the last change to the plan",
+                        metric.name()
+                    )),
+                );
+            }
+        }
     }
 
     pub fn needs_routes(&mut self, stage: &str) {
         if !self.flow.routes {
             let fault = Fault::new(format!("`{stage}` needs routes, and no stage before it makes any"));
-            self.fault("use", fault.help("put `construct` before it"));
+            self.fault("use", fault.help("put `construct` or `routes` before it"));
         }
         // One message is enough for all the stages that follow.
         self.flow.routes = true;

@@ -1,7 +1,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::solving::ensure_servable;
+use super::solving::prepare;
 use super::values::{Amount, Time, name_of};
 use super::{Check, Context, Role, Stage, Transform};
 use crate::fault::{Fault, Result};
@@ -54,7 +54,7 @@ impl Stage for Construct {
     }
 
     fn check(&self, check: &mut Check) {
-        check.flow.routes = true;
+        check.flow.new_plan();
         let (method, name) = (self.method, name_of(self.method));
         let uses = [
             ("mu", method != Method::Nearest),
@@ -79,7 +79,7 @@ impl Stage for Construct {
 
 impl Transform for Construct {
     fn apply(&self, case: &Case, context: &Context) -> Result<Case> {
-        ensure_servable(&case.problem)?;
+        prepare(&case.problem, context.control)?;
         let default = |k: usize| self.method.default_alpha().get(k).copied().unwrap_or(0.0);
         // A list that leaves out urgency gives it no weight, while the penalty keeps its own.
         let given = |k: usize| {

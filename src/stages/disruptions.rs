@@ -11,7 +11,8 @@ use crate::model::{self, Case};
 #[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Disruptions {
-    /// The cost of each unit of time past a customer's deadline.
+    /// The cost of each unit of time past a customer's deadline. The column `tardiness_rate` of the stops table
+    /// replaces it where it has a value.
     tardiness: Tardiness,
     /// How long a delay is, and how likely. The probabilities sum to 1.
     #[schemars(length(min = 1, max = 50))]
@@ -63,6 +64,7 @@ impl Stage for Disruptions {
     }
 
     fn check(&self, check: &mut Check) {
+        check.flow.disruptions = true;
         check.sums_to_one("delays", self.delays.iter().map(|delay| delay.probability.0));
     }
 }
@@ -77,10 +79,10 @@ impl Transform for Disruptions {
             problem.disruptions =
                 Some(model::Disruptions { probability: self.probability.0, delays: delays.collect() });
             for site in problem.customer_sites_mut() {
-                site.tardiness = match self.tardiness {
+                site.tardiness = site.own.tardiness.unwrap_or(match self.tardiness {
                     Tardiness::Rate(rate) => rate.0,
                     Tardiness::Rule(TardinessRule::Demand) => site.demand.main(),
-                };
+                });
             }
             Ok(())
         })

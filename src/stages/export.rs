@@ -22,7 +22,8 @@ pub struct Export {
 enum Format {
     /// `results.json`, with every case in full.
     Json,
-    /// `summary.csv` with a row for each case, and `stops.csv` with a row for each visit.
+    /// `summary.csv` with a row for each case, `stops.csv` with a row for each visit, and `windows.csv` with the window to
+    /// tell each customer.
     Csv,
 }
 
@@ -50,7 +51,12 @@ impl Export {
 
 impl Writer for Export {
     fn files(&self) -> Vec<String> {
-        let files = [(Format::Json, "results.json"), (Format::Csv, "summary.csv"), (Format::Csv, "stops.csv")];
+        let files = [
+            (Format::Json, "results.json"),
+            (Format::Csv, "summary.csv"),
+            (Format::Csv, "stops.csv"),
+            (Format::Csv, "windows.csv"),
+        ];
         files.iter().filter(|(format, _)| self.formats.contains(format)).map(|(_, name)| self.path(name)).collect()
     }
 
@@ -66,6 +72,7 @@ impl Writer for Export {
         if self.formats.contains(&Format::Csv) {
             files.push((self.path("summary.csv"), sheets::summary(outcomes).map_err(unwritable)?));
             files.push((self.path("stops.csv"), sheets::stops(outcomes).map_err(unwritable)?));
+            files.push((self.path("windows.csv"), sheets::windows(outcomes).map_err(unwritable)?));
         }
         Ok(files)
     }

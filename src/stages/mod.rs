@@ -10,12 +10,16 @@ mod costs;
 mod disruptions;
 mod export;
 mod fleet;
+mod flex;
 mod generate;
 mod kind;
 mod load;
 mod offers;
+mod quote;
 mod report;
+mod routes;
 mod schedule;
+mod simulate;
 mod solving;
 mod tabu;
 mod tariff;
@@ -35,10 +39,14 @@ pub const KINDS: &[Kind] = &[
     Kind::of::<costs::Costs>("costs"),
     Kind::of::<tariff::Tariff>("tariff"),
     Kind::of::<offers::Offers>("offers"),
+    Kind::of::<flex::Flex>("flex"),
+    Kind::of::<quote::Quote>("quote"),
     Kind::of::<disruptions::Disruptions>("disruptions"),
     Kind::of::<construct::Construct>("construct"),
+    Kind::of::<routes::Routes>("routes"),
     Kind::of::<tabu::Tabu>("tabu"),
     Kind::of::<schedule::Schedule>("schedule"),
+    Kind::of::<simulate::Simulate>("simulate"),
     Kind::of::<best::Best>("best"),
     Kind::of::<compare::Compare>("compare"),
     Kind::of::<report::Report>("report"),
@@ -48,7 +56,7 @@ pub const KINDS: &[Kind] = &[
 /// The kinds that take no input.
 pub const SOURCES: [&str; 2] = ["load", "generate"];
 /// The kinds that give routes to a case that has none.
-pub const PLANNERS: [&str; 1] = ["construct"];
+pub const PLANNERS: [&str; 2] = ["construct", "routes"];
 
 pub fn kind(name: &str) -> Option<&'static Kind> {
     KINDS.iter().find(|kind| kind.name == name)

@@ -1,7 +1,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::solving::{plan_of, solved};
+use super::solving::{plan_of, solved, warn_of_idle_terms};
 use super::{Check, Context, Role, Stage, Transform};
 use crate::fault::{Error, Fault, Result};
 use crate::model::Case;
@@ -25,6 +25,7 @@ impl Stage for Schedule {
 
 impl Transform for Schedule {
     fn apply(&self, case: &Case, context: &Context) -> Result<Case> {
+        warn_of_idle_terms(&case.problem, context.control);
         // Plain times keep every limit that any times can, so what the plan breaks now is beyond a schedule.
         if let broken @ [_, ..] = case.violations() {
             let fault = Fault::new(format!(

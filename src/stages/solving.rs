@@ -1,10 +1,27 @@
 //! What the stages that solve have in common.
 
+use crate::control::Control;
 use crate::fault::{Error, Fault, Result, listed};
-use crate::model::{Case, Plan, Problem, unservable};
+use crate::model::{Case, Plan, Problem, Site, unservable};
+
+/// Warns of each column of the stops table that no stage has put to use.
+pub fn warn_of_idle_terms(problem: &Problem, control: &Control) {
+    let any = |is_idle: &dyn Fn(&Site) -> bool| problem.customer_sites().iter().any(is_idle);
+    let columns = [
+        ("quote_width", "quote", any(&|site| site.own.quote.is_some() && site.quote.is_none())),
+        ("allowance", "flex", any(&|site| site.own.allowance.is_some() && site.flex.is_none())),
+        ("early_rate", "flex", any(&|site| site.own.early.is_some()) && !any(&|site| site.flex.is_some())),
+        ("late_rate", "flex", any(&|site| site.own.late.is_some()) && !any(&|site| site.flex.is_some())),
+        ("tardiness_rate", "disruptions", any(&|site| site.own.tardiness.is_some()) && problem.disruptions.is_none()),
+    ];
+    for (column, stage, _) in columns.into_iter().filter(|(_, _, is_idle)| *is_idle) {
+        control.warn(format!("the column `{column}` has no effect without a `{stage}` stage before this one"));
+    }
+}
 
 /// Names each customer that must be served and that no vehicle could serve.
-pub fn ensure_servable(problem: &Problem) -> Result<()> {
+pub fn prepare(problem: &Problem, control: &Control) -> Result<()> {
+    warn_of_idle_terms(problem, control);
     let required = unservable(problem).into_iter().filter(|&(site, _)| problem.sites[site].decline.is_none());
     let fault = |(site, reason): (usize, String)| {
         Fault::new(format!("no vehicle can serve customer {}: {reason}", problem.sites[site].id))

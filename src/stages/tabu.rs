@@ -1,7 +1,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::solving::{ensure_capacity, ensure_servable, plan_of, solved};
+use super::solving::{ensure_capacity, plan_of, prepare, solved};
 use super::values::{Amount, Positive};
 use super::{Check, Context, Role, Stage, Transform};
 use crate::fault::Result;
@@ -36,6 +36,10 @@ pub struct Tabu {
     penalty_factor: f64,
     /// For `c2`: the weight of the penalties.
     rho: Amount,
+    /// For `c3`: the charge for each unit of buffer.
+    gamma: Amount,
+    /// For `a2` and `a3`: the charge for each unit of deviation.
+    deviation_rate: Amount,
 }
 
 impl Default for Tabu {
@@ -49,6 +53,8 @@ impl Default for Tabu {
             penalty_period: 5,
             penalty_factor: 0.75,
             rho: Amount(1.0),
+            gamma: Amount(0.1),
+            deviation_rate: Amount(0.5),
         }
     }
 }
@@ -63,13 +69,19 @@ impl Stage for Tabu {
         if self.criterion != Criterion::C2 {
             check.unused(&["rho"], "only the criterion `c2` uses it");
         }
+        if self.criterion != Criterion::C3 {
+            check.unused(&["gamma"], "only the criterion `c3` uses it");
+        }
+        if !matches!(self.criterion, Criterion::A2 | Criterion::A3) {
+            check.unused(&["deviation_rate"], "only the criteria `a2` and `a3` use it");
+        }
     }
 }
 
 impl Transform for Tabu {
     fn apply(&self, case: &Case, context: &Context) -> Result<Case> {
         let problem = &case.problem;
-        ensure_servable(problem)?;
+        prepare(problem, context.control)?;
         ensure_capacity(problem)?;
         let rules = Rules {
             criterion: self.criterion,
@@ -81,7 +93,11 @@ impl Transform for Tabu {
             capacity_penalty: self.capacity_penalty.0,
             penalty_period: self.penalty_period.into(),
             penalty_factor: self.penalty_factor,
-            weight: self.rho.0,
+            weight: match self.criterion {
+                Criterion::C2 => self.rho.0,
+                Criterion::C3 => self.gamma.0,
+                _ => self.deviation_rate.0,
+            },
         };
         let (plan, convergence) = search(problem, plan_of(case)?, &rules, context.control)?;
         let mut case = solved(case, plan)?;

@@ -99,6 +99,18 @@ schema!(Positive, { "type": "number", "exclusiveMinimum": 0 });
 pub struct Probability(pub f64);
 schema!(Probability, { "type": "number", "minimum": 0, "maximum": 1 });
 
+/// Such as `10%`.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Percentage(String);
+schema!(Percentage, { "type": "string", "format": PERCENT_FORMAT, "pattern": "^[0-9.]+ ?%$" });
+
+impl Percentage {
+    /// As a share of 1. The pipeline's reader has seen to it that there is a number.
+    pub fn share(&self) -> f64 {
+        self.0.trim_end_matches('%').parse().map_or(0.0, |percent: f64| percent / 100.0)
+    }
+}
+
 /// One value, or a list of them.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(untagged)]

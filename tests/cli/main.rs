@@ -9,3 +9,4 @@ mod messages;
 mod report;
 mod studies;
 mod study;
+mod windows;

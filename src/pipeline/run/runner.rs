@@ -11,9 +11,9 @@ use serde::de::DeserializeOwned;
 
 use super::memory::Memory;
 use super::record::{End, Failure, Run, Status, TaskRecord, inputs, title};
-use super::store::{Effort, Hashed, Store};
+use super::store::{Hashed, Store};
 use super::{Observer, Options, output};
-use crate::control::{Cancel, Control, locked};
+use crate::control::{Cancel, Control, Remarks, locked};
 use crate::engine::{Cache, Digest, Facts, Files, Finish, Shelf, Work, digest};
 use crate::fault::{Error, Result};
 use crate::model::{Case, Comparison, Labels, Outcome, Step, shown};
@@ -61,7 +61,7 @@ struct Attempt<'a> {
     instance: String,
     /// Why it is computed. `None` while it may still come from the cache.
     reason: Option<String>,
-    effort: Effort,
+    remarks: Remarks,
 }
 
 impl Work for Runner<'_> {
@@ -88,7 +88,7 @@ impl Work for Runner<'_> {
             control,
             instance,
             reason: None,
-            effort: Effort::default(),
+            remarks: Remarks::default(),
         };
         let result = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| self.attempt(&mut attempt, &inputs)));
         let result = result.unwrap_or_else(|_| {
@@ -102,7 +102,7 @@ impl Work for Runner<'_> {
                 (Status::Failed, error.faults().first().map(|fault| fault.message.clone()).unwrap_or_default())
             }
         };
-        let remarks = if status == Status::Cached { attempt.effort.remarks } else { attempt.control.remarks() };
+        let remarks = if status == Status::Cached { attempt.remarks } else { attempt.control.remarks() };
         let record = TaskRecord {
             stage: stage.id.clone(),
             labels: if let Ok(Output::Case(outcome, _)) = &result {
@@ -221,8 +221,6 @@ impl<'a> Runner<'a> {
             settings: variant.settings.clone(),
             totals: case.totals(),
             feasible: case.feasible(),
-            seconds: attempt.effort.seconds,
-            timings: attempt.effort.remarks.timings.clone(),
         };
         let mut outcome = match input {
             Some(input) => Outcome { case, ..relabelled(input, attempt.labels) },
@@ -255,11 +253,11 @@ impl<'a> Runner<'a> {
         &self,
         attempt: &mut Attempt,
         facts: Facts,
-        get: impl FnOnce(&Digest) -> Option<(T, Effort)>,
-        make: impl FnOnce(&Digest, &dyn Fn() -> Effort) -> Result<(T, Effort, std::io::Result<()>)>,
+        get: impl FnOnce(&Digest) -> Option<(T, Remarks)>,
+        make: impl FnOnce(&Digest, &dyn Fn() -> Remarks) -> Result<(T, Remarks, std::io::Result<()>)>,
     ) -> Result<Option<T>> {
         let key = facts.key();
-        let (result, effort) = match (!self.options.force).then(|| get(&key)).flatten() {
+        let (result, remarks) = match (!self.options.force).then(|| get(&key)).flatten() {
             Some(found) => found,
             None => {
                 attempt.reason = Some(if self.options.force {
@@ -275,18 +273,14 @@ impl<'a> Runner<'a> {
                     title(&attempt.stage.id, attempt.labels),
                     attempt.control.clone(),
                 );
-                let began = Instant::now();
-                let (result, effort, written) = make(&key, &|| Effort {
-                    seconds: began.elapsed().as_secs_f64(),
-                    remarks: attempt.control.remarks(),
-                })?;
+                let (result, remarks, written) = make(&key, &|| attempt.control.remarks())?;
                 if let Err(cause) = written {
                     locked(&self.ledger).cache_fault = Some(cause.to_string());
                 }
-                (result, effort)
+                (result, remarks)
             }
         };
-        attempt.effort = effort;
+        attempt.remarks = remarks;
         self.memory.note(attempt.identity(), facts);
         Ok(Some(result))
     }
@@ -301,10 +295,10 @@ impl<'a> Runner<'a> {
             attempt,
             facts,
             |key| self.store.get(key),
-            |key, effort| {
-                let (case, effort) = (compute()?, effort());
-                let (hashed, written) = self.store.put(key, case, &effort).map_err(unencodable)?;
-                Ok((hashed, effort, written))
+            |key, remarks| {
+                let (case, remarks) = (compute()?, remarks());
+                let (hashed, written) = self.store.put(key, case, &remarks).map_err(unencodable)?;
+                Ok((hashed, remarks, written))
             },
         )
     }
@@ -321,8 +315,8 @@ impl<'a> Runner<'a> {
             attempt,
             facts,
             |key| serde_json::from_slice(&cache.get(Shelf::Tasks, key)?).ok(),
-            |key, effort| {
-                let entry = (compute()?, effort());
+            |key, remarks| {
+                let entry = (compute()?, remarks());
                 let written = cache.put(Shelf::Tasks, key, &serde_json::to_vec(&entry).map_err(unencodable)?);
                 Ok((entry.0, entry.1, written))
             },

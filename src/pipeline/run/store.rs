@@ -5,18 +5,9 @@ use std::collections::hash_map::Entry;
 use std::io;
 use std::sync::{Arc, Mutex};
 
-use serde::{Deserialize, Serialize};
-
 use crate::control::{Remarks, locked};
 use crate::engine::{Cache, Digest, Shelf, digest};
 use crate::model::Case;
-
-/// What is kept beside a result, and is no part of it.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct Effort {
-    pub seconds: f64,
-    pub remarks: Remarks,
-}
 
 /// A case with the hash of its content.
 #[derive(Clone)]
@@ -36,9 +27,9 @@ impl Store {
         Self { cache, matrices: Mutex::default() }
     }
 
-    pub fn get(&self, key: &Digest) -> Option<(Hashed, Effort)> {
+    pub fn get(&self, key: &Digest) -> Option<(Hashed, Remarks)> {
         let entry = self.cache.get(Shelf::Tasks, key)?;
-        let (effort, content) = postcard::take_from_bytes::<Effort>(&entry).ok()?;
+        let (remarks, content) = postcard::take_from_bytes::<Remarks>(&entry).ok()?;
         let mut case: Case = postcard::from_bytes(content).ok()?;
         for matrix in case.problem.network.matrices_mut() {
             let mut known = locked(&self.matrices);
@@ -49,12 +40,12 @@ impl Store {
             }
             matrix.restore(known.get(&matrix.digest())?.clone());
         }
-        Some((Hashed { case: Arc::new(case), digest: digest(content) }, effort))
+        Some((Hashed { case: Arc::new(case), digest: digest(content) }, remarks))
     }
 
     /// Hashes `case` and files it under `key`. The case is good even if the cache could not take it.
-    pub fn put(&self, key: &Digest, case: Case, effort: &Effort) -> postcard::Result<(Hashed, io::Result<()>)> {
-        let (mut entry, content) = (postcard::to_stdvec(effort)?, postcard::to_stdvec(&case)?);
+    pub fn put(&self, key: &Digest, case: Case, remarks: &Remarks) -> postcard::Result<(Hashed, io::Result<()>)> {
+        let (mut entry, content) = (postcard::to_stdvec(remarks)?, postcard::to_stdvec(&case)?);
         entry.extend(&content);
         let written = self.put_matrices(&case).and_then(|()| self.cache.put(Shelf::Tasks, key, &entry));
         Ok((Hashed { case: Arc::new(case), digest: digest(&content) }, written))

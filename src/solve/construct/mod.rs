@@ -53,13 +53,13 @@ impl Method {
     pub fn default_alpha(self) -> &'static [f64] {
         match self {
             Self::I1 => &[1.0, 0.0],
-            Self::I2 => &[0.5, 0.5],
-            Self::I3 => &[0.5, 0.4, 0.1],
-            Self::Savings => &[0.5, 0.5],
-            Self::Nearest => &[0.4, 0.4, 0.2, 1.0],
-            Self::Sweep => &[0.5, 0.5],
-            Self::ParallelSavings => &[0.5, 0.5],
-            Self::ParallelRegret => &[0.5, 0.5],
+            Self::I2 => &[0.9, 0.1],
+            Self::I3 => &[0.5, 0.45, 0.05],
+            Self::Savings => &[0.1, 0.9],
+            Self::Nearest => &[0.2, 0.7, 0.1, 1.0],
+            Self::Sweep => &[0.9, 0.1],
+            Self::ParallelSavings => &[0.8, 0.2],
+            Self::ParallelRegret => &[0.8, 0.2],
         }
     }
 }

@@ -43,23 +43,25 @@ pub(super) fn cheapest_times(tables: &Tables, tours: &[Tour]) -> Option<Plan> {
     let visits = tours.clone().map(|tour| tour.stops.len()).sum();
     let leg_probability = tables.problem.leg_probability(visits, tours.clone().count());
     let mut evaluator = Evaluator::default();
-    let route = |tour: &Tour| {
-        evaluator.cost(tables, tour, leg_probability)?;
-        let plain = !tables.has_penalties;
-        Some(if plain { plain_route(tables.problem, tour) } else { evaluator.terms.route(tour, &evaluator.times) })
-    };
+    let route = |tour: &Tour| evaluator.route(tables, tour, leg_probability);
     Some(Plan { routes: tours.map(route).collect::<Option<_>>()? })
 }
 
 /// Solves one route after another without allocating.
 #[derive(Default)]
-pub(super) struct Evaluator {
+pub struct Evaluator {
     terms: Terms,
     simplex: Simplex,
     times: Vec<f64>,
 }
 
 impl Evaluator {
+    /// `tour` with its best times. Without penalties those are its plain times.
+    pub fn route(&mut self, tables: &Tables, tour: &Tour, leg_probability: f64) -> Option<Route> {
+        self.cost(tables, tour, leg_probability)?;
+        Some(if tables.has_penalties { self.terms.route(tour, &self.times) } else { plain_route(tables.problem, tour) })
+    }
+
     /// The cost of `tour` less its revenue, under its best times. `None` if no times keep its limits.
     pub fn cost(&mut self, tables: &Tables, tour: &Tour, leg_probability: f64) -> Option<f64> {
         if !self.terms.write(tables, tour, leg_probability, 0.0) {
@@ -69,5 +71,12 @@ impl Evaluator {
             self.times = lp::solve(&self.terms).ok()?;
         }
         Some(self.terms.cost(&self.times))
+    }
+
+    /// The same from one LP on HiGHS, to hold the other against.
+    #[cfg(test)]
+    pub fn cost_by_highs(&mut self, tables: &Tables, tour: &Tour, leg_probability: f64) -> Option<f64> {
+        self.terms.write(tables, tour, leg_probability, 0.0).then_some(())?;
+        Some(self.terms.cost(&lp::solve(&self.terms).ok()?))
     }
 }

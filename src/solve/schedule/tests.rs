@@ -84,6 +84,7 @@ proptest! {
         let fast = evaluator.cost(&tables, &tour, plain.leg_probability(&problem));
         prop_assert_eq!(fast.is_some(), violations(&problem, &plain).is_empty());
         let Some(fast) = fast else { return Ok(()) };
+        assert_close(fast, evaluator.cost_by_highs(&tables, &tour, plain.leg_probability(&problem)).unwrap());
         prop_assert!(Simplex::default().solve(&evaluator.terms, &mut Vec::new()));
         for plan in [scheduled(&problem, &sites).unwrap().0, cheapest_times(&tables, &[tour]).unwrap()] {
             prop_assert_eq!(violations(&problem, &plan), Vec::<String>::new());

@@ -30,6 +30,8 @@ pub struct Candidate {
     /// The part of `bound` that is not the change in routing cost.
     pub extra: f64,
     pub known: Known,
+    /// The two customers that it joins, or a customer and the depot.
+    pub pair: [u32; 2],
     pub step: Move,
 }
 
@@ -65,16 +67,23 @@ impl Neighbourhood {
             for length in (0..LONGEST_SHIFT).filter(|_| !places.is_empty() || spare.is_some()) {
                 // The stretch that starts here goes behind a neighbour; the one that ends here goes before it.
                 if i + length <= state.lanes[a].summary.len() {
-                    lister.shifts(a, i, i + length, places.iter().copied().chain(spare.map(|b| (b, 0))));
+                    lister.shifts(a, i, i + length, Side::Behind, places.iter().copied().chain(spare.map(|b| (b, 0))));
                 }
                 if length < i {
-                    lister.shifts(a, i - length, i, before());
+                    lister.shifts(a, i - length, i, Side::Before, before());
                 }
             }
             before().chain(spare.map(|b| (b, 0))).filter(|&(b, _)| b != a).for_each(|(b, j)| lister.cross(a, i, b, j));
         }
         Ok(())
     }
+}
+
+/// On which side of a neighbour a stretch goes.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Side {
+    Before,
+    Behind,
 }
 
 /// Lists the moves whose new arcs between routes can be driven in time.
@@ -103,11 +112,18 @@ impl Lister<'_> {
                 - one.links[i]
                 - other.links[j];
             let moved = (our_tail.load - their_tail.load, our_tail.stops as isize - their_tail.stops as isize);
-            self.between_routes(Move::Cross { a, i, b, j }, one, other, arcs, moved);
+            self.between_routes(Move::Cross { a, i, b, j }, [our_head.last, their_tail.first], one, other, arcs, moved);
         }
     }
 
-    pub fn shifts(&mut self, a: usize, from: usize, to: usize, places: impl Iterator<Item = (usize, usize)>) {
+    pub fn shifts(
+        &mut self,
+        a: usize,
+        from: usize,
+        to: usize,
+        side: Side,
+        places: impl Iterator<Item = (usize, usize)>,
+    ) {
         let (state, one) = (self.state, &self.state.lanes[a]);
         let stretch = one.stretch(state.tables, Piece { lane: a, from, to });
         let taken_out =
@@ -127,23 +143,26 @@ impl Lister<'_> {
             let arcs = taken_out + state.link(head.last, stretch.first) + state.link(stretch.last, tail.first)
                 - other.links[after];
             let step = Move::Shift { a, from, to, b, after };
+            let pair = if side == Side::Behind { [head.last, stretch.first] } else { [stretch.last, tail.first] };
             if a == b {
-                self.found.push(Candidate {
-                    bound: arcs - one.waste,
-                    overload: 0.0,
-                    extra: 0.0,
-                    known: Known::Arcs,
-                    step,
-                });
+                self.list(step, pair, arcs - one.waste, 0.0, 0.0);
             } else {
-                self.between_routes(step, one, other, arcs, (stretch.load, stretch.stops as isize));
+                self.between_routes(step, pair, one, other, arcs, (stretch.load, stretch.stops as isize));
             }
         }
     }
 
     /// A move that takes `load` and `stops` from route `one` to route `other`, and changes the cost of arcs by `arcs`.
     #[inline]
-    fn between_routes(&mut self, step: Move, one: &Lane, other: &Lane, arcs: f64, (load, stops): (Load, isize)) {
+    fn between_routes(
+        &mut self,
+        step: Move,
+        pair: [usize; 2],
+        one: &Lane,
+        other: &Lane,
+        arcs: f64,
+        (load, stops): (Load, isize),
+    ) {
         let (state, vehicle) = (self.state, &self.state.tables.vehicles[0]);
         let (ours, theirs) = (one.summary.len() as isize, other.summary.len() as isize);
         let vehicles = f64::from(i8::from(ours > stops) + i8::from(theirs + stops > 0) - 1 - i8::from(theirs > 0));
@@ -153,7 +172,13 @@ impl Lister<'_> {
         let loads = [one.summary.whole().load - load, other.summary.whole().load + load];
         let overload =
             loads[0].excess(vehicle.capacity) + loads[1].excess(vehicle.capacity) - one.overload - other.overload;
-        let bound = arcs + vehicles * vehicle.rates.per_vehicle + extra - one.waste - other.waste;
-        self.found.push(Candidate { bound, overload, extra, known: Known::Arcs, step });
+        self.list(step, pair, arcs + vehicles * vehicle.rates.per_vehicle - one.waste - other.waste, extra, overload);
+    }
+
+    #[inline]
+    fn list(&mut self, step: Move, pair: [usize; 2], least_change: f64, extra: f64, overload: f64) {
+        let extra = extra + self.state.buffer_charges[pair[0]] + self.state.buffer_charges[pair[1]];
+        let pair = pair.map(|site| site as u32);
+        self.found.push(Candidate { bound: least_change + extra, overload, extra, known: Known::Arcs, pair, step });
     }
 }

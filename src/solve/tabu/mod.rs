@@ -38,7 +38,7 @@ pub struct Rules {
     pub penalty_period: u64,
     /// `ν`: the factor by which it falls. It rises by the inverse.
     pub penalty_factor: f64,
-    /// The weight of the criterion's own term: `ρ` for `c2`.
+    /// The weight of the criterion's own term: `ρ` for `c2`, `γ` for `c3`, and the rate of deviation for `a2` and `a3`.
     pub weight: f64,
 }
 

@@ -1,6 +1,7 @@
 //! One iteration's look at the neighbourhood. A move is studied only as far as it takes to rule it out, and for all
 //! but a few that takes constant time.
 
+use super::Criterion;
 use super::candidates::{Candidate, Known};
 use super::moves::{Move, Remade};
 use super::state::State;
@@ -41,15 +42,24 @@ impl<'a, 'b> Scan<'a, 'b> {
     /// Learns more of a move, and returns a tighter bound on its change in cost. `None` if it is infeasible.
     fn study(&mut self, candidate: &mut Candidate) -> Option<f64> {
         let (tables, lanes) = (self.state.tables, &self.state.lanes);
+        let (rules, vehicle) = (self.state.rules, &tables.vehicles[0]);
         let by_summaries = candidate.known == Known::Arcs;
-        candidate.known = if by_summaries && tables.has_choices { Known::Summaries } else { Known::All };
+        let exact = rules.criterion == Criterion::Exact;
+        let more_to_learn = tables.has_choices || tables.has_penalties && (exact || rules.criterion.counts_deviation());
+        candidate.known = if by_summaries && more_to_learn { Known::Summaries } else { Known::All };
         let change = |route: &Remade| {
-            let routing = if by_summaries {
-                tables.vehicles[0].routing(&self.joined(route)?)
+            let cost = if by_summaries {
+                let whole = self.joined(route)?;
+                vehicle.routing(&whole) + if exact { vehicle.overtime(whole.span.finish()) } else { 0.0 }
+            } else if exact {
+                self.pricer.price(0, route.sites(lanes), self.state.leg_probability(self.state.routes()))?.total
+            } else if rules.criterion.counts_deviation() {
+                let (routing, plain) = self.pricer.plain(0, route.sites(lanes))?;
+                routing + rules.weight * rules.criterion.deviation(tables.problem, &plain, candidate.pair)
             } else {
                 self.pricer.routing(0, route.sites(lanes))?
             };
-            Some(routing - lanes[route.lane].price.routing)
+            Some(cost - lanes[route.lane].counted)
         };
         candidate.step.remade(lanes).iter().flatten().map(change).sum()
     }

@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Rules;
 use super::moves::{Arc, Move, Piece};
+use super::{Criterion, Rules};
 use crate::fault::{Error, Result};
 use crate::model::Tour;
 use crate::solve::pricer::{Price, Pricer};
@@ -19,7 +19,9 @@ const MOST_TABLED: usize = 150;
 pub struct Lane {
     pub summary: Summary,
     pub price: Price,
-    /// What its waiting and its discounts cost: the most that a move can save here other than by its arcs.
+    /// The part of its price that the criterion knows exactly.
+    pub counted: f64,
+    /// The most that a move can save of that other than by its arcs: waiting, discounts and perhaps penalties.
     pub waste: f64,
     pub overload: f64,
     /// What the criterion charges for each stop that the route gains.
@@ -66,6 +68,8 @@ pub struct State<'a> {
     pub lanes: Vec<Lane>,
     /// The route and position of each customer.
     pub places: Vec<(usize, usize)>,
+    /// By site: what the criterion charges for the buffer after it.
+    pub buffer_charges: Vec<f64>,
     pub capacity_penalty: f64,
     pub iteration: u64,
     /// The iteration from which each removed arc may come back.
@@ -75,8 +79,10 @@ pub struct State<'a> {
 impl<'a> State<'a> {
     pub fn new(tables: &'a Tables<'a>, pricer: &mut Pricer, routes: &[Vec<usize>], rules: &'a Rules) -> Result<Self> {
         let places = vec![(0, 0); tables.problem.sites.len()];
+        let buffer_charges = vec![0.0; tables.nowhere() + 1];
         let (capacity_penalty, tabu) = (rules.capacity_penalty, FxHashMap::default());
-        let mut state = Self { tables, rules, lanes: Vec::new(), places, capacity_penalty, iteration: 0, tabu };
+        let mut state =
+            Self { tables, rules, lanes: Vec::new(), places, buffer_charges, capacity_penalty, iteration: 0, tabu };
         state.reset(pricer, routes)?;
         Ok(state)
     }
@@ -149,6 +155,17 @@ impl<'a> State<'a> {
         self.reset(pricer, &routes)
     }
 
+    fn charge_buffers(&mut self, pricer: &mut Pricer, sites: &[usize]) {
+        sites.iter().for_each(|&site| self.buffer_charges[site] = 0.0);
+        let Some(route) = pricer.timed(0, sites.iter().copied(), self.leg_probability(self.routes())) else { return };
+        let buffers =
+            route.visits.iter().zip(route.arrivals(self.tables.problem)).map(|(visit, arrival)| visit.buffer(arrival));
+        sites
+            .iter()
+            .zip(buffers.skip(1))
+            .for_each(|(&site, buffer)| self.buffer_charges[site] = self.rules.weight * buffer);
+    }
+
     fn reset(&mut self, pricer: &mut Pricer, routes: &[Vec<usize>]) -> Result<()> {
         self.lanes = vec![Lane::default(); routes.len() + 1];
         (0..=routes.len()).try_for_each(|lane| self.set(pricer, lane, routes.get(lane).map_or(&[], Vec::as_slice)))
@@ -180,8 +197,13 @@ impl<'a> State<'a> {
         let overload = summary.whole().load.excess(vehicle.capacity);
         let penalty_per_leg =
             self.rules.weight * self.rules.criterion.penalty_per_leg(price.total - price.routing, sites.len());
-        let waste = price.routing - bare;
-        self.lanes[lane] = Lane { summary, price, waste, overload, penalty_per_leg, changed: true, links, stretches };
+        let counted = if self.rules.criterion == Criterion::Exact { price.total } else { price.routing };
+        let waste = counted - bare;
+        if self.rules.criterion == Criterion::C3 {
+            self.charge_buffers(pricer, sites);
+        }
+        self.lanes[lane] =
+            Lane { summary, price, counted, waste, overload, penalty_per_leg, changed: true, links, stretches };
         Ok(())
     }
 }

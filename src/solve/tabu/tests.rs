@@ -1,10 +1,10 @@
 use proptest::prelude::*;
 
-use super::candidates::Lister;
+use super::candidates::{Lister, Side};
 use super::moves::Move;
 use super::*;
 use crate::model::samples::{assert_close, line, mixed, seeded, tour};
-use crate::model::{Load, plain_plan};
+use crate::model::{Allowance, Flex, Load, plain_plan};
 
 fn rules(criterion: Criterion) -> Rules {
     Rules {
@@ -24,7 +24,7 @@ fn scanned(state: &State, pricer: &mut Pricer, record: f64, step: Move, to_beat:
     let mut lister = Lister { state, found: &mut Vec::new() };
     match step {
         Move::Cross { a, i, b, j } => lister.cross(a, i, b, j),
-        Move::Shift { a, from, to, b, after } => lister.shifts(a, from, to, [(b, after)].into_iter()),
+        Move::Shift { a, from, to, b, after } => lister.shifts(a, from, to, Side::Behind, [(b, after)].into_iter()),
     }
     let mut scan = Scan::new(state, pricer, record);
     scan.value = to_beat;
@@ -63,6 +63,40 @@ fn c2_adds_the_penalty_per_leg() {
     // The first route's 30 is spread over 3 legs and it loses one. The second has no penalty to spread.
     let (problem, routes) = overworked();
     assert_close(value(&problem, &routes, Criterion::C2, RELIEVE, NEVER).unwrap(), -20.0 - 10.0);
+}
+
+#[test]
+fn exact_counts_the_overtime_that_the_move_really_shifts() {
+    // The first route loses its 15 of overtime, and the second gains as much.
+    let (problem, routes) = overworked();
+    assert_close(value(&problem, &routes, Criterion::Exact, RELIEVE, NEVER).unwrap(), -20.0);
+    // Moving the stop at 10 instead changes no distance and no overtime, while c2 hopes for a third of the penalty.
+    let idle = Move::Shift { a: 0, from: 1, to: 1, b: 1, after: 0 };
+    assert_eq!(
+        [Criterion::Exact, Criterion::C2].map(|criterion| value(&problem, &routes, criterion, idle, NEVER)),
+        [Some(0.0), Some(-10.0)]
+    );
+}
+
+#[test]
+fn c3_adds_the_buffers_after_the_two_customers() {
+    // Customer 1 must start at 10, so the vehicle waits 30 before customer 2. The move puts 3 behind 1 and saves 40.
+    let problem = line(200.0, &[(10.0, 10.0, 10.0), (30.0, 60.0, 70.0), (20.0, 0.0, NEVER)]);
+    let step = Move::Shift { a: 1, from: 1, to: 1, b: 0, after: 1 };
+    assert_close(value(&problem, &[vec![1, 2], vec![3]], Criterion::C3, step, NEVER).unwrap(), -40.0 + 30.0);
+}
+
+#[test]
+fn a2_charges_the_joined_customers_and_a3_the_worst_on_the_route() {
+    // With 3 behind 1, 3 starts at 20, which is 2 late, and 2 at 30, which is 4 late. The move saves 40.
+    let mut problem = line(200.0, &[(10.0, 0.0, 10.0), (30.0, 0.0, 26.0), (20.0, 0.0, 18.0)]);
+    for site in problem.customer_sites_mut() {
+        site.flex = Some(Flex { allowance: Allowance::Time(5.0), early: 1.0, late: 1.0 });
+    }
+    let step = Move::Shift { a: 1, from: 1, to: 1, b: 0, after: 1 };
+    let values = [Criterion::A1, Criterion::A2, Criterion::A3]
+        .map(|criterion| value(&problem, &[vec![1, 2], vec![3]], criterion, step, NEVER));
+    assert_eq!(values, [Some(-40.0), Some(-38.0), Some(-36.0)]);
 }
 
 #[test]
@@ -124,10 +158,11 @@ proptest! {
     #![proptest_config(seeded(40))]
 
     #[test]
-    fn the_result_is_feasible_and_what_the_search_believed(seed: u64) {
+    fn the_result_is_feasible_and_what_the_search_believed(seed: u64, criterion in 0..6usize) {
+        let criterion = [Criterion::C1, Criterion::C2, Criterion::C3, Criterion::A2, Criterion::A3, Criterion::Exact][criterion];
         let problem = mixed(seed, 9);
         let start = plain_plan(&problem, &(1..=9).map(|site| tour(&[site])).collect::<Vec<_>>());
-        let (plan, convergence) = search(&problem, &start, &rules(Criterion::C2), &Control::default()).unwrap();
+        let (plan, convergence) = search(&problem, &start, &rules(criterion), &Control::default()).unwrap();
         prop_assert_eq!(violations(&problem, &plan), Vec::<String>::new());
         assert_close(plan_totals(&problem, &plan).contribution, convergence.last().unwrap().1);
         prop_assert!(plan_totals(&problem, &plan).cost < plan_totals(&problem, &start).cost);

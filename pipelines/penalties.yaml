@@ -1,0 +1,31 @@
+# yaml-language-server: $schema=../schemas/pipeline.schema.json
+#
+# The carrier quotes the windows. What do a narrower quote and a higher penalty cost, and how punctual do they make it?
+version: 1
+stages:
+  - use: load
+    path: ../data/town-100.txt
+  - use: adjust
+    windows: none
+  - use: fleet
+    shift: [0, 240]
+  - use: costs
+    preset: lorry-20t
+    overtime: 1
+  - use: quote
+    matrix: {width: [2, 5, 10, 20]}
+  - use: disruptions
+    matrix: {tardiness: [5, 20, 80, 320]}
+  - use: construct
+  - use: tabu
+    patience: 300
+  - use: schedule
+  - use: simulate           # a harder day than the schedule assumes: any leg may be late
+    model: independent
+  - use: compare
+    title: Punctuality by tardiness rate
+    by: tardiness
+    metric: [on_time_percent, cost, duration]
+  - use: report
+    title: What punctuality costs
+  - use: export

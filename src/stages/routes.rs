@@ -1,0 +1,35 @@
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::values::FilePath;
+use super::{Check, Context, Role, Stage, Transform};
+use crate::fault::Result;
+use crate::formats::read_routes;
+use crate::model::Case;
+use crate::solve::with_best_offers;
+
+/// Reads someone else's routes, gives them the best offers and plain times, prices them, and lists the limits that
+/// they break.
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Routes {
+    /// A `.sol` file, or a table `route,id` with a row for each visit.
+    path: FilePath,
+}
+
+impl Stage for Routes {
+    fn role(&self) -> Role<'_> {
+        Role::Transform(self)
+    }
+
+    fn check(&self, check: &mut Check) {
+        check.flow.new_plan();
+    }
+}
+
+impl Transform for Routes {
+    fn apply(&self, case: &Case, context: &Context) -> Result<Case> {
+        let tours = context.read(&self.path, |input| read_routes(input, &case.problem, context.control))?;
+        Ok(case.with_plan(with_best_offers(&case.problem, tours)))
+    }
+}
