@@ -23,6 +23,11 @@ test *args:
     cargo test --release --locked "$@"
     python3 -m unittest discover --start-directory tests/scripts
 
+# Run the tests that need a browser, in headless Chromium
+test-browser *args: build
+    scripts/setup python browser
+    pytest tests/browser "$@"
+
 # Check formatting, lints and types
 lint:
     scripts/setup python

@@ -151,6 +151,9 @@ impl RunArgs {
 pub struct WatchArgs {
     #[command(flatten)]
     pub run: RunArgs,
+    /// The preview's port; 0 takes any [default: 7568, or any if that is taken]
+    #[arg(long, value_name = "N", conflicts_with_all = ["no_serve", "dry_run"])]
+    pub port: Option<u16>,
     /// Serve no preview
     #[arg(long)]
     pub no_serve: bool,

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock};
+use std::time::{Duration, Instant, SystemTime};
 
 use super::{Digest, digest};
 use crate::control::locked;
@@ -93,10 +94,17 @@ impl Files {
     }
 
     /// Whether a file that was read now has other bytes, or a pattern other matches.
-    pub fn is_stale(&self) -> bool {
-        let patterns = locked(&self.patterns).clone();
-        self.seen().iter().any(|(path, then)| read_bounded(path).ok().map(|bytes| digest(&bytes)) != *then)
+    pub fn is_stale(&self, hashes: &mut Hashes) -> bool {
+        let (read, patterns) = (locked(&self.read).clone(), locked(&self.patterns).clone());
+        // A read that is under way may have passed the change already, so its result is waited for.
+        read.iter().any(|(path, slot)| slot.wait().as_ref().ok().map(|file| file.digest) != hashes.current(path))
             || patterns.iter().any(|((folder, pattern), then)| self.expand(folder, pattern) != *then)
+    }
+
+    /// How many paths and patterns have been asked for. It only grows.
+    pub fn asked(&self) -> usize {
+        let paths = locked(&self.read).len();
+        paths + locked(&self.patterns).len()
     }
 
     /// The folders in which a change could make it stale, each with whether its subfolders count too.
@@ -137,6 +145,61 @@ impl Files {
     }
 }
 
+/// The hashes that files have now. A file is read again only if its metadata says that it may have changed.
+#[derive(Debug, Default)]
+pub struct Hashes(BTreeMap<PathBuf, Known>);
+
+/// Two writes this close together can leave the same times on a file: the coarsest file systems count in two seconds.
+const CLOCK_GRAIN: Duration = Duration::from_secs(2);
+
+#[derive(Debug)]
+struct Known {
+    stamp: Stamp,
+    /// When the stamp was first seen. The file's own times will not do, because a server's clock may differ from ours.
+    since: Instant,
+    /// When the reading began that gave `digest`.
+    read: Instant,
+    digest: Digest,
+}
+
+impl Hashes {
+    /// `None` if the file cannot be read.
+    fn current(&mut self, path: &Path) -> Option<Digest> {
+        let stamp = Stamp::of(path)?;
+        let (known, now) = (self.0.get(path).filter(|known| known.stamp == stamp), Instant::now());
+        if let Some(known) = known.filter(|known| known.read - known.since > CLOCK_GRAIN) {
+            return Some(known.digest);
+        }
+        let (since, digest) = (known.map_or(now, |known| known.since), digest(&read_bounded(path).ok()?));
+        self.0.insert(path.to_owned(), Known { stamp, since, read: now, digest });
+        Some(digest)
+    }
+}
+
+#[derive(Debug, PartialEq)]
+struct Stamp {
+    length: u64,
+    modified: Option<SystemTime>,
+    /// The inode and its time of change, which tell of a copy that kept the length and the time of the old file.
+    #[cfg(unix)]
+    inode: (u64, i64, i64),
+}
+
+impl Stamp {
+    fn of(path: &Path) -> Option<Self> {
+        #[cfg(unix)]
+        use std::os::unix::fs::MetadataExt;
+        // Opening the file makes a network mount ask its server. Opening a pipe would block.
+        let found = path.is_file().then(|| std::fs::File::open(path)?.metadata())?.ok()?;
+        Some(Self {
+            length: found.len(),
+            modified: found.modified().ok(),
+            #[cfg(unix)]
+            inode: (found.ino(), found.ctime(), found.ctime_nsec()),
+        })
+    }
+}
+
 fn read_bounded(path: &Path) -> io::Result<Vec<u8>> {
     let metadata = std::fs::metadata(path)?;
     if !metadata.is_file() {
@@ -162,4 +225,29 @@ fn fixed_part(folder: &Path, pattern: &str) -> PathBuf {
     Path::new(".")
         .join(folder)
         .join(above.iter().take_while(|part| !part.to_string_lossy().contains(WILDCARDS)).collect::<PathBuf>())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_file_is_hashed_again_until_its_stamp_can_be_trusted_and_when_that_changes() {
+        let folder = tempfile::tempdir().unwrap();
+        let (path, mut hashes) = (folder.path().join("stops.csv"), Hashes::default());
+        std::fs::write(&path, "old").unwrap();
+        assert_eq!(hashes.current(&path), Some(digest(b"old")));
+        // A planted hash comes back only if the file is not read.
+        let mut planted = |age: Duration| {
+            let known = hashes.0.get_mut(&path).unwrap();
+            (known.digest, known.read) = ([0; 32], known.since + age);
+            hashes.current(&path)
+        };
+        assert_eq!(planted(CLOCK_GRAIN / 2), Some(digest(b"old")));
+        assert_eq!(planted(CLOCK_GRAIN * 2), Some([0; 32]));
+        std::fs::write(&path, "newer").unwrap();
+        assert_eq!(hashes.current(&path), Some(digest(b"newer")));
+        std::fs::remove_file(&path).unwrap();
+        assert_eq!(hashes.current(&path), None);
+    }
 }

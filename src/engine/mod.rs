@@ -11,7 +11,7 @@ pub use atomic::{Draft, write_atomically};
 pub use cache::{Cache, Shelf};
 pub use dag::{Finish, Work, execute};
 pub use facts::Facts;
-pub use files::Files;
+pub use files::{Files, Hashes};
 pub use upkeep::Stored;
 
 /// A BLAKE3 hash.

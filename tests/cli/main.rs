@@ -9,4 +9,5 @@ mod messages;
 mod report;
 mod studies;
 mod study;
+mod watch;
 mod windows;

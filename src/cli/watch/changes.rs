@@ -10,9 +10,13 @@ use std::time::{Duration, Instant};
 use notify::{RecommendedWatcher, RecursiveMode, Watcher};
 
 use crate::cli::console::note;
-use crate::engine::Files;
+use crate::engine::{Files, Hashes};
 
 const POLL_INTERVAL: Duration = Duration::from_millis(500);
+/// Some changes raise no event in the folders that are watched, such as a link further up that points elsewhere.
+const RECHECK_INTERVAL: Duration = Duration::from_secs(2);
+/// Looking with no event takes at most one part in this many of the time, however many files there are.
+const REST: u32 = 10;
 /// An editor's save is several events. They are taken as one once it has been quiet for this long.
 const QUIET: Duration = Duration::from_millis(25);
 
@@ -22,7 +26,10 @@ pub struct Changes {
     events: Receiver<notify::Event>,
     /// Folders and not files, because editors save by renaming.
     folders: BTreeMap<PathBuf, bool>,
-    looked: Instant,
+    /// How much the run had asked for when `folders` was brought up to date. `None`: it may be out of date.
+    followed: Option<usize>,
+    hashes: Hashes,
+    next_look: Instant,
 }
 
 impl Changes {
@@ -35,34 +42,48 @@ impl Changes {
             }
         };
         let watcher = (!poll).then(|| notify::recommended_watcher(handler).map_err(fall_back).ok()).flatten();
-        Self { watcher, events, folders: BTreeMap::new(), looked: Instant::now() }
+        Self {
+            watcher,
+            events,
+            folders: BTreeMap::new(),
+            followed: None,
+            hashes: Hashes::default(),
+            next_look: Instant::now(),
+        }
     }
 
-    /// Waits for at most about `patience`.
+    /// Waits for at most about `patience`. Call it with the same `files` until it returns true.
     pub fn made_stale(&mut self, files: &Files, patience: Duration) -> bool {
+        let asked = Some(files.asked());
+        let unfollowed = std::mem::replace(&mut self.followed, asked) != asked && self.watcher.is_some();
         // A change in a folder before it was watched raised no event, so a new folder is a reason to look too.
-        let mut suspect = self.follow(files.folders());
-        if self.watcher.is_none() {
-            std::thread::sleep(patience);
-            suspect = self.looked.elapsed() >= POLL_INTERVAL;
-        } else if let Ok(first) = self.events.recv_timeout(patience) {
-            let began = Instant::now();
-            let rest = std::iter::from_fn(|| self.events.recv_timeout(QUIET).ok())
-                .take_while(|_| began.elapsed() < 10 * QUIET);
-            for event in
-                [first].into_iter().chain(rest).filter(|event| event.kind.is_remove() || event.kind.is_modify())
-            {
-                // The watch on a folder ends with the folder, even if another takes its name.
-                self.folders.retain(|folder, _| !event.paths.contains(folder));
-            }
-            suspect = true;
-        }
-        if !suspect {
+        let suspect = (unfollowed && self.follow(files.folders())) || self.heard(patience);
+        let began = Instant::now();
+        if !suspect && began < self.next_look {
             return false;
         }
-        let stale = files.is_stale();
-        self.looked = Instant::now();
+        let stale = files.is_stale(&mut self.hashes);
+        let interval = if self.watcher.is_some() { RECHECK_INTERVAL } else { POLL_INTERVAL };
+        self.next_look = began + interval.max(REST * began.elapsed());
+        self.followed = None;
         stale
+    }
+
+    /// Whether any event came within `patience`.
+    fn heard(&mut self, patience: Duration) -> bool {
+        if self.watcher.is_none() {
+            std::thread::sleep(patience);
+            return false;
+        }
+        let Ok(first) = self.events.recv_timeout(patience) else { return false };
+        let began = Instant::now();
+        let rest =
+            std::iter::from_fn(|| (began.elapsed() < 10 * QUIET).then(|| self.events.recv_timeout(QUIET).ok())?);
+        for event in [first].into_iter().chain(rest).filter(|event| event.kind.is_remove() || event.kind.is_modify()) {
+            // The watch on a folder ends with the folder, even if another takes its name.
+            self.folders.retain(|folder, _| !event.paths.contains(folder));
+        }
+        true
     }
 
     /// Returns whether any of `folders` is new.

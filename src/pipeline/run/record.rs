@@ -61,6 +61,8 @@ pub struct Failure {
 pub struct End {
     pub stage: String,
     pub labels: Labels,
+    /// The labels that only tell which case a `best` kept.
+    pub chosen: Vec<String>,
     pub totals: Option<Totals>,
     pub violations: Vec<String>,
 }

@@ -166,7 +166,13 @@ impl<'a> Runner<'a> {
             let (totals, violations) = (outcome.case.totals(), outcome.case.violations().to_vec());
             locked(&self.ledger).ends.insert(
                 task,
-                End { stage: outcome.stage().into(), labels: outcome.labels.clone(), totals, violations },
+                End {
+                    stage: outcome.stage().into(),
+                    labels: outcome.labels.clone(),
+                    chosen: outcome.chosen.clone(),
+                    totals,
+                    violations,
+                },
             );
         }
         finish.with(output);

@@ -49,6 +49,10 @@ pub fn render(template: &Template, format: Format, context: &Value) -> Result<St
         let worker = builder.spawn_scoped(scope, || lay_out(&name, source, format, context, ask)).ok()?;
         for (wanted, reply) in asked {
             let text = is_in_folder(folder, &wanted).and_then(|found| {
+                if !found {
+                    // Asking for a missing file is how `watch` learns to wait for it.
+                    (template.read)(&folder.join(&wanted)).ok();
+                }
                 let text = found.then(|| (template.read)(&folder.join(&wanted))).transpose();
                 text.map_err(|error| unreadable.insert(error).to_string())
             });
