@@ -24,8 +24,6 @@ fn outcome(instance: &str, stages: &[(&'static str, Case)]) -> Outcome {
         settings: Arc::new(json!({"note": instance, "unset": null})),
         totals: case.totals(),
         feasible: case.feasible(),
-        seconds: 0.0,
-        timings: Vec::new(),
     };
     Outcome {
         labels: [("instance".into(), json!(instance))].into_iter().collect(),
