@@ -54,6 +54,11 @@ pub fn mixed(seed: u64, customers: usize) -> Problem {
         site.quote = (quote && random.random_bool(0.8)).then_some(f64::from(random.random_range(0..8)));
         sites.push(site);
     }
+    // Some problems have no windows, and some a few customers without one.
+    let without_window = [0.0, 0.0, 0.3, 1.0][random.random_range(0..4)];
+    for site in sites[1..].iter_mut().filter(|_| random.random_bool(without_window)) {
+        site.offers = vec![Offer { window: Window::ALWAYS, ..site.offers[0] }];
+    }
     let mut problem = Problem::new(sites, Network::default());
     problem.fleet[0].capacity = Load::limit(f64::from(random.random_range(15..60)));
     problem.disruptions = disrupted.then(Disruptions::default);

@@ -205,7 +205,8 @@ impl Terms {
         for from in 0..k {
             let origin = self.points[from];
             let least_buffer = larger(point.earliest - origin.latest, 0.0);
-            let harmless = smaller(width + least_buffer, point.close - origin.latest) - margin;
+            let room = if point.close < NEVER { point.close - origin.latest } else { NEVER };
+            let harmless = smaller(width + least_buffer, room) - margin;
             for delay in tables.problem.delays() {
                 let late_by = delay.factor * origin.leg;
                 if late_by > harmless {
