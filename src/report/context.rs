@@ -4,7 +4,10 @@ use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde::Serialize;
 
 use super::chart::{self, Chart};
-use super::view::{self, Money, Moved, Overview, Problem, Provenance, Published, Route, Section, Stages, Summary};
+use super::view::{
+    self, Money, Moved, Overview, Problem, Provenance, Published, PublishedTests, Route, Savings, Section, Simulation,
+    Stages, Summary, Tradeoff,
+};
 use super::{Request, seal};
 use crate::model::{Labels, Outcome, Totals};
 
@@ -18,6 +21,8 @@ pub struct Context<'a> {
     title: &'a str,
     /// The answer, in sentences.
     summary: Vec<String>,
+    tradeoff: Option<Tradeoff>,
+    tradeoff_chart: Option<Figure>,
     comparisons: Vec<Section<'a>>,
     /// A chart for each varied setting.
     effects: Vec<Effect>,
@@ -38,8 +43,15 @@ impl<'a> Context<'a> {
         let tables: Vec<_> = comparisons.iter().filter_map(|section| section.published.as_ref()).collect();
         let verdict = comparisons.iter().map(|section| &section.verdict).find(|verdict| !verdict.is_empty());
         let strongest = effects.iter().rev().max_by(|a, b| a.range.total_cmp(&b.range));
+        let tradeoff = Tradeoff::new(request.outcomes, overview.priced);
+        let tradeoff_chart = tradeoff.as_ref().map(|it| Figure::new(chart::tradeoff(it), request.file, "tradeoff-1"));
+        // A study whose first comparison is about something else has asked its own question.
+        let is_asked = tables.is_empty() && request.comparisons.first().is_none_or(|first| first.metric.is_simulated());
+        let opening =
+            tradeoff.as_ref().filter(|_| is_asked).map(|it| [it.sentences.clone(), overview.warnings()].concat());
         let mut summary = match (&details[..], request.outcomes, verdict) {
             ([only], [_], _) => only.summary.sentences.clone(),
+            _ if opening.is_some() => opening.unwrap_or_default(),
             // A study of many published tables asks whether they hold, and no one of them speaks for the rest.
             _ if tables.len() > 1 => Vec::new(),
             (.., Some(verdict)) => verdict.clone(),
@@ -48,16 +60,18 @@ impl<'a> Context<'a> {
         };
         let only_published = summary.is_empty();
         summary.extend(Published::overall(&tables));
+        summary.extend(PublishedTests::overall(comparisons.iter().filter_map(|it| it.published_tests.as_ref())));
         summary.extend(overview.warnings().into_iter().filter(|_| only_published));
         let effects = (1..).zip(effects).map(|(number, effect)| Effect::new(effect, request.file, number)).collect();
         let title = request.title.unwrap_or(&request.provenance.name);
         let provenance = Provenance::new(request.provenance, request.outcomes);
-        Self { title, summary, comparisons, effects, overview, details, provenance }
+        Self { title, summary, tradeoff, tradeoff_chart, comparisons, effects, overview, details, provenance }
     }
 
     pub fn figures(&self) -> impl Iterator<Item = &Figure> {
-        let of_cases = self.details.iter().flat_map(|detail| detail.map.iter().chain(&detail.timeline));
-        self.effects.iter().map(|effect| &effect.chart).chain(of_cases)
+        let of_cases =
+            self.details.iter().flat_map(|detail| detail.map.iter().chain(&detail.timeline).chain(&detail.histograms));
+        self.effects.iter().map(|effect| &effect.chart).chain(&self.tradeoff_chart).chain(of_cases)
     }
 }
 
@@ -102,6 +116,10 @@ struct Detail<'a> {
     unserved: Option<String>,
     map: Option<Figure>,
     timeline: Option<Figure>,
+    savings: Option<Savings>,
+    simulation: Option<Simulation>,
+    /// Of the simulated cost and overtime, where they vary.
+    histograms: Vec<Figure>,
 }
 
 impl<'a> Detail<'a> {
@@ -109,6 +127,13 @@ impl<'a> Detail<'a> {
         let case = &*outcome.case;
         let (stages, moved, routes) = (Stages::new(outcome), Moved::new(case), view::routes(case));
         let figure = |name: &str, chart| Figure::new(chart, file, &format!("{name}-{}", row.number));
+        let (problem, simulation) = (Problem::new(&case.problem), Simulation::new(case));
+        let histograms = case.findings.simulation.iter().flat_map(|found| {
+            let cost = chart::histogram("Cost", &found.cost, case.totals().map(|totals| totals.cost));
+            let overtime = chart::histogram(&problem.timed("Overtime"), &found.overtime, None);
+            [cost.map(|chart| figure("cost", chart)), overtime.map(|chart| figure("overtime", chart))]
+        });
+        let histograms = histograms.flatten().collect();
         Self {
             number: row.number,
             name: row.name.clone(),
@@ -118,12 +143,15 @@ impl<'a> Detail<'a> {
             violations: &case.violations()[..case.violations().len().min(MOST_VIOLATIONS)],
             violation_count: case.violations().len(),
             scheduled: case.findings.scheduled,
-            problem: Problem::new(&case.problem),
-            summary: Summary::new(case, stages.as_ref(), moved.as_ref()),
+            problem,
+            summary: Summary::new(case, stages.as_ref(), moved.as_ref(), simulation.as_ref()),
             money: Money::new(case),
             unserved: view::unserved(case),
             map: chart::map(case, &routes).map(|chart| figure("map", chart)),
             timeline: chart::timeline(case, &routes).map(|chart| figure("timeline", chart)),
+            savings: Savings::new(case),
+            simulation,
+            histograms,
             stages,
             moved,
             routes,

@@ -32,6 +32,16 @@ pub fn percent(share: f64) -> String {
     format!("{}%", fixed(100.0 * share, usize::from(share.abs() < 0.0995)))
 }
 
+/// A probability as `97.3%`. Only what is certain reads as 0% or 100%.
+pub fn chance(share: f64) -> String {
+    match share {
+        0.0 | 1.0 => format!("{}%", fixed(100.0 * share, 0)),
+        ..0.0005 => "under 0.1%".into(),
+        0.9995.. => "over 99.9%".into(),
+        _ => format!("{}%", fixed(100.0 * share, 1)),
+    }
+}
+
 /// A moment, as `08:30` on a clock and otherwise with at most one decimal.
 pub fn moment(time: f64, on_clock: bool) -> String {
     if on_clock { clock(time) } else { fixed(time, usize::from(time.fract() != 0.0)) }
@@ -66,13 +76,19 @@ pub fn metric_name(metric: Metric) -> String {
     match metric {
         Metric::Routes => "number of routes".into(),
         Metric::EarlyLateCost => "cost of early or late service".into(),
+        Metric::OnTimePercent => "percentage on time".into(),
         other => other.name().replace('_', " "),
     }
 }
 
 /// A metric as a table or an axis names it.
 pub fn metric_heading(metric: Metric) -> String {
-    capitalised(&metric.name().replace('_', " ")) + if metric == Metric::PenaltyRatio { " (%)" } else { "" }
+    match metric {
+        Metric::PenaltyRatio => "Penalty ratio (%)".into(),
+        Metric::OnTimePercent => "On time (%)".into(),
+        Metric::EarlyLateCost => "Early or late cost".into(),
+        other => capitalised(&other.name().replace('_', " ")),
+    }
 }
 
 pub fn capitalised(text: &str) -> String {
@@ -109,6 +125,7 @@ mod tests {
         assert_eq!([2.0, -2.0, 0.01].map(|v| signed(v, 1)), ["+2.0", "−2.0", "0.0"]);
         assert_eq!([4210.4, 12.5, 35.0, 0.004].map(rounded), ["4,210", "12.50", "35", "0.004"]);
         assert_eq!([0.384, 0.0384, 0.0001].map(percent), ["38%", "3.8%", "under 0.1%"]);
+        assert_eq!([0.0, 0.9734, 0.9999, 1.0].map(chance), ["0%", "97.3%", "over 99.9%", "100%"]);
     }
 
     #[test]

@@ -1,8 +1,8 @@
 //! A metric against one setting: a line where its values are numbers, and a dot plot otherwise.
 
-use super::scale::{Scale, span};
-use super::svg::{Chart, Point, fitted, text_width};
-use crate::model::is_tie;
+use super::axis::{label_axis, rule, ticks, widest};
+use super::scale::{Scale, padded, span};
+use super::svg::{Chart, Point, fitted};
 use crate::report::escape::Xml;
 use crate::report::figures::{fixed, metric_heading};
 use crate::report::view::{Effect, Level};
@@ -16,12 +16,10 @@ const MOST_MARKED: usize = 25;
 
 pub fn effect(effect: &Effect) -> Chart {
     let figures = effect.levels.iter().flat_map(|level| [level.spread[0], level.mean, level.spread[1]]);
-    let [low, high] = span(figures).unwrap_or_default();
-    let margin = if is_tie(low, high) { (0.01 * high.abs()).max(1.0) } else { 0.08 * (high - low) };
     let numbers: Option<Vec<f64>> = effect.levels.iter().map(|level| level.number).collect();
     match numbers {
-        Some(numbers) => line(effect, &numbers, [low - margin, high + margin]),
-        None => dots(effect, [low - margin, high + margin]),
+        Some(numbers) => line(effect, &numbers, padded(figures)),
+        None => dots(effect, padded(figures)),
     }
 }
 
@@ -30,46 +28,17 @@ fn start(effect: &Effect, height: f64) -> Chart {
     Chart::new("effect", [WIDTH, height], description)
 }
 
-/// Round values, each with as many decimals as tell them apart.
-fn ticks(scale: &Scale, most: usize) -> Vec<(f64, String)> {
-    let ticks = scale.ticks(most, false);
-    let step = if let [first, second, ..] = ticks[..] { second - first } else { (scale.high - scale.low) / 10.0 };
-    let decimals = (-libm::log10(step) - 1e-6).ceil().clamp(0.0, 12.0) as usize;
-    ticks.into_iter().map(|tick| (tick, fixed(tick, decimals))).collect()
-}
-
-fn widest<'a>(labels: impl Iterator<Item = &'a String>) -> f64 {
-    labels.map(|label| text_width(label)).fold(0.0, f64::max)
-}
-
 fn dot(chart: &mut Chart, level: &Level, at: Point) {
     chart.markup(format_args!("<g><title>{}: {}</title>", Xml(&level.name), fixed(level.mean, 2)));
     chart.circle("mean", at, 4.0);
     chart.markup(format_args!("</g>"));
 }
 
-/// Writes the labels of a horizontal axis, but for those that would touch the one before or leave the chart.
-fn label_axis(chart: &mut Chart, y: f64, labels: impl IntoIterator<Item = (f64, String)>) {
-    let mut free = 0.0;
-    for (x, label) in labels {
-        let reach = text_width(&label) / 2.0;
-        if x - reach >= free && x + reach <= WIDTH {
-            chart.text("note middle", [x, y], &label);
-            free = x + reach + 6.0;
-        }
-    }
-}
-
 fn line(effect: &Effect, numbers: &[f64], figures: [f64; 2]) -> Chart {
     let (mut chart, bottom) = (start(effect, LINE_HEIGHT), LINE_HEIGHT - 42.0);
     let y = Scale::new(figures, [bottom, 26.0]);
-    let grid = ticks(&y, 6);
-    let left = widest(grid.iter().map(|tick| &tick.1)) + 8.0;
     chart.text("note", [2.0, 10.0], &metric_heading(effect.metric));
-    for (tick, label) in &grid {
-        chart.line("grid", [[left, y.at(*tick)], [WIDTH, y.at(*tick)]]);
-        chart.text("note end", [left - 6.0, y.at(*tick)], label);
-    }
+    let left = rule(&mut chart, &y, &ticks(&y, 6));
     let ([low, high], few) = (span(numbers.iter().copied()).unwrap_or_default(), numbers.len() <= 10);
     // Values such as 1, 10, 100 and 1,000 would pile up at one end.
     let even = few && numbers.windows(2).any(|pair| pair[1] - pair[0] < 0.04 * (high - low));

@@ -2,24 +2,31 @@
 //!
 //! A route's marks lie in a group with `data-route`, its number, and a customer's have `data-stop`, its id.
 
+mod axis;
 mod effect;
+mod histogram;
 mod map;
 mod palette;
 mod scale;
 mod svg;
 mod timeline;
+mod tradeoff;
 
 pub use effect::effect;
+pub use histogram::histogram;
 pub use map::map;
 pub use palette::swatch;
 pub use svg::Chart;
 pub use timeline::timeline;
+pub use tradeoff::tradeoff;
 
 use super::figures::{moment, window};
 use super::view::{Route, Stop};
 
 /// What a reader sees on pointing at a stop.
 fn tooltip(route: &Route, stop: &Stop, clock: bool) -> String {
-    let (start, window) = (moment(stop.start, clock), window(stop.window.open, stop.window.close, clock));
-    format!("Customer {}, route {}: starts at {start}, window {window}", stop.id, route.number)
+    let spans = [("window", Some(stop.window)), ("allowed", stop.allowed), ("quoted", stop.quoted)].into_iter();
+    let spans = spans.filter_map(|(name, span)| Some(format!("{name} {}", window(span?.open, span?.close, clock))));
+    let (start, spans) = (moment(stop.start, clock), spans.collect::<Vec<_>>().join(", "));
+    format!("Customer {}, route {}: starts at {start}, {spans}", stop.id, route.number)
 }

@@ -3,10 +3,10 @@
 use super::svg::{Chart, Point};
 
 /// The number of `--route-N` colours in theme.css.
-const COLOURS: usize = 7;
+pub const COLOURS: usize = 7;
 
 /// Corners about a mark's centre, for a radius of 1. No corners make a circle.
-const SHAPES: [&[Point]; 5] = [
+pub const SHAPES: [&[Point]; 5] = [
     &[],
     &[[-0.9, -0.9], [0.9, -0.9], [0.9, 0.9], [-0.9, 0.9]],
     &[[0.0, -1.3], [1.2, 0.9], [-1.2, 0.9]],
@@ -25,8 +25,13 @@ pub fn classes(route: usize) -> String {
     format!("colour-{colour} dash-{shape}")
 }
 
-pub fn marker(chart: &mut Chart, class: &str, route: usize, [x, y]: Point, radius: f64) {
-    match SHAPES[look(route).1] {
+pub fn marker(chart: &mut Chart, class: &str, route: usize, at: Point, radius: f64) {
+    shape(chart, class, look(route).1, at, radius);
+}
+
+/// Draws one of [`SHAPES`].
+pub fn shape(chart: &mut Chart, class: &str, index: usize, [x, y]: Point, radius: f64) {
+    match SHAPES[index] {
         [] => chart.circle(class, [x, y], radius),
         corners => chart.polygon(class, corners.iter().map(|[dx, dy]| [x + radius * dx, y + radius * dy])),
     }

@@ -1,5 +1,7 @@
 //! From data to pixels, and round values to label.
 
+use crate::model::is_tie;
+
 /// The steps, in minutes, that read well on a clock.
 const CLOCK_STEPS: [f64; 10] = [1.0, 5.0, 10.0, 15.0, 30.0, 60.0, 120.0, 180.0, 360.0, 720.0];
 
@@ -47,6 +49,13 @@ pub fn round_step(least: f64) -> f64 {
 /// The least and the greatest of `values`.
 pub fn span(values: impl IntoIterator<Item = f64>) -> Option<[f64; 2]> {
     values.into_iter().map(|value| [value, value]).reduce(|[low, high], [value, _]| [low.min(value), high.max(value)])
+}
+
+/// The span of `values` with a margin on each side.
+pub fn padded(values: impl IntoIterator<Item = f64>) -> [f64; 2] {
+    let [low, high] = span(values).unwrap_or_default();
+    let margin = if is_tie(low, high) { (0.01 * high.abs()).max(1.0) } else { 0.08 * (high - low) };
+    [low - margin, high + margin]
 }
 
 #[cfg(test)]

@@ -36,6 +36,10 @@ impl Chart {
         Self { class, size, description, body: String::new() }
     }
 
+    pub(super) fn width(&self) -> f64 {
+        self.size[0]
+    }
+
     /// An element for a page that has the style sheets.
     pub fn inline(&self) -> String {
         self.element("", "")

@@ -6,7 +6,7 @@ use super::svg::{Chart, fitted, text_width};
 use super::tooltip;
 use crate::model::{Case, NEVER, Window, short};
 use crate::report::figures::{count, moment};
-use crate::report::view::{Route, Stop};
+use crate::report::view::{Route, Span, Stop};
 
 const WIDTH: f64 = 1000.0;
 /// The pixels of the axis.
@@ -56,18 +56,17 @@ fn times_shown(routes: &[Route], horizon: Window) -> Option<[f64; 2]> {
 
 struct Row<'a> {
     route: &'a Route<'a>,
-    /// For each stop, the lane of its window. A window that spans the whole horizon has none.
+    /// For each stop, the lane of its window. A stop with no window to draw has none.
     lanes: Vec<Option<usize>>,
+    horizon: Window,
 }
 
 impl<'a> Row<'a> {
     fn new(route: &'a Route, scale: &Scale, horizon: Window) -> Self {
         let mut ends: Vec<f64> = Vec::new();
         let lane = |(index, stop): (usize, &Stop)| {
-            let (open, close) = (stop.window.open, stop.window.close.unwrap_or(NEVER));
-            if open <= horizon.open && close >= horizon.close {
-                return None;
-            }
+            let drawn = spans(stop, horizon).flat_map(|(_, span, _)| [span.open, span.close.unwrap_or(NEVER)]);
+            let [open, close] = span(drawn)?;
             let (from, to) = (scale.at(open.min(stop.start)), scale.at(close.max(stop.start)));
             let lane = ends.iter().position(|end| end + 4.0 <= from).unwrap_or(ends.len());
             let lane = if lane < MOST_LANES { lane } else { index % MOST_LANES };
@@ -75,7 +74,7 @@ impl<'a> Row<'a> {
             ends[lane] = ends[lane].max(to);
             Some(lane)
         };
-        Self { route, lanes: route.stops.iter().enumerate().map(lane).collect() }
+        Self { route, lanes: route.stops.iter().enumerate().map(lane).collect(), horizon }
     }
 
     fn height(&self) -> f64 {
@@ -87,11 +86,15 @@ impl<'a> Row<'a> {
         marker(chart, "stop", route.number, [9.0, middle], 4.0);
         chart.text("label", [19.0, middle], &format!("Route {}", route.number));
         chart.line("drive", [[scale.at(route.depart), middle], [scale.at(route.returns), middle]]);
+        if let Some(end) = route.overtime_from {
+            chart.line("overtime", [[scale.at(end), middle], [scale.at(route.returns), middle]]);
+            chart.line("overtime", [[scale.at(end), top - 4.0], [scale.at(end), top + BAND + 4.0]]);
+        }
         for (stop, lane) in route.stops.iter().zip(&self.lanes) {
             chart.stop_group(stop.id, &tooltip(route, stop, clock), |chart| {
                 let [arrive, start, leave] = [stop.arrive, stop.start, stop.leave].map(|time| scale.at(time));
                 if let Some(lane) = lane {
-                    window(chart, scale, stop, top + BAND, top + BAND + LANE * (lane + 1) as f64);
+                    windows(chart, scale, stop, self.horizon, top + BAND, top + BAND + LANE * (lane + 1) as f64);
                 }
                 if stop.wait > 0.0 {
                     chart.rect("wait", [arrive, middle - 4.5], [start - arrive, 9.0]);
@@ -105,11 +108,23 @@ impl<'a> Row<'a> {
     }
 }
 
-/// A window at the height `y`, tied to the start of its service above.
-fn window(chart: &mut Chart, scale: &Scale, stop: &Stop, service: f64, y: f64) {
-    let [open, close, start] =
-        [stop.window.open, stop.window.close.unwrap_or(NEVER), stop.start].map(|time| scale.at(time));
-    chart.rect(if stop.moved { "window moved" } else { "window" }, [open, y - 1.5], [(close - open).max(1.0), 3.0]);
+/// The windows of a stop from back to front, each with its class and height. One that spans the horizon says nothing.
+fn spans(stop: &Stop, horizon: Window) -> impl Iterator<Item = (&'static str, Span, f64)> {
+    let limits = stop.window.limits(horizon);
+    let own = (if stop.moved { "window moved" } else { "window" }, Some(stop.window).filter(|_| limits), 3.0);
+    [("allowance", stop.allowed.filter(|_| limits), 3.0), own, ("quoted", stop.quoted, 4.0)]
+        .into_iter()
+        .filter_map(|(class, span, height)| Some((class, span?, height)))
+}
+
+/// A stop's windows at the height `y`, tied to the start of its service above.
+fn windows(chart: &mut Chart, scale: &Scale, stop: &Stop, horizon: Window, service: f64, y: f64) {
+    let pixels = |span: Span| [span.open, span.close.unwrap_or(NEVER)].map(|time| scale.at(time));
+    for (class, span, height) in spans(stop, horizon) {
+        let [open, close] = pixels(span);
+        chart.rect(class, [open, y - height / 2.0], [(close - open).max(1.0), height]);
+    }
+    let ([open, close], start) = (pixels(stop.window), scale.at(stop.start));
     chart.line("tie", [[start, service], [start, y]]);
     if is_outside(stop) {
         chart.line("miss", [[if stop.late > 0.0 { close } else { open }, y], [start, y]]);
@@ -126,22 +141,28 @@ fn is_outside(stop: &Stop) -> bool {
 /// Names the marks that the chart has.
 fn key(chart: &mut Chart, rows: &[Row], scheduled: bool) {
     let any = |test: fn(&Stop) -> bool| rows.iter().flat_map(|row| &row.route.stops).any(test);
+    let drawn = |class: &str| {
+        rows.iter().any(|row| row.route.stops.iter().flat_map(|stop| spans(stop, row.horizon)).any(|it| it.0 == class))
+    };
     let entries = [
         (true, "drive", "Driving", 1.5),
         (true, "service", "Service", BAND),
         (any(|stop| stop.wait > 0.0), "wait", if scheduled { "Buffer" } else { "Waiting" }, 9.0),
-        (rows.iter().any(|row| row.lanes.iter().any(Option::is_some)), "window", "Window", 3.0),
-        (any(|stop| stop.moved), "window moved", "Wider, cheaper window", 3.0),
-        (any(is_outside), "outside", "Starts outside its window", 0.0),
+        (drawn("window"), "window", "Window", 3.0),
+        (drawn("allowance"), "allowance", "Allowance", 3.0),
+        (drawn("quoted"), "quoted", "Quoted", 4.0),
+        (any(|stop| stop.moved), "window moved", "Wider, cheaper", 3.0),
+        (any(is_outside), "outside", "Early or late", 0.0),
+        (rows.iter().any(|row| row.route.overtime_from.is_some()), "overtime", "Past the shift", 0.0),
     ];
     let (mut x, y) = (4.0, 14.0);
     for (_, class, name, height) in entries.into_iter().filter(|entry| entry.0) {
         match class {
-            "drive" => chart.line(class, [[x, y], [x + 22.0, y]]),
+            "drive" | "overtime" => chart.line(class, [[x, y], [x + 22.0, y]]),
             "outside" => chart.circle(class, [x + 17.0, y], 3.2),
             _ => chart.rect(class, [x, y - height / 2.0], [22.0, height]),
         }
         chart.text("label", [x + 28.0, y], name);
-        x += 52.0 + text_width(name);
+        x += 40.0 + text_width(name);
     }
 }

@@ -14,6 +14,7 @@ pub fn add_to(environment: &mut Environment, format: Format) {
     environment.add_filter("number", move |value: f64, places| safe(figures::fixed(value, decimals(places))));
     environment.add_filter("signed", move |value: f64, places| safe(figures::signed(value, decimals(places))));
     environment.add_filter("percent", move |share: f64| safe(figures::percent(share)));
+    environment.add_filter("chance", move |share: f64| safe(figures::chance(share)));
     environment.add_filter("time", move |time: f64, clock: bool| {
         safe(if clock { figures::moment(time, clock) } else { figures::fixed(time, 1) })
     });

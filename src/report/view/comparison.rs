@@ -5,6 +5,7 @@ use serde::Serialize;
 use serde_json::Value;
 
 use super::published::Published;
+use super::published_tests::PublishedTests;
 use super::table::{Cell, Table};
 use super::verdict::{SIGNIFICANCE, verdict};
 use crate::model::{Comparison, Group, Mean, is_tie, shown};
@@ -25,6 +26,7 @@ pub struct Section<'a> {
     friedman: Option<String>,
     pairs: Option<Table>,
     pub published: Option<Published>,
+    pub published_tests: Option<PublishedTests>,
 }
 
 pub fn sections<'a>(comparisons: &[&'a Comparison]) -> Vec<Section<'a>> {
@@ -49,6 +51,7 @@ impl<'a> Section<'a> {
         let abreast = comparisons.len() > 1 && values.len() <= MOST_ABREAST;
         Self {
             published: Published::new(comparisons, &title),
+            published_tests: PublishedTests::new(comparisons),
             title,
             note: first.note.as_deref(),
             verdict: verdict(comparisons),

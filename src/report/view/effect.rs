@@ -45,7 +45,7 @@ fn is_seed(name: &str) -> bool {
     name == "seed" || name.ends_with(".seed")
 }
 
-fn is_sample(name: &str) -> bool {
+pub fn is_sample(name: &str) -> bool {
     name == "instance" || is_seed(name)
 }
 

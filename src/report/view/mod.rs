@@ -9,10 +9,15 @@ mod overview;
 mod problem;
 mod provenance;
 mod published;
+mod published_tests;
 mod routes;
+mod savings;
+mod simulation;
 mod stages;
 mod summary;
 mod table;
+mod timing;
+mod tradeoff;
 mod verdict;
 
 pub use comparison::{Section, sections};
@@ -23,9 +28,13 @@ pub use overview::{CaseRow, Overview};
 pub use problem::Problem;
 pub use provenance::Provenance;
 pub use published::Published;
-pub use routes::{Route, Stop, routes, unserved};
+pub use published_tests::PublishedTests;
+pub use routes::{Route, Span, Stop, routes, unserved};
+pub use savings::Savings;
+pub use simulation::Simulation;
 pub use stages::Stages;
 pub use summary::Summary;
+pub use tradeoff::{Choice, Tradeoff};
 
 use crate::model::Totals;
 

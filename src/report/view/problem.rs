@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use super::Span;
 use crate::model::{self, Geometry};
 
 #[derive(Serialize)]
@@ -16,11 +17,16 @@ pub struct Problem<'a> {
     /// The names of the dimensions of a load.
     dimensions: &'a [String],
     vehicle_types: usize,
+    /// Whether any customer has a window of its own, an allowance, or a quoted window.
+    windowed: bool,
+    flexible: bool,
+    quoted: bool,
 }
 
 impl<'a> Problem<'a> {
     pub fn new(problem: &'a model::Problem) -> Self {
         let on_earth = problem.network.geometry == Geometry::Sphere;
+        let (sites, horizon) = (problem.customer_sites(), problem.horizon());
         Self {
             customers: problem.customers().len(),
             priced: problem.is_priced(),
@@ -29,6 +35,19 @@ impl<'a> Problem<'a> {
             time_unit: (on_earth || problem.clock).then_some("min"),
             dimensions: &problem.dimensions,
             vehicle_types: problem.fleet.len(),
+            windowed: sites.iter().flat_map(|site| &site.offers).any(|offer| Span::from(offer.window).limits(horizon)),
+            flexible: sites.iter().any(|site| site.flex.is_some()),
+            quoted: sites.iter().any(|site| site.quote.is_some()),
         }
+    }
+
+    /// What a rate is per.
+    pub fn one_time_unit(&self) -> &'static str {
+        if self.time_unit.is_some() { "minute" } else { "unit of time" }
+    }
+
+    /// The heading of a length of time: `Overtime (min)`.
+    pub fn timed(&self, heading: &str) -> String {
+        self.time_unit.map_or(heading.into(), |unit| format!("{heading} ({unit})"))
     }
 }

@@ -14,6 +14,13 @@ pub struct Span {
     pub close: Option<f64>,
 }
 
+impl Span {
+    /// Whether it rules out any part of the horizon.
+    pub fn limits(self, horizon: Window) -> bool {
+        self.open > horizon.open || self.close.is_some_and(|close| close < horizon.close)
+    }
+}
+
 impl From<Window> for Span {
     fn from(window: Window) -> Self {
         Self { open: window.open, close: window.close.is_finite().then_some(window.close) }
@@ -29,6 +36,9 @@ pub struct Route<'a> {
     pub depart: f64,
     #[serde(rename = "return")]
     pub returns: f64,
+    /// The end of its shift, if it returns after that.
+    #[serde(skip)]
+    pub overtime_from: Option<f64>,
     /// One amount for each dimension.
     load: Vec<f64>,
     /// The share of its capacity in use, in the fullest dimension that has a limit.
@@ -43,6 +53,11 @@ pub struct Stop<'a> {
     #[serde(skip)]
     pub site: usize,
     pub window: Span,
+    /// The window with its allowance, if the customer is flexible.
+    pub allowed: Option<Span>,
+    pub quoted: Option<Span>,
+    /// After `simulate`: its chance of being on time.
+    on_time: Option<f64>,
     price: f64,
     /// Whether the window is wider and cheaper than the customer's narrowest.
     pub moved: bool,
@@ -64,7 +79,13 @@ pub fn routes(case: &Case) -> Vec<Route<'_>> {
         stops += route.visits.len();
         *number == 1 || stops <= MOST_STOPS
     });
-    shown.map(|(number, route)| Route::new(&case.problem, number, route, leg_probability)).collect()
+    let mut routes: Vec<_> =
+        shown.map(|(number, route)| Route::new(&case.problem, number, route, leg_probability)).collect();
+    let simulated = case.findings.simulation.iter().flat_map(|found| &found.visits);
+    for (stop, seen) in routes.iter_mut().flat_map(|route| &mut route.stops).zip(simulated) {
+        stop.on_time = Some(seen.on_time);
+    }
+    routes
 }
 
 /// The customers that the plan leaves out, if it does.
@@ -82,10 +103,14 @@ impl<'a> Route<'a> {
         let stops = route.visits.iter().zip(route.arrivals(problem)).map(|(visit, arrive)| {
             let site = &problem.sites[visit.site];
             let offer = site.offers[visit.offer];
+            let permitted = problem.permitted(visit.site, visit.offer);
             Stop {
                 id: &site.id,
                 site: visit.site,
                 window: offer.window.into(),
+                allowed: site.flex.map(|_| Window::new(permitted.open.max(0.0), permitted.close).into()),
+                quoted: problem.quoted(visit).map(Span::from),
+                on_time: None,
                 price: offer.price,
                 moved: is_moved(problem, visit),
                 arrive,
@@ -101,6 +126,7 @@ impl<'a> Route<'a> {
             vehicle: &vehicle.name,
             depart: route.depart,
             returns: route.returns(problem),
+            overtime_from: Some(vehicle.shift.close).filter(|end| route.returns(problem) > end + TOLERANCE),
             full: limited.map(|(amount, limit)| amount / limit).reduce(f64::max),
             load,
             totals: route_totals(problem, route, leg_probability),

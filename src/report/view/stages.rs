@@ -38,7 +38,8 @@ impl<'a> Stages<'a> {
         let priced = outcome.case.problem.is_priced();
         let mut steps: Vec<Step> = Vec::new();
         for (step, totals) in outcome.trail.iter().filter_map(|step| Some((step, step.totals?))) {
-            if step.kind == "best" && steps.last().is_some_and(|before| before.totals.values() == totals.values()) {
+            let is_same = steps.last().is_some_and(|before| before.totals.values() == totals.values());
+            if is_same && ["best", "compare", "report", "export"].contains(&step.kind) {
                 continue;
             }
             let result = super::result(&totals, priced);
@@ -46,7 +47,7 @@ impl<'a> Stages<'a> {
             steps.push(Step {
                 id: &step.stage,
                 kind: step.kind,
-                purpose: purpose(step.kind),
+                purpose: purpose(step.kind, steps.is_empty(), is_same),
                 feasible: step.feasible != Some(false),
                 totals,
                 result,
@@ -64,8 +65,10 @@ impl<'a> Stages<'a> {
 }
 
 fn finding(steps: &[Step], priced: bool) -> Option<String> {
-    let last = steps.last().filter(|last| IMPROVERS.contains(&last.kind))?;
-    let start = steps.iter().rfind(|step| !IMPROVERS.contains(&step.kind))?;
+    // A simulation leaves both the plan and the terms as they are.
+    let mut steps = steps.iter().rev().filter(|step| step.kind != "simulate");
+    let last = steps.next().filter(|last| IMPROVERS.contains(&last.kind))?;
+    let start = steps.find(|step| !IMPROVERS.contains(&step.kind))?;
     if !start.feasible {
         return last.feasible.then(|| "The starting plan broke a limit, and was repaired.".into());
     }
@@ -78,9 +81,10 @@ fn finding(steps: &[Step], priced: bool) -> Option<String> {
     Some(format!("Optimising {verb} {}{share} on the starting plan, under the same terms.", rounded(gain)))
 }
 
-/// What a stage is for, for a reader who has not seen the pipeline.
-fn purpose(kind: &str) -> &'static str {
+/// What a stage is for, for a reader who has not seen the pipeline. Of any other kind, what it was seen to do.
+fn purpose(kind: &str, is_first: bool, is_same: bool) -> &'static str {
     match kind {
+        "optimize" if is_first => "searches for good routes",
         "construct" => "builds the first routes",
         "routes" => "reads the given routes",
         "tabu" | "optimize" => "searches for better routes",
@@ -92,6 +96,9 @@ fn purpose(kind: &str) -> &'static str {
         "adjust" => "changes the problem",
         "flex" => "allows early and late service",
         "quote" => "quotes the windows",
-        _ => "",
+        "simulate" => "drives the plan under drawn delays",
+        _ if is_first => "gives the first plan",
+        _ if is_same => "leaves the totals as they are",
+        _ => "changes the plan or its terms",
     }
 }

@@ -2,9 +2,10 @@
 
 use serde::Serialize;
 
-use super::{Moved, Problem, Stages};
+use super::timing::Timing;
+use super::{Moved, Problem, Simulation, Stages};
 use crate::model::{Case, Totals};
-use crate::report::figures::{count, fixed, percent, rounded};
+use crate::report::figures::{chance, count, fixed, percent, rounded};
 
 #[derive(Serialize)]
 pub struct Summary {
@@ -20,7 +21,7 @@ struct KeyFigure {
 }
 
 impl Summary {
-    pub fn new(case: &Case, stages: Option<&Stages>, moved: Option<&Moved>) -> Self {
+    pub fn new(case: &Case, stages: Option<&Stages>, moved: Option<&Moved>, simulation: Option<&Simulation>) -> Self {
         let customers = case.problem.customers().len();
         let Some(solution) = &case.solution else {
             let size = format!("{} and {}", count(customers, "customer"), count(case.problem.depots, "depot"));
@@ -52,11 +53,17 @@ impl Summary {
                 rounded(moved.discount)
             )
         }));
-        Self { sentences, figures: figures(case, totals, served) }
+        let timing = Timing::new(case);
+        sentences.extend(timing.sentences(Problem::new(&case.problem).time_unit));
+        if totals.penalties() > 0.0 {
+            sentences.push(format!("Penalties make up {} of the cost.", percent(totals.penalty_ratio() / 100.0)));
+        }
+        sentences.extend(simulation.map(|simulation| simulation.headline.clone()));
+        Self { sentences, figures: figures(case, totals, served, &timing) }
     }
 }
 
-fn figures(case: &Case, totals: &Totals, served: usize) -> Vec<KeyFigure> {
+fn figures(case: &Case, totals: &Totals, served: usize, timing: &Timing) -> Vec<KeyFigure> {
     let problem = Problem::new(&case.problem);
     let figure = |name, value: f64, unit: Option<&str>, note| KeyFigure {
         name,
@@ -84,5 +91,17 @@ fn figures(case: &Case, totals: &Totals, served: usize) -> Vec<KeyFigure> {
         figure("Distance", totals.distance, problem.distance_unit, each(totals.distance, totals.routes, "per vehicle")),
         figure("Working time", totals.duration, problem.time_unit, each(totals.duration, totals.routes, "per vehicle")),
     ]);
+    if !timing.buffers.is_empty() {
+        let note = format!("before {}", count(timing.buffers.len(), "stop"));
+        figures.push(figure("Buffers", timing.buffers.iter().sum(), problem.time_unit, note));
+    }
+    if case.problem.has_penalties() {
+        let (value, note) =
+            (percent(totals.penalty_ratio() / 100.0), format!("{} in penalties", rounded(totals.penalties())));
+        figures.push(KeyFigure { name: "Penalty ratio", value, note });
+    }
+    if let Some(found) = &case.findings.simulation {
+        figures.push(KeyFigure { name: "On time", value: chance(found.on_time), note: "of simulated visits".into() });
+    }
     figures
 }

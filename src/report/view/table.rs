@@ -14,6 +14,8 @@ pub struct Table {
     spans: Vec<(String, usize)>,
     rows: Vec<Row>,
     left_out: usize,
+    #[serde(skip)]
+    repeats_keys: bool,
 }
 
 #[derive(Serialize)]
@@ -55,6 +57,11 @@ impl Table {
         Self { keys: columns.len(), columns, ..Self::default() }
     }
 
+    /// Writes every key in full, for rows that are ranked and not grouped.
+    pub fn with_repeats(self) -> Self {
+        Self { repeats_keys: true, ..self }
+    }
+
     pub fn figures(&mut self, name: &str) {
         self.columns.push(Column { name: name.into(), opens: None, words: false });
     }
@@ -80,7 +87,7 @@ impl Table {
             self.left_out += 1;
             return;
         }
-        let above = self.rows.last().map_or(&[][..], |row| &row.all_keys);
+        let above = self.rows.last().filter(|_| !self.repeats_keys).map_or(&[][..], |row| &row.all_keys);
         let repeated = above.iter().zip(&all_keys).take_while(|(above, key)| above == key).count();
         let mut keys = all_keys.clone();
         keys[..repeated.min(all_keys.len().saturating_sub(1))].fill(String::new());

@@ -1,0 +1,105 @@
+//! Cost against punctuality. Colour shows the first varied setting, and shape the second.
+
+use super::axis::{base, rule_percent};
+use super::palette::{COLOURS, SHAPES, shape};
+use super::scale::{Scale, padded};
+use super::svg::{Chart, Point, fitted, text_width};
+use crate::report::escape::Xml;
+use crate::report::figures::{chance, fixed};
+use crate::report::view::{Choice, Tradeoff};
+
+const WIDTH: f64 = 860.0;
+const PLOT_HEIGHT: f64 = 370.0;
+const KEY_ROW: f64 = 22.0;
+const RING: f64 = 9.5;
+
+/// The left, top, right and bottom of something drawn.
+type Area = [f64; 4];
+
+pub fn tradeoff(tradeoff: &Tradeoff) -> Chart {
+    let Tradeoff { settings, choices, priced, .. } = tradeoff;
+    let coloured = settings.iter().position(|setting| setting.1.len() <= COLOURS);
+    let shaped = (0..settings.len()).find(|&at| Some(at) != coloured && settings[at].1.len() <= SHAPES.len());
+    let look = |setting: Option<usize>, choice: &Choice| settings[setting?].1.get_index_of(&choice.values[setting?]);
+    let top = 44.0 + KEY_ROW * (1 + coloured.iter().chain(&shaped).count()) as f64;
+    let bottom = top + PLOT_HEIGHT;
+    let money = if *priced { "Contribution" } else { "Cost" };
+    let mut chart = Chart::new("tradeoff", [WIDTH, bottom + 44.0], format!("{money} against punctuality"));
+    key(&mut chart, tradeoff, coloured, shaped);
+    chart.text("note", [2.0, top - 16.0], "Visits on time");
+    let y = Scale::new(padded(choices.iter().map(|choice| 100.0 * choice.on_time)), [bottom, top]);
+    let left = rule_percent(&mut chart, &y, 8);
+    let x = Scale::new(padded(choices.iter().map(|choice| choice.money)), [left, WIDTH]);
+    base(&mut chart, &x, [left, bottom], &format!("{money} of a simulated day, before tardiness"));
+    let place = |choice: &Choice| [x.at(choice.money), y.at(100.0 * choice.on_time)];
+    let best = || choices.iter().filter(|choice| choice.undominated);
+    chart.line("frontier", best().map(place));
+    for choice in choices.iter().rev() {
+        let (name, on_time, money) = (Xml(&choice.name), chance(choice.on_time), fixed(choice.money, 2));
+        let colour = look(coloured, choice).unwrap_or(0);
+        chart.markup(format_args!(r#"<g class="colour-{colour}"><title>{name}: {on_time} on time, {money}</title>"#));
+        if choice.undominated {
+            chart.circle("undominated", place(choice), RING);
+        }
+        let class = if choice.feasible { "stop" } else { "stop broken" };
+        shape(&mut chart, class, look(shaped, choice).unwrap_or(0), place(choice), 4.6);
+        chart.markup(format_args!("</g>"));
+    }
+    let mut taken: Vec<Area> = choices.iter().map(place).map(|[x, y]| [x - 7.0, y - 7.0, x + 7.0, y + 7.0]).collect();
+    // The two ends are the ones that the summary names, so they choose their places first.
+    let count = best().count();
+    for choice in best().take(1).chain(choices[count.min(1)..count].iter().rev()) {
+        label(&mut chart, &choice.name, place(choice), [left, top - 8.0, WIDTH, bottom], &mut taken);
+    }
+    chart
+}
+
+/// Writes `name` in the nearest free place around a point, tied to it if that is some way off. Where there is none,
+/// the table names the point.
+fn label(chart: &mut Chart, name: &str, [x, y]: Point, within: Area, taken: &mut Vec<Area>) {
+    let name = fitted(name, WIDTH / 3.0).unwrap_or_default();
+    let (width, gap) = (0.9 * text_width(&name), RING + 4.0);
+    let beside = |rise: f64| [(x - gap - width, y - rise), (x + gap, y - rise)];
+    let places = [0.0, 16.0, -16.0, 32.0, -32.0, 48.0, -48.0, 64.0, -64.0, -80.0, -96.0].into_iter().flat_map(beside);
+    let is_free = |area: &Area| {
+        let is_inside = area[0] >= within[0] && area[1] >= within[1] && area[2] <= within[2] && area[3] <= within[3];
+        is_inside && taken.iter().all(|it| area[2] <= it[0] || it[2] <= area[0] || area[3] <= it[1] || it[3] <= area[1])
+    };
+    let Some(area) = places.map(|(x, y)| [x, y - 7.0, x + width, y + 7.0]).find(is_free) else { return };
+    let (class, end) = if area[0] < x { ("halo end", area[2]) } else { ("halo", area[0]) };
+    let (level, reach) = (area[1] + 7.0, libm::hypot(end - x, area[1] + 7.0 - y));
+    if reach > gap + 1.0 {
+        let along = |length: f64| [x + (end - x) * length / reach, y + (level - y) * length / reach];
+        chart.line("tie", [along(RING), along(reach - 2.0)]);
+    }
+    chart.text(class, [end, level], &name);
+    taken.push(area);
+}
+
+fn key(chart: &mut Chart, tradeoff: &Tradeoff, coloured: Option<usize>, shaped: Option<usize>) {
+    let mut y = 12.0;
+    for setting in coloured.into_iter().chain(shaped) {
+        let (name, values) = &tradeoff.settings[setting];
+        let name = fitted(name, 160.0).unwrap_or_default();
+        chart.text("strong", [2.0, y], &name);
+        let mut x = 26.0 + text_width(&name).max(80.0);
+        let room = (WIDTH - x) / values.len() as f64 - 34.0;
+        for (index, value) in values.iter().enumerate() {
+            if Some(setting) == coloured {
+                chart.rect(&format!("stop colour-{index}"), [x - 7.0, y - 3.0], [14.0, 6.0]);
+            } else {
+                shape(chart, "plain", index, [x, y], 4.6);
+            }
+            let value = fitted(value, room).unwrap_or_default();
+            chart.text("label", [x + 12.0, y], &value);
+            x += 34.0 + text_width(&value).max(28.0);
+        }
+        y += KEY_ROW;
+    }
+    chart.circle("undominated", [10.0, y], 7.0);
+    chart.text("label", [24.0, y], "Undominated");
+    if tradeoff.choices.iter().any(|choice| !choice.feasible) {
+        chart.circle("stop broken", [140.0, y], 4.6);
+        chart.text("label", [152.0, y], "Breaks a limit");
+    }
+}

@@ -1,0 +1,100 @@
+//! How a plan held up under drawn delays.
+
+use serde::Serialize;
+
+use super::table::Table;
+use crate::model::{self, Case, DelayModel, Spread, is_tie};
+use crate::report::figures::{chance, count, fixed, moment, rounded, signed};
+
+/// The customers listed in the open. The others are folded away.
+const MOST_OPEN: usize = 10;
+/// A mean this many standard errors from its expectation is not put down to the draws.
+const ERRORS: f64 = 3.0;
+
+#[derive(Serialize)]
+pub struct Simulation {
+    /// For the summary.
+    #[serde(skip)]
+    pub headline: String,
+    sentences: Vec<String>,
+    spreads: Table,
+    /// What the tables of customers show.
+    lateness: String,
+    worst: Option<Table>,
+    others: Option<Table>,
+}
+
+impl Simulation {
+    pub fn new(case: &Case) -> Option<Self> {
+        let (found, expected) = (case.findings.simulation.as_ref()?, case.totals()?.cost);
+        let problem = super::Problem::new(&case.problem);
+        let delays = match found.model {
+            DelayModel::Independent => "any number of legs may be delayed",
+            DelayModel::OneDisruption => "at most one leg is delayed",
+            DelayModel::Lognormal => "every travel time varies",
+        };
+        let (days, on_time) = (count(found.runs, "simulated day"), chance(found.on_time));
+        let mut sentences = vec![format!("Over {days} on which {delays}, {on_time} of visits are on time.")];
+        sentences.push(against_expectation(found, expected));
+        sentences.push(match found.overtime_chance {
+            0.0 => "No day has overtime.".into(),
+            share => format!("There is overtime on {} of days.", chance(share)),
+        });
+        let mut spreads = Table::new(["Per day".into()]);
+        ["Mean", "Best", "5%", "Median", "95%", "99%", "Worst"].iter().for_each(|name| spreads.figures(name));
+        for (name, spread) in [("Cost".into(), &found.cost), (problem.timed("Overtime"), &found.overtime)] {
+            let Spread { mean, min, p5, p50, p95, p99, max, .. } = *spread;
+            spreads.row(vec![name], [mean, min, p5, p50, p95, p99, max].map(|value| fixed(value, 2).into()).into());
+        }
+        let [worst, others] = customers(case, found)?.map(Table::unless_empty);
+        let lateness = match found.visits.iter().filter(|visit| visit.on_time < 1.0).count() {
+            0 => "No customer was ever served late.".into(),
+            late => format!(
+                "Of {}, {} {} served late on at least one day. The least punctual come first.",
+                count(found.visits.len(), "customer"),
+                fixed(late as f64, 0),
+                if late == 1 { "was" } else { "were" }
+            ),
+        };
+        let headline = format!(
+            "In simulation {on_time} of visits are on time, and a day costs {} on average.",
+            rounded(found.cost_mean)
+        );
+        Some(Self { headline, sentences, spreads, lateness, worst, others })
+    }
+}
+
+fn against_expectation(found: &model::Simulation, expected: f64) -> String {
+    let gap = found.cost_mean - expected;
+    let is_noise = is_tie(found.cost_mean, expected) || gap.abs() <= ERRORS * found.cost_standard_error;
+    format!(
+        "A day costs {} on average (standard error {}), against the {} that the plan expects{}.",
+        fixed(found.cost_mean, 2),
+        rounded(found.cost_standard_error),
+        fixed(expected, 2),
+        if is_noise { ": the two agree".into() } else { format!(": a difference of {}", signed(gap, 2)) }
+    )
+}
+
+/// The customers that were ever late, worst first: the first few, and the others.
+fn customers(case: &Case, found: &model::Simulation) -> Option<[Table; 2]> {
+    let problem = &case.problem;
+    let routes = (1usize..).zip(&case.plan()?.routes);
+    let visits = routes.flat_map(|(number, route)| route.visits.iter().map(move |visit| (number, visit)));
+    let mut late: Vec<_> = found.visits.iter().zip(visits).filter(|(seen, _)| seen.on_time < 1.0).collect();
+    late.sort_by(|(a, _), (b, _)| a.on_time.total_cmp(&b.on_time).then(b.lateness.total_cmp(&a.lateness)));
+    let delay = super::Problem::new(problem).timed("Mean delay when late");
+    let (worst, others) = late.split_at(late.len().min(MOST_OPEN));
+    Some([worst, others].map(|rows| {
+        let mut table = Table::new(["Customer".into()]);
+        ["Route", "Planned start", "Deadline", "On time", &delay].iter().for_each(|name| table.figures(name));
+        for (seen, (route, visit)) in rows {
+            let deadline = problem.deadline(visit.site, visit.offer, visit.start);
+            let [start, deadline] = [visit.start, deadline].map(|time| moment(time, problem.clock));
+            let delay = fixed(seen.lateness / (1.0 - seen.on_time), 1);
+            let cells = [route.to_string(), start, deadline, chance(seen.on_time), delay];
+            table.row(vec![seen.id.clone()], cells.map(Into::into).into());
+        }
+        table
+    }))
+}
