@@ -12,20 +12,19 @@ stages:
   - use: costs
     preset: lorry-20t
     overtime: 1
-  - use: quote
-    matrix: {width: [2, 5, 10, 20]}
-  - use: disruptions
-    matrix: {tardiness: [5, 20, 80, 320]}
   - use: construct
-  - use: tabu
-    patience: 300
+  - use: tabu               # one set of routes for all cases, so that the luck of a search is no part of the answer
+  - use: quote
+    matrix: {width: [2, 5, 10]}
+  - use: disruptions
+    matrix: {tardiness: [5, 20, 80, 320, 1280]}
   - use: schedule
   - use: simulate           # a harder day than the schedule assumes: any leg may be late
     model: independent
   - use: compare
     title: Punctuality by tardiness rate
     by: tardiness
-    metric: [on_time_percent, cost, duration]
+    metric: [on_time_percent, duration, overtime_cost]
   - use: report
     title: What punctuality costs
   - use: export

@@ -1,6 +1,8 @@
 //! Numbers as a reader wants them: grouped in thousands, sensibly rounded, with a true minus sign.
 
-use crate::model::{Metric, clock, short};
+use serde_json::Value;
+
+use crate::model::{Metric, clock, short, shown};
 
 /// `1,234.50`. What rounds to zero has no sign.
 pub fn fixed(value: f64, decimals: usize) -> String {
@@ -89,6 +91,16 @@ pub fn metric_heading(metric: Metric) -> String {
         Metric::EarlyLateCost => "Early or late cost".into(),
         other => capitalised(&other.name().replace('_', " ")),
     }
+}
+
+/// Labels for a sentence or a heading: `R101, scale 2, run = long`. Without the sign, a word would read as part of the name.
+pub fn labelled<'a>(labels: impl IntoIterator<Item = (&'a String, &'a Value)>) -> String {
+    let part = |(name, value): (&String, &Value)| match value {
+        _ if name == "instance" => shown(value),
+        Value::String(word) => format!("{name}\u{a0}=\u{a0}{word}"),
+        _ => format!("{name} {}", shown(value)),
+    };
+    labels.into_iter().map(part).collect::<Vec<_>>().join(", ")
 }
 
 pub fn capitalised(text: &str) -> String {

@@ -106,6 +106,16 @@ fn it_opens_with_the_answer_and_gives_the_figures_behind_it() {
 }
 
 #[test]
+fn a_kind_of_stage_that_it_does_not_know_is_described_by_what_it_did() {
+    let problem = line(100.0, &[(10.0, 0.0, 50.0), (20.0, 0.0, 50.0)]);
+    let (apart, joined) = (planned(&problem, &[tour(&[1]), tour(&[2])]), planned(&problem, &[tour(&[1, 2])]));
+    let [_, markdown] = pages(&[outcome("new", &[("one", apart), ("two", joined.clone()), ("three", joined)])]);
+    let rows =
+        ["| one | gives the first plan |", "| two | changes the plan or its terms |", "| three | leaves the totals"];
+    assert_says(&markdown, &rows);
+}
+
+#[test]
 fn time_before_a_scheduled_service_is_a_buffer() {
     let mut outcome = priced("B");
     Arc::make_mut(&mut outcome.case).findings.scheduled = true;

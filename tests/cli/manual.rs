@@ -64,3 +64,13 @@ pub fn follow(page: &str) -> Study {
 fn the_tutorial_works_as_written() {
     assert!(follow("docs/tutorial.md").read("out/sweep/report.html").contains("Friedman"));
 }
+
+#[cfg(unix)]
+#[test]
+fn the_page_on_windows_works_as_written_and_has_its_pictures() {
+    assert!(follow("docs/windows.md").read("out/own/report.html").contains("How the plan holds up"));
+    let page = fs::read_to_string(repository().join("docs/windows.md")).unwrap();
+    for picture in ["hard", "priced", "flexible", "quoted"].map(|kind| format!("images/window-{kind}.svg")) {
+        assert!(page.contains(&picture) && repository().join("docs").join(&picture).is_file(), "{picture}");
+    }
+}

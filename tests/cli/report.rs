@@ -92,7 +92,10 @@ fn comparisons_within_a_label_share_one_table() {
         .run(&[]);
     let markdown = study.read("out/report.md");
     let rows = "| 0.5 | **30.00** | 60.00 |\n| 0.6 | **36.00** | 72.00 |\n";
-    assert_says(&markdown, &["In 6 of 6 comparisons by scale, per_distance 1 has the lowest mean cost.", rows]);
+    assert_says(
+        &markdown,
+        &["In 6 of 6 comparisons (one for each value of scale), per_distance 1 has the lowest mean cost.", rows],
+    );
     assert!(!markdown.contains("chance"), "one block allows no test:\n{markdown}");
 }
 
@@ -158,4 +161,102 @@ fn only_its_own_stale_charts_are_removed() {
     let mut left: Vec<_> = left.map(|entry| entry.unwrap().file_name()).collect();
     left.sort();
     assert_eq!(left, ["copy.svg", "map-1.svg", "map-99.svg", "setting-2.svg", "timeline-1.svg"]);
+}
+
+#[test]
+fn flexible_windows_show_their_allowance_and_what_a_later_close_would_save() {
+    let study = Study::new();
+    // A is reached at 10, 2 late at a rate of 3. B is then reached at 20, 5 late at a rate of 0.5, and the van is home at 40.
+    study.write("stops.csv", "id,x,y,open,close,late_rate\nD,0,0,0,200,\nA,10,0,0,8,3\nB,20,0,0,15,\n");
+    study.stages(&[LOAD, "flex, allowance: 5, late: 0.5", "construct", "schedule", "report"]).run(&[]);
+    assert_says(
+        &study.read("out/report.md"),
+        &[
+            "It serves 2 customers late (by 2 to 5). Penalties make up 18% of the cost.",
+            "| 1 | A (2.0 late) | 0–8 | 0–13 | 10.0 | – | 10.0 | 10.0 |\n",
+            "| Close the window of customer A later | 1 | closes at 8 | 3.00 |\n\
+             | Close the window of customer B later | 1 | closes at 15 | 0.50 |\n\n",
+        ],
+    );
+    assert_says(&study.read("out/report.html"), &[r#"<rect class="allowance""#, ">Early or late<", "Penalty ratio"]);
+}
+
+/// One customer, 10 from the depot, with a quote of 4. Every delay doubles a leg.
+fn quoted(study: &Study, id: &str, more: &[&str]) -> [String; 2] {
+    study.write("stops.csv", format!("id,x,y\nD,0,0\n{id},10,0\n"));
+    study.stages(&[&[LOAD, "quote, width: 4", "costs, per_time: 1"], more, &["report"]].concat()).run(&[]);
+    [study.read("out/report.html"), study.read("out/report.md")]
+}
+
+const DOUBLED: &str = "disruptions, delays: [{factor: 1, probability: 1}]";
+
+#[test]
+fn a_simulation_gives_the_spread_and_who_is_late() {
+    let study = Study::new();
+    let terms = format!("{DOUBLED}, tardiness: 1");
+    let [html, markdown] = quoted(&study, "a|<b>", &[&terms, "construct", "schedule", "simulate, chance: 1"]);
+    // The plan expects the 6 of tardiness on one day in two, and here it comes every day.
+    let answer = ["It quotes 1 customer a window 4 wide.", "0% of visits are on time", "a difference of +3.00"];
+    assert_says(&html, &answer);
+    assert_says(&markdown, &answer);
+    assert_says(
+        &markdown,
+        &["| a\\|&lt;b&gt; | 1 | 10 | 14 | 0% | 6.0 |\n", "| 10–14 | 10.0 | – | 10.0 | 10.0 | 0% |\n"],
+    );
+    assert_says(&markdown, &["| simulate | drives the plan under drawn delays |", "| 4 wide | 0.50 |\n"]);
+    assert!(html.contains(r#"<rect class="quoted""#) && !html.contains("a|<b>") && !html.contains("chart histogram"));
+
+    let [_, markdown] = quoted(&study, "A", &[&terms, "construct", "simulate, model: one-disruption"]);
+    assert_says(&markdown, &["against the 43.00 that the plan expects: the two agree.", "(report-charts/cost-1.svg)"]);
+    assert_says(&study.read("out/report-charts/cost-1.svg"), &[">Expected: 43<", ">95%: 46<"]);
+}
+
+#[test]
+fn simulated_cases_open_with_what_punctuality_costs() {
+    let study = Study::new();
+    // At a rate of 1 no buffer pays. At 10 a buffer of 6 does, and costs 6 in working time.
+    let terms = format!("{DOUBLED}, matrix: {{tardiness: [1, 10]}}");
+    let plan = [&terms, "construct", "schedule", "costs, matrix: {per_vehicle: [0, 5]}", "schedule"];
+    let [html, markdown] = quoted(&study, "A", &[&plan[..], &["simulate, chance: 1, matrix: {seed: [1, 2]}"]].concat());
+    assert_says(
+        &markdown,
+        &[
+            "**Raising the share of visits on time from 0% to 100% costs 6 (15%) a day.**",
+            "Of 4 choices, 2 are undominated",
+            "Each point is the mean of 2 cases",
+            "| 1 | 0 | 0% | 40.00 | 0.00 |\n| 10 | 0 | 100% | 46.00 | +6.00 |\n\n",
+        ],
+    );
+    assert!(html.contains(">tardiness 10, per_vehicle 0</text>") && !html.contains("per_vehicle 5</text>"));
+}
+
+#[test]
+fn published_tests_stand_beside_ours_and_a_different_conclusion_is_named() {
+    let study = Study::new();
+    study.write("tests.csv", "a,b,statistic,p,sides\n,,1.5,0.22,\n2,1,3,0.04,1\n");
+    let compare = "compare, by: per_distance, metric: cost, reference_tests: tests.csv";
+    assert_says(
+        &study.stages(&[&RATES[..], &[compare, "report"]].concat()).run(&[]).read("out/report.md"),
+        &[
+            "We reach the same conclusion in 1 of 2 published tests.",
+            "We find a difference among the groups, where the published test finds none.",
+            "| Friedman, all groups | 6.00 | 0.0143 | 1.50 | 0.2200 | **differs** |\n",
+            "| Wilcoxon, 1 over 2 | 0.00 | 0.0156\\* | 3.00 | 0.0400\\* | same |\n",
+        ],
+    );
+}
+
+#[test]
+fn long_published_tables_are_set_apart_by_their_labels() {
+    let study = Study::new();
+    study.write(
+        "paper.csv",
+        "scale,per_distance,cost,distance,routes\n0.5,1,30,30,1\n0.5,2,60,30,1\n1,1,60,60,1\n1,2,120,60,1\n",
+    );
+    let compare = "compare, by: per_distance, metric: [cost, distance, routes], within: scale, reference: paper.csv";
+    let markdown = study.stages(&[&RATES[..], &[compare, "report"]].concat()).run(&[]).read("out/report.md");
+    assert_says(
+        &markdown,
+        &["### scale 0.5\n\n| Figure |", "### scale 1\n\n| Figure |", "| Cost | 60.00 | 60.00 | 0.0% | 120.00 |"],
+    );
 }

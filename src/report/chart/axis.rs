@@ -30,7 +30,7 @@ pub fn label_axis(chart: &mut Chart, y: f64, labels: impl IntoIterator<Item = (f
 
 /// Rules a chart from side to side, with the labels at the left. Returns where the rules start.
 pub fn rule(chart: &mut Chart, y: &Scale, ticks: &[(f64, String)]) -> f64 {
-    let left = widest(ticks.iter().map(|tick| &tick.1)) + 8.0;
+    let left = widest(ticks.iter().map(|tick| &tick.1)) + 10.0;
     for (tick, label) in ticks {
         chart.line("grid", [[left, y.at(*tick)], [chart.width(), y.at(*tick)]]);
         chart.text("note end", [left - 6.0, y.at(*tick)], label);

@@ -118,7 +118,7 @@ impl Chart {
 }
 
 pub fn text_width(text: &str) -> f64 {
-    text.chars().map(|c| if c.is_ascii() { CHARACTER } else { 1.6 * CHARACTER }).sum()
+    text.chars().map(|c| if c.is_ascii() && c != '%' { CHARACTER } else { 1.6 * CHARACTER }).sum()
 }
 
 /// As much of `text` as fits in `width`. `None` if that is too little to know it by.

@@ -21,19 +21,29 @@ pub fn tradeoff(tradeoff: &Tradeoff) -> Chart {
     let coloured = settings.iter().position(|setting| setting.1.len() <= COLOURS);
     let shaped = (0..settings.len()).find(|&at| Some(at) != coloured && settings[at].1.len() <= SHAPES.len());
     let look = |setting: Option<usize>, choice: &Choice| settings[setting?].1.get_index_of(&choice.values[setting?]);
-    let top = 44.0 + KEY_ROW * (1 + coloured.iter().chain(&shaped).count()) as f64;
+    let top = 56.0 + KEY_ROW * (1 + coloured.iter().chain(&shaped).count()) as f64;
     let bottom = top + PLOT_HEIGHT;
     let money = if *priced { "Contribution" } else { "Cost" };
     let mut chart = Chart::new("tradeoff", [WIDTH, bottom + 44.0], format!("{money} against punctuality"));
     key(&mut chart, tradeoff, coloured, shaped);
-    chart.text("note", [2.0, top - 16.0], "Visits on time");
+    chart.text("note", [2.0, top - 32.0], "Visits on time");
     let y = Scale::new(padded(choices.iter().map(|choice| 100.0 * choice.on_time)), [bottom, top]);
     let left = rule_percent(&mut chart, &y, 8);
     let x = Scale::new(padded(choices.iter().map(|choice| choice.money)), [left, WIDTH]);
     base(&mut chart, &x, [left, bottom], &format!("{money} of a simulated day, before tardiness"));
     let place = |choice: &Choice| [x.at(choice.money), y.at(100.0 * choice.on_time)];
     let best = || choices.iter().filter(|choice| choice.undominated);
-    chart.line("frontier", best().map(place));
+    if settings.len() != 2 {
+        chart.line("frontier", best().map(place));
+    }
+    // With two settings, each colour is a curve along the other.
+    for colour in (0..COLOURS).filter(|_| settings.len() == 2) {
+        let mut curve: Vec<Point> = choices.iter().filter(|it| look(coloured, it) == Some(colour)).map(place).collect();
+        curve.sort_by(|a, b| a[0].total_cmp(&b[0]));
+        if curve.len() > 1 {
+            chart.line(&format!("stem colour-{colour}"), curve);
+        }
+    }
     for choice in choices.iter().rev() {
         let (name, on_time, money) = (Xml(&choice.name), chance(choice.on_time), fixed(choice.money, 2));
         let colour = look(coloured, choice).unwrap_or(0);
@@ -49,7 +59,7 @@ pub fn tradeoff(tradeoff: &Tradeoff) -> Chart {
     // The two ends are the ones that the summary names, so they choose their places first.
     let count = best().count();
     for choice in best().take(1).chain(choices[count.min(1)..count].iter().rev()) {
-        label(&mut chart, &choice.name, place(choice), [left, top - 8.0, WIDTH, bottom], &mut taken);
+        label(&mut chart, &choice.name, place(choice), [left, top - 24.0, WIDTH, bottom], &mut taken);
     }
     chart
 }
@@ -60,7 +70,7 @@ fn label(chart: &mut Chart, name: &str, [x, y]: Point, within: Area, taken: &mut
     let name = fitted(name, WIDTH / 3.0).unwrap_or_default();
     let (width, gap) = (0.9 * text_width(&name), RING + 4.0);
     let beside = |rise: f64| [(x - gap - width, y - rise), (x + gap, y - rise)];
-    let places = [0.0, 16.0, -16.0, 32.0, -32.0, 48.0, -48.0, 64.0, -64.0, -80.0, -96.0].into_iter().flat_map(beside);
+    let places = [16.0, 32.0, -16.0, 0.0, -32.0, 48.0, -48.0, 64.0, -64.0, -80.0, -96.0].into_iter().flat_map(beside);
     let is_free = |area: &Area| {
         let is_inside = area[0] >= within[0] && area[1] >= within[1] && area[2] <= within[2] && area[3] <= within[3];
         is_inside && taken.iter().all(|it| area[2] <= it[0] || it[2] <= area[0] || area[3] <= it[1] || it[3] <= area[1])

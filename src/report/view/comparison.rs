@@ -48,7 +48,9 @@ impl<'a> Section<'a> {
             None => format!("{} against published values", capitalised(&metric_name(first.metric))),
         });
         let values: IndexSet<&Value> = groups(comparisons).map(|group| &group.value).collect();
-        let abreast = comparisons.len() > 1 && values.len() <= MOST_ABREAST;
+        // Wins and a test take a further column for each group.
+        let most = if comparisons.iter().any(|it| it.friedman.is_some()) { MOST_ABREAST - 2 } else { MOST_ABREAST };
+        let abreast = comparisons.len() > 1 && values.len() <= most;
         Self {
             published: Published::new(comparisons, &title),
             published_tests: PublishedTests::new(comparisons),
@@ -106,7 +108,8 @@ fn group_by_group(comparisons: &[&Comparison]) -> Table {
     }
     let broken = groups(comparisons).any(|group| group.infeasible > 0);
     let counts = ["Wins", "Ties", "Cases", "Break a limit"];
-    let shown_counts = if first.by.is_some() { 0 } else { 2 }..3 + usize::from(broken);
+    let shown_counts =
+        if first.by.is_some() && comparisons.iter().any(|it| it.blocks > 0) { 0 } else { 2 }..3 + usize::from(broken);
     counts[shown_counts.clone()].iter().for_each(|name| table.figures(name));
     for comparison in comparisons {
         for (group, means) in comparison.groups.iter().zip(mean_cells(comparison)) {

@@ -4,21 +4,20 @@ use indexmap::{IndexMap, IndexSet};
 use serde::Serialize;
 
 use super::table::{Cell, Table};
-use crate::model::{Comparison, Labels, Reference, caption, is_tie, shown};
-use crate::report::figures::{count, fixed, metric_heading, metric_name, signed};
+use crate::model::{Comparison, Labels, Reference, is_tie, shown};
+use crate::report::figures::{count, fixed, labelled, metric_heading, metric_name, signed};
 
 /// The differences, in percent, above which a figure is marked.
 const OFF: f64 = 2.0;
 const FAR: f64 = 5.0;
 /// With more groups than this, each gets rows in place of columns.
-const MOST_ABREAST: usize = 6;
+const MOST_ABREAST: usize = 4;
+const MOST_PARTS: usize = 8;
 
 #[derive(Serialize)]
 pub struct Published {
     sentences: Vec<String>,
-    table: Table,
-    /// What all of the table's figures have in common.
-    subject: String,
+    parts: Vec<Part>,
     /// For a line in the list of comparisons.
     values: usize,
     close: usize,
@@ -28,6 +27,16 @@ pub struct Published {
     title: String,
     #[serde(skip)]
     agreement: Agreement,
+}
+
+/// One table, as a paper would print it.
+#[derive(Serialize)]
+struct Part {
+    /// The `within` labels that set it apart. Empty if it is the only one.
+    heading: String,
+    table: Table,
+    /// What all of the table's figures have in common.
+    subject: String,
 }
 
 /// How far published values and ours lie apart.
@@ -85,18 +94,16 @@ impl Published {
         let &(comparison, worst) = all.iter().rev().max_by(|a, b| percent(a.1).abs().total_cmp(&percent(b.1).abs()))?;
         let mut labels = labels(comparison, worst);
         labels.extend(comparison.by.clone().zip(worst.group.clone()));
-        let place = if labels.is_empty() { String::new() } else { format!(" for {}", caption(&labels)) };
+        let place = if labels.is_empty() { String::new() } else { format!(" for {}", labelled(&labels)) };
         let size = worst.percent.map(|percent| difference(percent) + ", ").unwrap_or_default();
         let (ours, theirs, metric) = (fixed(worst.ours, 2), fixed(worst.published, 2), metric_name(worst.metric));
         let agreement = Agreement {
             percents: all.iter().map(|(_, found)| percent(found)).collect(),
             largest: (percent(worst).abs(), format!("{size}in the {metric}{place}: {ours} against {theirs}")),
         };
-        let (table, subject) = table(&all);
         Some(Self {
             sentences: agreement.sentences(),
-            table,
-            subject,
+            parts: parts(&all),
             values: all.len(),
             close: all.len() - agreement.above(OFF),
             mean_gap: agreement.mean(f64::abs),
@@ -119,6 +126,17 @@ impl Published {
     }
 }
 
+/// A table for each comparison, unless they are many or have too few figures to stand alone.
+fn parts(all: &[(&Comparison, &Reference)]) -> Vec<Part> {
+    let each: Vec<_> = all.chunk_by(|a, b| a.0.within == b.0.within).collect();
+    let apart = (2..=MOST_PARTS).contains(&each.len()) && each.iter().all(|own| own.len() >= 3 * own[0].0.groups.len());
+    let part = |own: &[(&Comparison, &Reference)]| {
+        let (table, subject) = table(own, !apart);
+        Part { heading: if apart { labelled(&own[0].0.within) } else { String::new() }, table, subject }
+    };
+    if apart { each.into_iter().map(part).collect() } else { vec![part(all)] }
+}
+
 /// The figures of one row, each with the place of its group.
 type Row<'a> = Vec<(usize, &'a Reference)>;
 
@@ -128,15 +146,16 @@ fn labels(comparison: &Comparison, reference: &Reference) -> Labels {
 
 /// A row for each set of labels and metric, and three columns for each group. A label with one value throughout is
 /// left out, unless nothing else names the rows. What is left out is the subject, which comes with the table.
-fn table(all: &[(&Comparison, &Reference)]) -> (Table, String) {
+fn table(all: &[(&Comparison, &Reference)], with_within: bool) -> (Table, String) {
     let group = |found: &Reference| found.group.as_ref().map(shown).unwrap_or_default();
     let abreast = all.iter().map(|(_, found)| group(found)).collect::<IndexSet<_>>().len() <= MOST_ABREAST;
-    let labelled = |&(comparison, found): &(&Comparison, &Reference)| {
+    let row_labels = |&(comparison, found): &(&Comparison, &Reference)| {
         let mut labels = labels(comparison, found);
+        labels.retain(|name, _| with_within || !comparison.within.contains_key(name));
         labels.extend(comparison.by.clone().zip(found.group.clone()).filter(|_| !abreast));
         labels
     };
-    let labels: Vec<Labels> = all.iter().map(labelled).collect();
+    let labels: Vec<Labels> = all.iter().map(row_labels).collect();
     let mut names: IndexSet<&String> = labels.iter().flat_map(Labels::keys).collect();
     let varies = |name: &&String| labels.iter().any(|own| own.get(*name) != labels[0].get(*name));
     if names.iter().any(varies) {
@@ -144,7 +163,7 @@ fn table(all: &[(&Comparison, &Reference)]) -> (Table, String) {
     }
     let by_metric = names.is_empty() || all.iter().any(|(_, found)| found.metric != all[0].1.metric);
     let shared: Labels = labels[0].clone().into_iter().filter(|(name, _)| !names.contains(name)).collect();
-    let subject = match (by_metric, caption(&shared), metric_heading(all[0].1.metric)) {
+    let subject = match (by_metric, labelled(&shared), metric_heading(all[0].1.metric)) {
         (true, ..) if shared.is_empty() => String::new(),
         (true, shared, _) => format!("For {shared}. "),
         (false, _, metric) if shared.is_empty() => format!("{metric}. "),

@@ -4,8 +4,8 @@ use serde::Serialize;
 
 use super::table::{Cell, Table};
 use super::verdict::SIGNIFICANCE;
-use crate::model::{Comparison, Labels, PublishedResult, caption, shown};
-use crate::report::figures::{count, fixed};
+use crate::model::{Comparison, PublishedResult, shown};
+use crate::report::figures::{count, fixed, labelled};
 
 /// The most disagreements that get a sentence. The table marks them all.
 const MOST_TOLD: usize = 5;
@@ -24,8 +24,6 @@ struct Test<'a> {
     name: String,
     /// What is compared, for a sentence.
     subject: String,
-    /// What we find if the difference is clear.
-    finding: String,
     statistic: f64,
     /// With as many sides as the published one, and like it uncorrected.
     p: f64,
@@ -38,8 +36,8 @@ impl Test<'_> {
     }
 
     fn disagreement(&self) -> String {
-        let within: Labels = self.comparison.within.clone().into_iter().collect();
-        let place = if within.is_empty() { String::new() } else { format!(" ({})", caption(&within)) };
+        let within = &self.comparison.within;
+        let place = if within.is_empty() { String::new() } else { format!(" ({})", labelled(within)) };
         let [ours, theirs] = if self.p < SIGNIFICANCE { ["a", "none"] } else { ["no", "one"] };
         format!("We find {ours} difference {}{place}, where the published test finds {theirs}.", self.subject)
     }
@@ -51,7 +49,6 @@ fn tests(comparison: &Comparison) -> impl Iterator<Item = Test<'_>> {
             comparison,
             name: "Friedman, all groups".into(),
             subject: "among the groups".into(),
-            finding: "they differ".into(),
             statistic: test.statistic,
             p: test.p,
             published: test.published?,
@@ -61,9 +58,15 @@ fn tests(comparison: &Comparison) -> impl Iterator<Item = Test<'_>> {
         let (published, pair) = (test.published?, format!("{} and {}", shown(&test.a), shown(&test.b)));
         Some(Test {
             comparison,
-            name: format!("Wilcoxon, {pair}{}", if published.one_sided { " (one-sided)" } else { "" }),
+            name: format!(
+                "Wilcoxon, {}",
+                match &test.better {
+                    Some(better) =>
+                        format!("{} over {}", shown(better), shown(if *better == test.a { &test.b } else { &test.a })),
+                    None => pair.clone(),
+                }
+            ),
             subject: format!("between {pair}"),
-            finding: test.better.as_ref().map_or("they differ".into(), |better| format!("{} ahead", shown(better))),
             statistic: test.statistic,
             p: if published.one_sided { test.p_one_sided } else { test.p },
             published,
@@ -75,15 +78,15 @@ impl PublishedTests {
     pub fn new(comparisons: &[&Comparison]) -> Option<Self> {
         let all: Vec<Test> = comparisons.iter().flat_map(|comparison| tests(comparison)).collect();
         let mut table = Table::new(all.first()?.comparison.within.keys().cloned().chain(["Test".into()]));
-        table.span("Ours", &["Statistic", "p", "Finds"]);
+        table.span("Ours", &["Statistic", "p"]);
         table.span("Published", &["Statistic", "p"]);
         table.span("", &["Conclusion"]);
         // Papers print four decimals.
         let p = |p: f64| if p < 0.0001 { "< 0.0001".into() } else { fixed(p, 4) };
         for test in &all {
-            let finding = if test.p < SIGNIFICANCE { test.finding.clone() } else { "no difference".into() };
+            let sides = if test.published.one_sided { "*" } else { "" };
             let theirs = test.published.statistic.map_or("–".into(), |statistic| fixed(statistic, 2));
-            let figures = [fixed(test.statistic, 2), p(test.p), finding, theirs, p(test.published.p)];
+            let figures = [fixed(test.statistic, 2), p(test.p) + sides, theirs, p(test.published.p) + sides];
             let (mark, text) = if test.agrees() { ("", "same") } else { ("far", "differs") };
             let cells = figures.map(Cell::from).into_iter().chain([Cell { mark, ..text.to_owned().into() }]);
             table.row(test.comparison.within.values().map(shown).chain([test.name.clone()]).collect(), cells.collect());
@@ -91,11 +94,14 @@ impl PublishedTests {
         let agreeing = all.iter().filter(|test| test.agrees()).count();
         let mut sentences = vec![agreement(agreeing, all.len())];
         sentences.extend(all.iter().filter(|test| !test.agrees()).take(MOST_TOLD).map(Test::disagreement));
-        let caption = format!(
-            "The conclusion is the same if both p-values are below {SIGNIFICANCE}, or neither is. It does not compare \
-             which group is ahead. Ours are not corrected for several pairs, and are one-sided, in the direction of \
-             our ranks, where the published one is."
+        let mut caption = format!(
+            "The conclusion is the same if both p-values are below {SIGNIFICANCE}, or neither is. A pair is named in \
+             the order of our ranks, which is not compared with the published order. Ours are not corrected for \
+             testing several pairs."
         );
+        if all.iter().any(|test| test.published.one_sided) {
+            caption += " * One-sided.";
+        }
         Some(Self { sentences, table, caption, count: all.len(), agreeing })
     }
 

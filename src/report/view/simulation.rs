@@ -49,6 +49,9 @@ impl Simulation {
         let [worst, others] = customers(case, found)?.map(Table::unless_empty);
         let lateness = match found.visits.iter().filter(|visit| visit.on_time < 1.0).count() {
             0 => "No customer was ever served late.".into(),
+            late if late == found.visits.len() => {
+                "Every customer was served late on some days. The least punctual come first.".into()
+            }
             late => format!(
                 "Of {}, {} {} served late on at least one day. The least punctual come first.",
                 count(found.visits.len(), "customer"),

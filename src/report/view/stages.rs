@@ -68,11 +68,15 @@ fn finding(steps: &[Step], priced: bool) -> Option<String> {
     // A simulation leaves both the plan and the terms as they are.
     let mut steps = steps.iter().rev().filter(|step| step.kind != "simulate");
     let last = steps.next().filter(|last| IMPROVERS.contains(&last.kind))?;
+    let searched = last.kind != "schedule" || steps.clone().next().is_some_and(|step| IMPROVERS.contains(&step.kind));
     let start = steps.find(|step| !IMPROVERS.contains(&step.kind))?;
     if !start.feasible {
         return last.feasible.then(|| "The starting plan broke a limit, and was repaired.".into());
     }
     let gain = if priced { last.result - start.result } else { start.result - last.result };
+    if gain <= TOLERANCE && !searched {
+        return None;
+    }
     if gain <= TOLERANCE {
         return Some("Optimising found nothing better than the starting plan.".into());
     }

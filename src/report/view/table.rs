@@ -14,7 +14,6 @@ pub struct Table {
     spans: Vec<(String, usize)>,
     rows: Vec<Row>,
     left_out: usize,
-    #[serde(skip)]
     repeats_keys: bool,
 }
 

@@ -132,11 +132,12 @@ fn of_several(first: &Comparison, leads: &[Lead], blocks: usize) -> Vec<String> 
     }
     leaders.sort_by(|_, a, _, b| b.len().cmp(&a.len()));
     let within = first.within.keys().map(String::as_str).collect::<Vec<_>>().join(" and ");
-    let (top, all) = (top_mean(first), format!("{} by {within}", count(leads.len(), "comparison")));
+    let within = format!("{} of {within}", if first.within.len() > 1 { "combination" } else { "value" });
+    let (top, all) = (top_mean(first), format!("{} (one for each {within})", count(leads.len(), "comparison")));
     let Some((value, led)) = leaders.first() else { return vec![format!("The {top} is shared in each of {all}.")] };
     let name = group_name(first, value);
     let others = leaders.iter().skip(1).map(|(value, led)| format!("{} in {}", group_name(first, value), led.len()));
-    let others = if leaders.len() > 1 { format!(" ({})", listed(others, 3)) } else { String::new() };
+    let others = if leaders.len() > 1 { format!(", against {}", listed(others, 3)) } else { String::new() };
     let mut sentences = vec![format!("In {} of {all}, {name} has the {top}{others}.", led.len())];
     let mut shares: Vec<f64> = led.iter().filter_map(|lead| share(lead.best, lead.next)).collect();
     shares.sort_by(f64::total_cmp);
