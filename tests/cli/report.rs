@@ -117,6 +117,14 @@ fn published_values_stand_beside_ours_with_their_differences_marked() {
 }
 
 #[test]
+fn a_published_zero_does_not_hide_the_largest_difference() {
+    let study = Study::new();
+    study.write("paper.csv", "scale,per_distance,cost\n0.5,1,0\n1,1,50\n");
+    study.stages(&[&RATES[..], &["compare, by: per_distance, metric: cost, reference: paper.csv", "report"]].concat());
+    assert_says(&study.run(&[]).read("out/report.md"), &["The largest difference is +20.0%", "‡ not zero"]);
+}
+
+#[test]
 fn a_setting_is_charted_without_the_differences_between_instances() {
     let study = Study::new();
     // Far and near differ by a factor of 10, and in both the one vehicle adds exactly its price.

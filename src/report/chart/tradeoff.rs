@@ -69,7 +69,7 @@ pub fn tradeoff(tradeoff: &Tradeoff) -> Chart {
 fn label(chart: &mut Chart, name: &str, [x, y]: Point, within: Area, taken: &mut Vec<Area>) {
     let name = fitted(name, WIDTH / 3.0).unwrap_or_default();
     let (width, gap) = (0.9 * text_width(&name), RING + 4.0);
-    let beside = |rise: f64| [(x - gap - width, y - rise), (x + gap, y - rise)];
+    let beside = |rise: f64| [(x + gap, y - rise), (x - gap - width, y - rise)];
     let places = [16.0, 32.0, -16.0, 0.0, -32.0, 48.0, -48.0, 64.0, -64.0, -80.0, -96.0].into_iter().flat_map(beside);
     let is_free = |area: &Area| {
         let is_inside = area[0] >= within[0] && area[1] >= within[1] && area[2] <= within[2] && area[3] <= within[3];

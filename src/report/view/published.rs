@@ -52,6 +52,11 @@ fn percent(reference: &Reference) -> f64 {
     reference.percent.unwrap_or(if is_tie(reference.ours, reference.published) { 0.0 } else { f64::INFINITY })
 }
 
+/// What differences are ranked by. One from a published zero has no size, and ranks below all that have.
+fn gap(reference: &Reference) -> f64 {
+    Some(percent(reference).abs()).filter(|size| size.is_finite()).unwrap_or(f64::MIN_POSITIVE)
+}
+
 /// Rounding in the division must not put exactly 2% above 2%.
 fn exceeds(percent: f64, limit: f64) -> bool {
     percent.abs() > limit + 1e-9
@@ -91,7 +96,7 @@ impl Agreement {
 impl Published {
     pub fn new(comparisons: &[&Comparison], title: &str) -> Option<Self> {
         let all: Vec<_> = comparisons.iter().flat_map(|&c| c.reference.iter().map(move |found| (c, found))).collect();
-        let &(comparison, worst) = all.iter().rev().max_by(|a, b| percent(a.1).abs().total_cmp(&percent(b.1).abs()))?;
+        let &(comparison, worst) = all.iter().rev().max_by(|a, b| gap(a.1).total_cmp(&gap(b.1)))?;
         let mut labels = labels(comparison, worst);
         labels.extend(comparison.by.clone().zip(worst.group.clone()));
         let place = if labels.is_empty() { String::new() } else { format!(" for {}", labelled(&labels)) };
@@ -99,7 +104,7 @@ impl Published {
         let (ours, theirs, metric) = (fixed(worst.ours, 2), fixed(worst.published, 2), metric_name(worst.metric));
         let agreement = Agreement {
             percents: all.iter().map(|(_, found)| percent(found)).collect(),
-            largest: (percent(worst).abs(), format!("{size}in the {metric}{place}: {ours} against {theirs}")),
+            largest: (gap(worst), format!("{size}in the {metric}{place}: {ours} against {theirs}")),
         };
         Some(Self {
             sentences: agreement.sentences(),
