@@ -5,7 +5,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from . import engine
+from . import engine, races
 from .study import Study
 
 BENCHMARKS: dict[str, Callable[[Study], None]] = {
@@ -13,6 +13,14 @@ BENCHMARKS: dict[str, Callable[[Study], None]] = {
     "snakemake": engine.against_snakemake,
     "tasks": engine.growth,
     "schedule": engine.schedule_solvers,
+    "solomon": races.solomon,
+    "homberger": races.homberger,
+    "x": races.uchoa,
+    "priced": races.priced,
+    "flexible": races.flexible,
+    "self-imposed": races.self_imposed,
+    "cores": engine.cores,
+    "size": engine.size,
 }
 
 

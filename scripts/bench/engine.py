@@ -54,3 +54,20 @@ def growth(study: Study) -> None:
 
 def schedule_solvers(_: Study) -> None:
     subprocess.run(["cargo", "bench", "--quiet", "--locked", "--bench", "schedule"], cwd=ROOT, check=True)
+
+
+def cores(study: Study) -> None:
+    for customers in (100, 1000):
+        pipeline = study.write([use("generate", customers=customers), use("optimize")])
+        one, two = (median(study.cold_seconds(pipeline, "--jobs", jobs) for _ in range(3)) for jobs in "12")
+        print(f"{customers:,} customers, default budget: {one:.2f} s on one core, {two:.2f} s on two, {one / two:.2f}x")
+
+
+def size(study: Study) -> None:
+    seconds = []
+    for customers in (1000, 10000):
+        pipeline = study.write([use("generate", customers=customers), use("optimize", iterations=100 * customers)])
+        taken, memory = study.seconds_and_megabytes(pipeline, "--jobs", "1")
+        seconds.append(taken)
+        print(f"{customers:,} customers, 100 iterations for each: {taken:.2f} s and {memory:.0f} MB")
+    print(f"{seconds[1] / seconds[0]:.1f} times as long")

@@ -60,16 +60,22 @@ pub struct Case {
     pub problem: Problem,
     pub solution: Option<Solution>,
     pub findings: Findings,
+    /// Whether a limit in seconds had a say in it, so that another run may give another result.
+    pub timed_by_clock: bool,
 }
 
 impl Case {
     pub fn new(problem: Problem) -> Self {
-        Self { problem, solution: None, findings: Findings::default() }
+        Self { problem, solution: None, findings: Findings::default(), timed_by_clock: false }
     }
 
     /// The same problem with another plan.
     pub fn with_plan(&self, plan: Plan) -> Self {
-        Self { solution: Some(Solution::new(&self.problem, plan)), ..Self::new(self.problem.clone()) }
+        Self {
+            solution: Some(Solution::new(&self.problem, plan)),
+            timed_by_clock: self.timed_by_clock,
+            ..Self::new(self.problem.clone())
+        }
     }
 
     pub fn plan(&self) -> Option<&Plan> {

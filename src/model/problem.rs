@@ -84,6 +84,18 @@ impl Problem {
         &mut self.sites[self.depots..]
     }
 
+    /// The same problem with only these customers, in this order.
+    pub fn with_only(&self, customers: &[usize]) -> Self {
+        Self {
+            sites: (0..self.depots).chain(customers.iter().copied()).map(|site| self.sites[site].clone()).collect(),
+            network: self.network.clone(),
+            fleet: self.fleet.clone(),
+            dimensions: self.dimensions.clone(),
+            disruptions: self.disruptions.clone(),
+            ..*self
+        }
+    }
+
     /// Each customer's index in `sites`, by id.
     pub fn customers_by_id(&self) -> HashMap<&str, usize> {
         self.customers().map(|site| (self.sites[site].id.as_str(), site)).collect()

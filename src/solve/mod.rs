@@ -1,5 +1,8 @@
 //! Ways to make and improve plans.
 
+mod arcs;
+#[cfg(test)]
+pub mod brute;
 mod carry;
 pub mod construct;
 mod highs;
@@ -7,6 +10,7 @@ mod offers;
 mod pricer;
 mod repair;
 pub mod schedule;
+pub mod search;
 mod segment;
 mod summary;
 pub mod tables;

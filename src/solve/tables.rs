@@ -2,11 +2,9 @@
 
 use rayon::prelude::*;
 
+use super::arcs::Arcs;
 use super::segment::{Segment, Span};
 use crate::model::{Load, NEVER, Problem, Rates, SLACK, Stop, Window};
-
-/// Above this many sites, arcs are computed when asked for: a table would take more than 32 MB.
-const MOST_TABLED: usize = 2000;
 
 /// A vehicle type, with its rates resolved.
 #[derive(Clone, Debug)]
@@ -55,10 +53,7 @@ pub struct Tables<'a> {
     /// Whether any customer has more than one offer.
     pub has_choices: bool,
     pub has_penalties: bool,
-    /// The length of a row: the sites and [`Self::nowhere`].
-    stride: usize,
-    distances: Vec<f64>,
-    travels: Vec<f64>,
+    pub arcs: Arcs<'a>,
     /// By site and offer, the permitted starts and the service.
     spans: Vec<Vec<Span>>,
     loosest: Vec<Segment>,
@@ -67,16 +62,6 @@ pub struct Tables<'a> {
 impl<'a> Tables<'a> {
     pub fn new(problem: &'a Problem) -> Self {
         let sites = problem.sites.len();
-        let table = |arc: &dyn Fn(usize, usize) -> f64| {
-            let mut cells = Vec::new();
-            if sites <= MOST_TABLED {
-                cells.resize((sites + 1) * (sites + 1), 0.0);
-                for (from, row) in cells.chunks_mut(sites + 1).take(sites).enumerate() {
-                    row[..sites].iter_mut().enumerate().for_each(|(to, cell)| *cell = arc(from, to));
-                }
-            }
-            cells
-        };
         let dawn = problem.horizon().open;
         let spans_of = |site: usize| -> Vec<Span> {
             let permitted = (0..problem.sites[site].offers.len()).map(|offer| problem.permitted(site, offer));
@@ -90,9 +75,7 @@ impl<'a> Tables<'a> {
             vehicles: (0..problem.fleet.len()).map(|vehicle| vehicle_of(problem, vehicle)).collect(),
             has_choices: problem.customer_sites().iter().any(|site| site.offers.len() > 1),
             has_penalties: problem.has_penalties(),
-            stride: sites + 1,
-            distances: table(&|from, to| problem.distance(from, to)),
-            travels: table(&|from, to| problem.travel(from, to)),
+            arcs: Arcs::new(problem),
             spans: (0..sites).map(spans_of).collect(),
             loosest: Vec::new(),
         };
@@ -112,25 +95,17 @@ impl<'a> Tables<'a> {
 
     /// Where an open route ends: no distance from any site.
     pub fn nowhere(&self) -> usize {
-        self.stride - 1
+        self.arcs.nowhere()
     }
 
     #[inline]
     pub fn distance(&self, from: usize, to: usize) -> f64 {
-        match self.distances.get(from * self.stride + to) {
-            Some(&distance) => distance,
-            None if from.max(to) == self.nowhere() => 0.0,
-            None => self.problem.distance(from, to),
-        }
+        self.arcs.distance(from, to)
     }
 
     #[inline]
     pub fn travel(&self, from: usize, to: usize) -> f64 {
-        match self.travels.get(from * self.stride + to) {
-            Some(&travel) => travel,
-            None if from.max(to) == self.nowhere() => 0.0,
-            None => self.problem.travel(from, to),
-        }
+        self.arcs.travel(from, to)
     }
 
     /// The permitted starts and the service of a customer, for each of its offers.

@@ -17,6 +17,8 @@ pub struct Context<'a> {
     pub folder: &'a Path,
     /// What `{instance}` in a path stands for.
     pub instance: &'a str,
+    /// How many threads are this task's share, for work that goes by the clock.
+    pub threads: usize,
 }
 
 impl Context<'_> {

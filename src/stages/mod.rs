@@ -15,6 +15,7 @@ mod generate;
 mod kind;
 mod load;
 mod offers;
+mod optimize;
 mod quote;
 mod report;
 mod routes;
@@ -45,6 +46,7 @@ pub const KINDS: &[Kind] = &[
     Kind::of::<construct::Construct>("construct"),
     Kind::of::<routes::Routes>("routes"),
     Kind::of::<tabu::Tabu>("tabu"),
+    Kind::of::<optimize::Optimize>("optimize"),
     Kind::of::<schedule::Schedule>("schedule"),
     Kind::of::<simulate::Simulate>("simulate"),
     Kind::of::<best::Best>("best"),
@@ -56,7 +58,7 @@ pub const KINDS: &[Kind] = &[
 /// The kinds that take no input.
 pub const SOURCES: [&str; 2] = ["load", "generate"];
 /// The kinds that give routes to a case that has none.
-pub const PLANNERS: [&str; 2] = ["construct", "routes"];
+pub const PLANNERS: [&str; 3] = ["construct", "routes", "optimize"];
 
 pub fn kind(name: &str) -> Option<&'static Kind> {
     KINDS.iter().find(|kind| kind.name == name)

@@ -6,6 +6,7 @@ mod construction;
 mod first_study;
 mod manual;
 mod messages;
+mod optimize;
 mod report;
 mod studies;
 mod study;

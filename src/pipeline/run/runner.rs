@@ -180,7 +180,9 @@ impl<'a> Runner<'a> {
 
     fn attempt(&self, attempt: &mut Attempt, inputs: &[Arc<Output>]) -> Result<Output> {
         let (variant, control, instance) = (attempt.variant, attempt.control.clone(), attempt.instance.clone());
-        let context = Context { control: &control, files: self.files, folder: &self.study.folder, instance: &instance };
+        let threads = (rayon::current_num_threads() / attempt.stage.tasks).max(1);
+        let context =
+            Context { control: &control, files: self.files, folder: &self.study.folder, instance: &instance, threads };
         let cases = inputs.iter().filter_map(|input| {
             if let Output::Case(outcome, digest) = &**input { Some((outcome, *digest)) } else { None }
         });

@@ -1,0 +1,47 @@
+//! The course of one chain: a first plan, fewer vehicles where they cost money, and then the long cooling.
+
+use super::anneal::{Chain, Cooling};
+use super::pace::Pace;
+use crate::fault::Result;
+use crate::model::{Load, NEVER, Tour};
+
+/// For settling a plan quickly, to see what it is worth.
+const QUENCH: Cooling = Cooling { hot: 0.5, cold: 0.05 };
+
+impl Chain<'_> {
+    /// Tries to do with one route fewer, for as long as that lowers the cost and the share `until` is not spent.
+    /// `settling` is the share that each new plan gets before it is judged.
+    pub fn shrink_fleet(&mut self, pace: &mut Pace, until: f64, settling: f64) -> Result<()> {
+        let tables = self.state.ground.tables;
+        if tables.vehicles.iter().all(|vehicle| vehicle.rates.per_vehicle == 0.0) {
+            return Ok(());
+        }
+        let required = tables.problem.customers().filter(|&site| self.state.ground.absence[site] == NEVER);
+        let demand: Load = required.map(|site| tables.loosest(site).load).sum();
+        self.anneal(QUENCH, pace, pace.spent()? + settling)?;
+        while pace.spent()? < until {
+            let (mut tours, before) = (self.best(), self.least);
+            let load = |tour: &Tour| tour.stops.iter().map(|stop| tables.loosest(stop.site).load).sum::<Load>();
+            let lightest = (0..tours.len()).min_by_key(|&index| tours[index].stops.len()).filter(|_| tours.len() > 1);
+            let Some(dropped) = lightest.map(|index| tours.swap_remove(index)) else { break };
+            let largest = |room: Load, vehicle: &crate::solve::tables::Vehicle| {
+                Load(std::array::from_fn(|d| room.0[d].max(vehicle.capacity.0[d])))
+            };
+            let room = tables.vehicles.iter().fold(load(&dropped), largest);
+            if !demand.fits(Load(room.0.map(|limit| limit * tours.len() as f64))) {
+                break;
+            }
+            self.go_to(&tours, pace.iterations);
+            self.state.most_routes = tours.len();
+            if self.make_room(pace, until)? && self.least == before {
+                self.anneal(QUENCH, pace, pace.spent()? + settling)?;
+            }
+            self.state.most_routes = usize::MAX;
+            if self.least == before {
+                break;
+            }
+        }
+        self.go_to(&self.best(), pace.iterations);
+        Ok(())
+    }
+}

@@ -1,0 +1,62 @@
+//! How long a search goes on, and how a part of it knows how far it has come.
+
+use std::time::{Duration, Instant};
+
+use crate::control::Control;
+use crate::fault::Result;
+use crate::model::Problem;
+
+#[derive(Clone, Copy, Debug)]
+pub enum Budget {
+    Iterations(u64),
+    Time(Duration),
+}
+
+impl Budget {
+    /// About a second on two cores for 100 customers. It grows a little slower than their number, and an iteration
+    /// that needs a schedule takes longer.
+    pub fn usual(problem: &Problem) -> Self {
+        let hundreds = problem.customers().len() as f64 / 100.0;
+        let at_hundred = if problem.has_penalties() { 200_000.0 } else { 500_000.0 };
+        Self::Iterations((at_hundred * hundreds.min(libm::pow(hundreds, 0.75))).max(10_000.0) as u64)
+    }
+
+    pub fn times(self, share: f64) -> Self {
+        match self {
+            Self::Iterations(count) => Self::Iterations((count as f64 * share).ceil() as u64),
+            Self::Time(time) => Self::Time(time.mul_f64(share.max(0.0))),
+        }
+    }
+}
+
+/// One budget being spent by one thread.
+pub struct Pace<'a> {
+    budget: Budget,
+    began: Instant,
+    pub iterations: u64,
+    pub control: &'a Control,
+    /// The part of the whole search that this budget is, for the progress bar.
+    shown: (f64, f64),
+}
+
+impl<'a> Pace<'a> {
+    /// The iterations between two looks at the clock.
+    pub const STRIDE: u64 = 32;
+
+    pub fn new(budget: Budget, control: &'a Control, shown: (f64, f64)) -> Self {
+        Self { budget, began: Instant::now(), iterations: 0, control, shown }
+    }
+
+    /// The share of the budget that is spent. Fails once the run is cancelled.
+    pub fn spent(&self) -> Result<f64> {
+        self.control.proceed()?;
+        let share = match self.budget {
+            Budget::Iterations(count) => self.iterations as f64 / count as f64,
+            Budget::Time(time) => self.began.elapsed().as_secs_f64() / time.as_secs_f64(),
+        };
+        // An empty budget is all spent.
+        let share = if share < 1.0 { share } else { 1.0 };
+        self.control.advance(self.shown.0 + share * (self.shown.1 - self.shown.0));
+        Ok(share)
+    }
+}

@@ -1,0 +1,65 @@
+use std::time::Duration;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::solving::{ensure_capacity, prepare, solved};
+use super::values::Positive;
+use super::{Check, Context, Role, Stage, Transform};
+use crate::fault::Result;
+use crate::model::Case;
+use crate::solve::search::{Budget, Goal, optimize};
+
+/// Searches for the plan with the most contribution, under every term of the model. It starts from the case's plan if
+/// there is one, and gives a feasible plan with its best times, or fails.
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Optimize {
+    /// How many rebuilds to try. The result is then the same on any machine and any number of threads. By default
+    /// enough for about a second at 100 customers.
+    #[schemars(range(min = 1))]
+    iterations: Option<u64>,
+    /// How long to search, in place of `iterations`. The result then differs from run to run.
+    #[schemars(range(max = 10_000_000))]
+    seconds: Option<Positive>,
+    /// Another seed gives another search.
+    seed: u64,
+}
+
+impl Default for Optimize {
+    fn default() -> Self {
+        Self { iterations: None, seconds: None, seed: 1 }
+    }
+}
+
+impl Stage for Optimize {
+    fn role(&self) -> Role<'_> {
+        Role::Transform(self)
+    }
+
+    fn check(&self, check: &mut Check) {
+        check.flow.new_plan();
+        if self.seconds.is_some() {
+            check.unused(&["iterations"], "`seconds` sets the budget");
+        }
+    }
+}
+
+impl Transform for Optimize {
+    fn apply(&self, case: &Case, context: &Context) -> Result<Case> {
+        let problem = &case.problem;
+        prepare(problem, context.control)?;
+        ensure_capacity(problem)?;
+        let budget = match (self.seconds, self.iterations) {
+            (Some(seconds), _) => Budget::Time(Duration::from_secs_f64(seconds.0)),
+            (None, Some(iterations)) => Budget::Iterations(iterations),
+            (None, None) => Budget::usual(problem),
+        };
+        let goal = Goal { budget, seed: self.seed, threads: context.threads };
+        let (plan, convergence) = optimize(problem, case.plan(), goal, context.control)?;
+        let mut case = solved(case, plan)?;
+        case.findings.convergence = convergence;
+        case.timed_by_clock |= self.seconds.is_some();
+        Ok(case)
+    }
+}
