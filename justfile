@@ -40,6 +40,7 @@ lint:
 # Write the JSON Schemas and the stage reference from the settings types
 generate: build
     {{ slotwise }} schema > schemas/pipeline.schema.json
+    {{ slotwise }} schema --results > schemas/results.schema.json
     {{ slotwise }} stages --markdown > docs/stages.md
 
 # Put the public instances in data/public, from their repositories or from SOURCE, a folder or a URL

@@ -71,7 +71,8 @@ stages:
     note: >-
       Each block is one instance under one of the 12 settings, so his n = 1044 is 348 blocks of 3. His Wilcoxon
       statistics are larger than any that 348 pairs can give, so only the p-values can be compared. His text gives
-      5.9051 for the long-run Friedman statistic, and his Table 7 gives 24.4831.
+      5.9051 for the long-run Friedman statistic, and his Table 7 gives 24.4831. He takes the one-sided
+      p of 0.0439 for no difference between parallel-savings and i1, although it is below 0.05.
     by: method
     baseline: i1
     within: [prices, run]

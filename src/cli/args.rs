@@ -42,6 +42,9 @@ pub enum Command {
         /// The file to write, or a folder for study.yaml
         #[arg(default_value = "study.yaml")]
         target: PathBuf,
+        /// Write it for your own table of stops, or benchmark instance
+        #[arg(long, value_name = "FILE")]
+        from: Option<PathBuf>,
     },
     /// Show the size of the cache, or prune it
     Cache(CacheArgs),
@@ -51,7 +54,11 @@ pub enum Command {
         shell: clap_complete::Shell,
     },
     /// Print the JSON Schema of pipelines
-    Schema,
+    Schema {
+        /// Print that of results.json
+        #[arg(long)]
+        results: bool,
+    },
     /// List the kinds of stage, or explain one
     Stages {
         /// The kind to explain

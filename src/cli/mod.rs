@@ -20,6 +20,7 @@ use self::console::{note, say};
 use self::progress::Progress;
 use crate::control::Cancel;
 use crate::fault::{Error, Result, counted};
+use crate::formats::results::Results;
 use crate::pipeline::run::{Options, Run, run};
 use crate::pipeline::{Study, schema};
 
@@ -60,14 +61,15 @@ fn dispatch(command: Command) -> Result<u8> {
             ));
         }
         Command::Graph { pipeline, format } => say(graph::draw(&pipeline.open()?, format)),
-        Command::Init { target } => init::init(&target)?,
+        Command::Init { target, from } => init::init(&target, from.as_deref())?,
         Command::Cache(args) => cache::manage(&args)?,
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "slotwise", &mut script);
             std::io::stdout().write_all(&script).ok();
         }
-        Command::Schema => say(format_args!("{:#}", schema::pipeline())),
+        Command::Schema { results: false } => say(format_args!("{:#}", schema::pipeline())),
+        Command::Schema { results: true } => say(format_args!("{:#}", schemars::schema_for!(Results).to_value())),
         Command::Stages { name, markdown } => say(help::stages(name.as_deref(), markdown)?.trim_end()),
     }
     Ok(0)

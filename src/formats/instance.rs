@@ -1,47 +1,62 @@
 //! Tells the format of an instance by its content, and reads it.
 
-use super::table::Table;
+use super::table::is_workbook;
 use super::text::{Input, decode, lines};
 use super::{solomon, stops, vrplib};
 use crate::control::Control;
 use crate::fault::Result;
-use crate::model::{MOST_CUSTOMERS, Problem, Rounding};
+use crate::model::{MOST_CUSTOMERS, Problem};
 
+/// How to read a table of stops.
 #[derive(Default)]
 pub struct InstanceOptions<'a> {
-    pub rounding: Rounding,
-    /// The id of the depot, in a table.
-    pub depot: Option<&'a str>,
+    /// The ids of the depots. The first row if there are none.
+    pub depots: &'a [String],
+    /// Fields, each with the title of its column.
+    pub columns: &'a [(&'a str, &'a str)],
+    /// The titles of columns to pass over.
+    pub ignore: &'a [String],
+    /// Whether a matrix will follow, so that no coordinates are needed.
+    pub has_matrix: bool,
 }
 
 /// A problem from Solomon's text format, VRPLIB, or a table of stops.
 pub fn read_instance(input: Input, options: &InstanceOptions, control: &Control) -> Result<Problem> {
-    let text = decode(input)?;
-    let mut head = lines(input.name, &text).take(12).peekable();
-    if head.peek().is_none() {
-        return Err(input.fault("the file is empty").into());
-    }
-    let benchmark = if head.clone().any(|line| vrplib::is_keyword(&line)) {
-        Some(vrplib::read(input, &text)?)
-    } else if head.any(|line| solomon::is_keyword(&line)) {
-        Some(solomon::read(input, &text)?)
-    } else {
-        None
-    };
-    let mut problem = match benchmark {
-        Some(_) if options.depot.is_some() => {
-            return Err(input.fault("`depot` is for tables, and this file names its own depot").into());
+    let problem = match if is_workbook(input.bytes) { None } else { read_benchmark(input)? } {
+        None => stops::read(input, options, control)?,
+        Some(problem) => {
+            let given = [
+                ("depot", options.depots.len()),
+                ("columns", options.columns.len()),
+                ("ignore", options.ignore.len()),
+                ("sheet", input.sheet.iter().len()),
+            ];
+            match given.into_iter().find(|&(_, count)| count > 0) {
+                Some((setting, _)) => {
+                    return Err(input.fault(format!("`{setting}` is for tables, and this file is not one")).into());
+                }
+                None => problem,
+            }
         }
-        Some(problem) => problem,
-        None => stops::read(&Table::read(input)?, options, control)?,
     };
     match problem.customers().len() {
-        0 => return Err(input.fault("there are no customers").into()),
+        0 => Err(input.fault("there are no customers").into()),
         count if count > MOST_CUSTOMERS => {
-            return Err(input.fault(format!("there are {count} customers, and the limit is {MOST_CUSTOMERS}")).into());
+            Err(input.fault(format!("there are {count} customers, and the limit is {MOST_CUSTOMERS}")).into())
         }
-        _ => {}
+        _ => Ok(problem),
     }
-    problem.network.rounding = options.rounding;
-    Ok(problem)
+}
+
+/// `None` if the text is in neither benchmark format.
+fn read_benchmark(input: Input) -> Result<Option<Problem>> {
+    let text = decode(input)?;
+    let head = || lines(input.name, &text).take(30);
+    if head().any(|line| vrplib::is_keyword(&line)) {
+        vrplib::read(input, &text).map(Some)
+    } else if head().any(|line| solomon::is_keyword(&line)) {
+        solomon::read(input, &text).map(Some)
+    } else {
+        Ok(None)
+    }
 }

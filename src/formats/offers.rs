@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::table::{Field, Reader, Table};
+use super::table::{Field, Reader, Shape, Table};
 use super::text::Input;
 use crate::control::Control;
 use crate::fault::Result;
@@ -10,10 +10,11 @@ use crate::model::{Offer, Problem};
 
 /// Replaces the offers of the customers that the table names.
 pub fn read_offers(input: Input, problem: &mut Problem, control: &Control) -> Result<()> {
-    let table = Table::read(input)?;
+    let table = Table::read(input, &Shape::new("offers", &[Field::ID, Field::OPEN, Field::CLOSE, Field::PRICE]))?;
     let mut reader = Reader::new(&table);
     let (id, price) = (reader.required(Field::ID)?, reader.required(Field::PRICE)?);
     let (open, close) = (reader.required(Field::OPEN)?, reader.required(Field::CLOSE)?);
+    reader.survey_times(&[open, close], problem.first_day);
     let customers = problem.customers_by_id();
     let mut offers: BTreeMap<usize, Vec<Offer>> = BTreeMap::new();
     for row in &table.rows {
@@ -22,7 +23,7 @@ pub fn read_offers(input: Input, problem: &mut Problem, control: &Control) -> Re
         let offer = Offer { window: reader.window(row, open, close), price: reader.amount(row, price).unwrap_or(0.0) };
         site.into_iter().for_each(|site| offers.entry(site).or_default().push(offer));
     }
-    problem.clock |= reader.clock;
+    problem.clock |= reader.times.clock;
     reader.finish(control)?;
     if offers.is_empty() {
         return Err(input.fault("there are no offers under the header").into());

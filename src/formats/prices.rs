@@ -1,11 +1,14 @@
 //! A tariff: a price for each class of window width and of demand.
 
 use super::cells::parse_number;
-use super::table::{Field, Reader, Table};
+use super::table::{Field, Reader, Shape, Table};
 use super::text::Input;
 use crate::control::Control;
 use crate::fault::Result;
 use crate::model::{NEVER, short};
+
+const WIDTH: Field = Field(&["width", "window", "window width", "max width"]);
+const DEMAND: Field = Field(&["demand", "max demand", "weight", "quantity"]);
 
 #[derive(Debug, PartialEq)]
 pub struct Prices {
@@ -19,9 +22,9 @@ pub struct Prices {
 /// Reads rows of `width,demand,price`, or a grid with a `width` column and a column for each demand. A width may be a
 /// percentage of `horizon`.
 pub fn read_prices(input: Input, horizon: f64, control: &Control) -> Result<Prices> {
-    let table = Table::read(input)?;
+    let table = Table::read(input, &Shape::new("tariff", &[WIDTH, DEMAND, Field::PRICE]))?;
     let mut reader = Reader::new(&table);
-    let (width, demand) = (reader.required(Field(&["width"]))?, reader.column(Field(&["demand"])));
+    let (width, demand) = (reader.required(WIDTH)?, reader.column(DEMAND));
     let headed = table
         .header
         .cells

@@ -1,6 +1,6 @@
 //! A table of published values, to set beside a study's own.
 
-use super::table::{Field, Reader, Row, Table};
+use super::table::{Field, Reader, Row, Shape, Table};
 use super::text::Input;
 use crate::control::Control;
 use crate::fault::{Result, listed};
@@ -22,7 +22,7 @@ pub fn read_published(
     by: Option<(&str, &[String])>,
     control: &Control,
 ) -> Result<Vec<Published>> {
-    let table = Table::read(input)?;
+    let table = Table::read(input, &Shape { titles: labels, ..Shape::new("reference", &[]) })?;
     let mut reader = Reader::new(&table);
     let keys: Vec<_> = labels.iter().filter_map(|&name| Some((name, reader.titled(name)?))).collect();
     let mut figures: Vec<_> =
@@ -44,7 +44,7 @@ pub fn read_published(
     }
     // A table may hold more figures than one comparison shows.
     for (index, title) in table.header.cells.iter().enumerate() {
-        if serde_json::from_value::<Metric>(title.as_str().into()).is_ok() {
+        if serde_json::from_value::<Metric>(title.into()).is_ok() {
             reader.claim(index);
         }
     }
@@ -78,7 +78,7 @@ pub struct PublishedTest {
 
 /// Reads `a,b,statistic,p,sides`, and a column for any of `labels`.
 pub fn read_published_tests(input: Input, labels: &[String], control: &Control) -> Result<Vec<PublishedTest>> {
-    let table = Table::read(input)?;
+    let table = Table::read(input, &Shape::new("tests", &[]))?;
     let mut reader = Reader::new(&table);
     let keys: Vec<_> = labels.iter().filter_map(|name| Some((name.as_str(), reader.titled(name)?))).collect();
     let [a, b, statistic, sides] =

@@ -2,16 +2,22 @@
 
 use indexmap::IndexMap;
 
-use super::table::{Field, Reader, Table};
+use super::table::{Field, Reader, Shape, Table, is_workbook};
 use super::text::{Input, Line, decode, lines};
 use crate::control::Control;
 use crate::fault::{Error, Result};
 use crate::model::{Problem, Stop, Tour};
 
+const ROUTE: Field = Field(&["route", "route id", "route no", "tour", "trip"]);
+const POSITION: Field = Field(&["position", "sequence", "seq", "stop no", "stop number"]);
+
 pub fn read_routes(input: Input, problem: &Problem, control: &Control) -> Result<Vec<Tour>> {
-    let text = decode(input)?;
-    let is_sol = lines(input.name, &text).take(20).any(|line| route_line(&line).is_some());
-    let tours = if is_sol { sol(input, &text, problem)? } else { table(&Table::read(input)?, problem, control)? };
+    let text = if is_workbook(input.bytes) { "".into() } else { decode(input)? };
+    let tours = if lines(input.name, &text).take(20).any(|line| route_line(&line).is_some()) {
+        sol(input, &text, problem)?
+    } else {
+        table(&Table::read(input, &Shape::new("routes", &[ROUTE, Field::ID, POSITION]))?, problem, control)?
+    };
     if tours.iter().all(|tour| tour.stops.is_empty()) {
         Err(input.fault("there are no routes").into())
     } else {
@@ -58,13 +64,12 @@ fn sol(input: Input, text: &str, problem: &Problem) -> Result<Vec<Tour>> {
 /// Visits go by `position` if there is such a column, and otherwise by row. Rows for a depot are passed over.
 fn table(table: &Table, problem: &Problem, control: &Control) -> Result<Vec<Tour>> {
     let mut reader = Reader::new(table);
-    let (route, id) =
-        (reader.required(Field(&["route", "tour", "trip", "routeid", "routeno"]))?, reader.required(Field::ID)?);
-    let position = reader.column(Field(&["position", "sequence", "seq", "order"]));
+    let (route, id) = (reader.required(ROUTE)?, reader.required(Field::ID)?);
+    let position = reader.column(POSITION);
     let customers = problem.customers_by_id();
     let mut routes: IndexMap<&str, Vec<_>> = IndexMap::new();
     for row in &table.rows {
-        if problem.sites[..problem.depots].iter().any(|depot| reader.text(row, id) == Some(&depot.id)) {
+        if problem.sites[..problem.depots].iter().any(|depot| reader.name(row, id) == Some(&depot.id)) {
             continue;
         }
         let site = reader.customer(row, id, &customers);

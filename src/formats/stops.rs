@@ -1,55 +1,147 @@
-//! A table with a row for the depot and one for each customer.
+//! A table with a row for each depot and each customer.
 
 use std::collections::HashMap;
 
+use super::coordinates::Coordinates;
 use super::instance::InstanceOptions;
-use super::table::{Field, Reader, Table};
+use super::table::{Column, Field, Reader, Row, Shape, Table};
+use super::text::Input;
 use crate::control::Control;
 use crate::fault::Result;
-use crate::model::{Allowance, Load, Network, OwnTerms, Problem, Site};
+use crate::model::{Allowance, Load, MOST_CUSTOMERS, Network, OwnTerms, Problem, Site};
 
-pub fn read(table: &Table, options: &InstanceOptions, control: &Control) -> Result<Problem> {
-    let mut reader = Reader::new(table);
-    let [id, x, y] = [reader.required(Field::ID)?, reader.required(Field(&["x"]))?, reader.required(Field(&["y"]))?];
-    let [demand, open, close, service] =
-        [Field(&["demand"]), Field::OPEN, Field::CLOSE, Field(&["service"])].map(|field| reader.column(field));
-    let [quote, allowance] = [Field(&["quote_width"]), Field(&["allowance"])].map(|field| reader.column(field));
-    let rates =
-        [Field(&["early_rate"]), Field(&["late_rate"]), Field(&["tardiness_rate"])].map(|field| reader.column(field));
-    let depot = match options.depot {
-        None => 0,
-        Some(name) => table
-            .rows
-            .iter()
-            .position(|row| reader.text(row, id) == Some(name))
-            .ok_or_else(|| table.fault(&table.header, format!("no row has the depot's id `{name}`")))?,
+pub const X: Field = Field(&["x", "x coord", "x coordinate", "coord x", "easting"]);
+pub const Y: Field = Field(&["y", "y coord", "y coordinate", "coord y", "northing"]);
+pub const LAT: Field = Field(&["lat", "latitude"]);
+pub const LON: Field = Field(&["lon", "lng", "long", "longitude"]);
+const DEMAND: Field = Field(&["demand", "quantity", "qty", "load", "amount", "units"]);
+const SERVICE: Field = Field(&[
+    "service",
+    "service time",
+    "service duration",
+    "service minutes",
+    "service min",
+    "stop time",
+    "dwell time",
+    "duration",
+]);
+const QUOTE: Field = Field(&["quote_width"]);
+const ALLOWANCE: Field = Field(&["allowance"]);
+const EARLY: Field = Field(&["early_rate"]);
+const LATE: Field = Field(&["late_rate"]);
+const TARDINESS: Field = Field(&["tardiness_rate"]);
+
+/// Every column that a table of stops can have.
+pub const FIELDS: &[Field] = &[
+    Field::ID,
+    X,
+    Y,
+    LAT,
+    LON,
+    DEMAND,
+    Field::OPEN,
+    Field::CLOSE,
+    SERVICE,
+    Field::PRICE,
+    QUOTE,
+    ALLOWANCE,
+    EARLY,
+    LATE,
+    TARDINESS,
+];
+
+/// Where each field is.
+pub struct Columns(Vec<Column>);
+
+impl Columns {
+    /// Those that the user has named come first, so that a usual name cannot take one of them.
+    fn find(reader: &mut Reader, options: &InstanceOptions) -> Result<Self> {
+        let mut named = HashMap::new();
+        for (field, title) in
+            options.columns.iter().copied().chain(options.ignore.iter().map(|title| ("", title.as_str())))
+        {
+            let missing = reader.header_fault(format!("there is no column `{title}`"));
+            let column = reader.titled(title).or_else(|| field.is_empty().then_some(0));
+            named.insert(field, column.ok_or_else(|| missing.suggest(title, &reader.table.header.cells))?);
+        }
+        Ok(Self(
+            FIELDS.iter().map(|&field| named.get(field.name()).copied().or_else(|| reader.column(field))).collect(),
+        ))
+    }
+
+    pub fn of(&self, field: Field) -> Column {
+        self.0[FIELDS.iter().position(|other| other.name() == field.name())?]
+    }
+}
+
+pub fn read(input: Input, options: &InstanceOptions, control: &Control) -> Result<Problem> {
+    let titles: Vec<&str> = options.columns.iter().map(|&(_, title)| title).collect();
+    let table =
+        Table::read(input, &Shape { titles: &titles, most_rows: MOST_CUSTOMERS, ..Shape::new("stops", FIELDS) })?;
+    let mut reader = Reader::new(&table);
+    let columns = Columns::find(&mut reader, options)?;
+    let coordinates = Coordinates::find(&reader, &columns, options.has_matrix)?;
+    reader.survey_times(&[columns.of(Field::OPEN), columns.of(Field::CLOSE)], None);
+    let id = columns.of(Field::ID);
+    let ids: Vec<String> = table
+        .rows
+        .iter()
+        .enumerate()
+        .map(
+            |(index, row)| {
+                if id.is_some() { reader.name(row, id).unwrap_or_default().into() } else { index.to_string() }
+            },
+        )
+        .collect();
+    let find_depot = |name: &String| {
+        let unknown = || {
+            table
+                .fault(&table.header, format!("no row has the depot's id `{name}`"))
+                .suggest(name, ids.iter().map(String::as_str))
+        };
+        ids.iter().position(|id| id == name).ok_or_else(unknown)
     };
+    let depots: Vec<usize> = if options.depots.is_empty() {
+        vec![0]
+    } else {
+        options.depots.iter().map(find_depot).collect::<Result<_, _>>()?
+    };
+
     let (mut sites, mut first_lines) = (Vec::new(), HashMap::new());
-    for (index, row) in table.rows.iter().enumerate() {
-        let name = reader.text(row, id).unwrap_or_default();
-        reader.subject = format!("{} {name}", if index == depot { "depot" } else { "customer" });
-        let [_, x, y] = [id, x, y].map(|column| reader.filled(row, column));
-        if let Some(first) = first_lines.insert(name, row.line) {
+    for (index, (row, name)) in table.rows.iter().zip(&ids).enumerate() {
+        let is_depot = depots.contains(&index);
+        reader.subject = format!("{} {name}", if is_depot { "depot" } else { "customer" }).trim_end().to_owned();
+        reader.filled(row, id);
+        if let Some(first) = first_lines.insert(name, row.line).filter(|_| !name.is_empty()) {
             reader.fault(row, format!("the id is also on row {first}"));
         }
-        let position = reader.number(row, x).zip(reader.number(row, y)).map(Into::into);
-        let mut site = Site::new(name, position, reader.window(row, open, close));
-        let demand = if index == depot { demand } else { reader.filled(row, demand) };
-        site.demand = Load::of(reader.amount(row, demand).unwrap_or(0.0));
-        site.service = reader.duration(row, service).unwrap_or(0.0);
-        let [early, late, tardiness] = rates.map(|column| reader.amount(row, column));
-        let allowance = reader
-            .share(row, allowance)
-            .map(Allowance::OfWindow)
-            .or_else(|| reader.duration(row, allowance).map(Allowance::Time));
-        site.own = OwnTerms { quote: reader.duration(row, quote), allowance, early, late, tardiness };
-        if index == depot && (site.demand.main() > 0.0 || site.service > 0.0) {
-            reader.fault(row, "a depot can have no demand or service time");
-            reader.help("if another row is the depot, name it with `depot`");
-        }
-        sites.insert(if index == depot { 0 } else { sites.len() }, site);
+        let position = coordinates.read(&mut reader, row);
+        sites.push(Site { id: name.clone(), position, ..site(&mut reader, &columns, row, is_depot) });
     }
-    let clock = reader.clock;
+    coordinates.check(&mut reader, &sites);
+    let (clock, first_day) = (reader.times.clock, reader.times.first_day);
     reader.finish(control)?;
-    Ok(Problem { clock, ..Problem::new(sites, Network::default()) })
+    let network = Network { geometry: coordinates.geometry, ..Network::default() };
+    Ok(Problem { clock, first_day, ..Problem::with_depots(sites, &depots, network) })
+}
+
+/// All of a site but its id and its position.
+fn site(reader: &mut Reader, columns: &Columns, row: &Row, is_depot: bool) -> Site {
+    let mut site = Site::new("", None, reader.window(row, columns.of(Field::OPEN), columns.of(Field::CLOSE)));
+    let demand = if is_depot { columns.of(DEMAND) } else { reader.filled(row, columns.of(DEMAND)) };
+    site.demand = Load::of(reader.amount(row, demand).unwrap_or(0.0));
+    site.service = reader.duration(row, columns.of(SERVICE)).unwrap_or(0.0);
+    site.offers[0].price = reader.amount(row, columns.of(Field::PRICE)).unwrap_or(0.0);
+    let [early, late, tardiness] = [EARLY, LATE, TARDINESS].map(|field| reader.amount(row, columns.of(field)));
+    let share = reader.share(row, columns.of(ALLOWANCE)).map(Allowance::OfWindow);
+    let allowance = share.or_else(|| reader.duration(row, columns.of(ALLOWANCE)).map(Allowance::Time));
+    site.own = OwnTerms { quote: reader.duration(row, columns.of(QUOTE)), allowance, early, late, tardiness };
+    if is_depot && site.demand != Load::default() {
+        reader.fault(row, "a depot can have no demand");
+        reader.help("the first row is the depot, unless `depot` names another");
+    }
+    if is_depot && std::mem::take(&mut site.service) > 0.0 {
+        reader.warn("the depot's service time is not used: start the shift that much later to allow for loading");
+    }
+    site
 }

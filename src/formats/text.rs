@@ -10,9 +10,15 @@ use crate::fault::{Fault, Place, Result};
 pub struct Input<'a> {
     pub name: &'a str,
     pub bytes: &'a [u8],
+    /// The sheet to read, if it is a workbook.
+    pub sheet: Option<&'a str>,
 }
 
-impl Input<'_> {
+impl<'a> Input<'a> {
+    pub fn new(name: &'a str, bytes: &'a [u8]) -> Self {
+        Self { name, bytes, sheet: None }
+    }
+
     pub fn fault(&self, message: impl Into<String>) -> Fault {
         Fault::new(message).at(Place::file(self.name))
     }

@@ -50,6 +50,8 @@ pub struct Problem {
     pub disruptions: Option<Disruptions>,
     /// Whether times are minutes after midnight, to be shown as clock times.
     pub clock: bool,
+    /// The day of that midnight, in days since 1970, if the input had dates.
+    pub first_day: Option<i32>,
 }
 
 impl Problem {
@@ -68,7 +70,22 @@ impl Problem {
             dimensions: vec!["demand".into()],
             disruptions: None,
             clock: false,
+            first_day: None,
         }
+    }
+
+    /// A problem whose depots are at these indices in `sites`, each with unlimited vehicles that work its hours.
+    pub fn with_depots(sites: Vec<Site>, depots: &[usize], network: Network) -> Self {
+        let mut problem = Self::new(sites, network);
+        problem.sites.sort_by_key(|site| depots.iter().position(|&depot| depot == site.row).unwrap_or(usize::MAX));
+        problem.depots = problem.sites.iter().take_while(|site| depots.contains(&site.row)).count();
+        let vehicles_at = |(index, depot): (usize, &Site)| {
+            let vehicles =
+                VehicleType { start: index, end: Some(index), ..VehicleType::unlimited(depot.offers[0].window) };
+            if depots.len() > 1 { VehicleType { name: depot.id.clone(), ..vehicles } } else { vehicles }
+        };
+        problem.fleet = problem.sites[..problem.depots].iter().enumerate().map(vehicles_at).collect();
+        problem
     }
 
     /// The indices of the customers in `sites`.

@@ -50,7 +50,12 @@ fn fields(prefix: &str, schema: &Value) -> Vec<Setting> {
             help: description(field),
             choices: words,
         });
-        found.extend(inner.iter().flat_map(|form| fields(&format!("{prefix}{key}."), form)));
+        found.extend(
+            inner
+                .iter()
+                .flat_map(|form| fields(&format!("{prefix}{key}."), form))
+                .filter(|inner| !inner.help.is_empty()),
+        );
     }
     found
 }

@@ -50,7 +50,7 @@ impl Study {
     /// Reads and checks a pipeline, and the files that it names. Fails with every fault in it.
     pub fn open(file: &Path, overrides: &[(String, String)], files: &Files) -> Result<Self> {
         let read = files.read(file)?;
-        let input = Input { name: &read.name, bytes: &read.bytes };
+        let input = Input::new(&read.name, &read.bytes);
         if read.bytes.len() > LARGEST_PIPELINE {
             return Err(input
                 .fault(format!("the pipeline has {} bytes, and the limit is {LARGEST_PIPELINE}", read.bytes.len()))

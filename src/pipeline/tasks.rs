@@ -271,7 +271,7 @@ impl<'a> Planner<'a> {
         task
     }
 
-    /// One task for each group of a `best`. Its case keeps the labels that the whole group shares.
+    /// One task for each group of a `best`. Its case keeps the labels that it did not choose among.
     fn select(&mut self, stage: usize, index: usize, variant: &Variant, items: &[Item]) -> Option<Vec<Item>> {
         let Role::Select(selector) = variant.stage.role() else { return None };
         let mut groups: IndexMap<Vec<Option<String>>, Vec<&Item>> = IndexMap::new();
@@ -282,13 +282,21 @@ impl<'a> Planner<'a> {
             groups.entry(selector.per().iter().map(value).collect()).or_default().push(item);
         }
         self.admit(stage, groups.len(), 0)?;
-        let winner = |group: Vec<&Item>| {
+        // A label that differs within any one group is a choice in all of them, so that the winners can be paired.
+        let mut chosen: IndexSet<&String> = items.iter().flat_map(|item| item.chosen.iter()).collect();
+        for group in groups.values() {
             let all = || group.iter().map(|item| &self.graph[item.task].labels);
+            let names: IndexSet<&String> = all().flat_map(|labels| labels.keys()).collect();
+            chosen.extend(
+                names
+                    .into_iter()
+                    .filter(|&name| all().any(|labels| labels.get(name) != self.graph[group[0].task].labels.get(name))),
+            );
+        }
+        let chosen: Arc<[String]> = chosen.into_iter().cloned().collect();
+        let winner = |group: Vec<&Item>| {
             let mut shared = Labels::clone(&self.graph[group[0].task].labels);
-            shared.retain(|name, value| all().all(|labels| labels.get(name) == Some(value)));
-            let names = all().flat_map(|labels| labels.keys()).chain(group.iter().flat_map(|item| item.chosen.iter()));
-            let chosen: IndexSet<&String> = names.filter(|name| !shared.contains_key(*name)).collect();
-            let chosen: Arc<[String]> = chosen.into_iter().cloned().collect();
+            shared.retain(|name, _| !chosen.contains(name));
             let task = self.task(
                 stage,
                 index,
@@ -296,7 +304,7 @@ impl<'a> Planner<'a> {
                 self.labelled(stage, variant, &shared, &chosen),
                 group.iter().map(|item| item.task),
             );
-            Item { task, stage, chosen, flow: group[0].flow }
+            Item { task, stage, chosen: chosen.clone(), flow: group[0].flow }
         };
         Some(groups.into_values().map(winner).collect())
     }

@@ -97,7 +97,8 @@ impl<'a> Arcs<'a> {
     /// Whether all four of a site's rows are the same.
     pub fn is_uniform(&self) -> bool {
         let network = &self.problem.network;
-        let tables_agree = self.distances.iter().chain(&self.travels).all(|cells| Arc::ptr_eq(cells, &self.distances[0]));
+        let tables_agree =
+            self.distances.iter().chain(&self.travels).all(|cells| Arc::ptr_eq(cells, &self.distances[0]));
         tables_agree && (!self.distances[0].is_empty() || network.matrices().next().is_none())
     }
 
@@ -114,14 +115,20 @@ impl<'a> Arcs<'a> {
     }
 
     /// Rows that are right for `others`.
-    pub fn computed_rows<'r>(&self, site: usize, others: impl Iterator<Item = usize>, rows: &'r mut ComputedRows) -> Rows<'r> {
+    pub fn computed_rows<'r>(
+        &self,
+        site: usize,
+        others: impl Iterator<Item = usize>,
+        rows: &'r mut ComputedRows,
+    ) -> Rows<'r> {
         rows.0.iter_mut().for_each(|row| row.resize(self.stride, 0.0));
         let ([distance_to, distance_from, travel_to, travel_from], uniform) = (&mut rows.0, self.is_uniform());
         for other in others {
             distance_to[other] = self.computed(site, other, false);
             if !uniform {
                 distance_from[other] = self.computed(other, site, false);
-                (travel_to[other], travel_from[other]) = (self.computed(site, other, true), self.computed(other, site, true));
+                (travel_to[other], travel_from[other]) =
+                    (self.computed(site, other, true), self.computed(other, site, true));
             }
         }
         if uniform {

@@ -29,7 +29,7 @@ impl Context<'_> {
     /// Hands `parse` the very bytes that went into the task's key.
     pub fn read<T>(&self, path: &FilePath, parse: impl FnOnce(Input) -> Result<T>) -> Result<T> {
         let file = self.files.read(&Self::resolve(self.folder, &path.0, self.instance))?;
-        parse(Input { name: &file.name, bytes: &file.bytes })
+        parse(Input::new(&file.name, &file.bytes))
     }
 }
 

@@ -1,10 +1,13 @@
+use std::collections::HashSet;
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{Check, Context, Publication, Role, Stage, Writer};
 use crate::fault::{Error, Result};
 use crate::formats::results::Results;
-use crate::formats::sheets;
+use crate::formats::{geojson, sheets, sol};
+use crate::model::{Geometry, Outcome, caption};
 
 /// Writes its cases for other tools, and passes them on.
 #[derive(Serialize, Deserialize, JsonSchema)]
@@ -25,6 +28,10 @@ enum Format {
     /// `summary.csv` with a row for each case, `stops.csv` with a row for each visit, and `windows.csv` with the window to
     /// tell each customer.
     Csv,
+    /// For each case a file in `sol/`, which VRPLIB's tools read.
+    Sol,
+    /// For each case a file in `geojson/`, with the stops and the routes.
+    Geojson,
 }
 
 impl Default for Export {
@@ -56,11 +63,13 @@ impl Writer for Export {
             (Format::Csv, "summary.csv"),
             (Format::Csv, "stops.csv"),
             (Format::Csv, "windows.csv"),
+            (Format::Sol, "sol"),
+            (Format::Geojson, "geojson"),
         ];
         files.iter().filter(|(format, _)| self.formats.contains(format)).map(|(_, name)| self.path(name)).collect()
     }
 
-    fn render(&self, publication: &Publication, _: &Context) -> Result<Vec<(String, String)>> {
+    fn render(&self, publication: &Publication, context: &Context) -> Result<Vec<(String, String)>> {
         let outcomes = publication.outcomes;
         let mut files = Vec::new();
         if self.formats.contains(&Format::Json) {
@@ -74,8 +83,47 @@ impl Writer for Export {
             files.push((self.path("stops.csv"), sheets::stops(outcomes).map_err(unwritable)?));
             files.push((self.path("windows.csv"), sheets::windows(outcomes).map_err(unwritable)?));
         }
+        for (outcome, name) in outcomes.iter().zip(file_names(outcomes)) {
+            let case = &outcome.case;
+            if let Some(solution) = case.solution.as_ref().filter(|_| self.formats.contains(&Format::Sol)) {
+                files.push((self.path(&format!("sol/{name}.sol")), sol::write(&case.problem, solution)));
+            }
+            if self.formats.contains(&Format::Geojson) {
+                let text = geojson::write(case).ok_or_else(|| {
+                    Error::input(format!("GeoJSON needs coordinates, and {} lacks them", caption(&outcome.labels)))
+                })?;
+                files.push((self.path(&format!("geojson/{name}.geojson")), text));
+            }
+        }
+        if self.formats.contains(&Format::Sol) && outcomes.iter().any(|outcome| outcome.case.solution.is_none()) {
+            context.control.warn("a case without routes of its own gets no `.sol` file");
+        }
+        if self.formats.contains(&Format::Geojson)
+            && outcomes.iter().any(|outcome| outcome.case.problem.network.geometry == Geometry::Plane)
+        {
+            context.control.warn(
+                "the GeoJSON has the planar `x,y` as they are, and map tools will take them for longitude and latitude",
+            );
+        }
         Ok(files)
     }
+}
+
+/// A name for each case, made of its labels with only letters, digits, `-` and `_`. No two differ in case alone.
+fn file_names(outcomes: &[&Outcome]) -> Vec<String> {
+    let mut taken = HashSet::new();
+    let name = |(index, outcome): (usize, &&Outcome)| {
+        let words = caption(&outcome.labels);
+        let words: Vec<&str> =
+            words.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|word| !word.is_empty()).collect();
+        let mut name = words.join("-");
+        name.truncate(name.floor_char_boundary(120));
+        while name.is_empty() || !taken.insert(name.to_lowercase()) {
+            name += &format!("_{}", index + 1);
+        }
+        name
+    };
+    outcomes.iter().enumerate().map(name).collect()
 }
 
 fn unwritable(cause: impl std::fmt::Display) -> Error {

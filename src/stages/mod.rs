@@ -29,6 +29,7 @@ mod values;
 pub use check::{Check, Flow};
 pub use context::Context;
 pub use kind::{Comparer, Kind, Publication, Role, Selector, Source, Stage, Transform, Writer};
+pub use load::USUAL_SPEED;
 pub use values::{FILE_FORMAT, FILES_FORMAT, MOMENT_FORMAT, PERCENT_FORMAT, is_plain_name};
 
 /// Every kind of stage, in the order of the manual.

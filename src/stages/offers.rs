@@ -5,7 +5,7 @@ use super::context::with_terms;
 use super::values::FilePath;
 use super::{Context, Role, Stage, Transform};
 use crate::fault::Result;
-use crate::formats::read_offers;
+use crate::formats::{Input, read_offers};
 use crate::model::Case;
 
 /// Gives customers priced windows from a table. A customer that it does not name keeps its own.
@@ -14,6 +14,8 @@ use crate::model::Case;
 pub struct Offers {
     /// A table `id,open,close,price`, with a row for each offer.
     path: FilePath,
+    /// In a workbook, the sheet. Otherwise the one named `offers`, or the first that has their header.
+    sheet: Option<String>,
 }
 
 impl Stage for Offers {
@@ -24,6 +26,10 @@ impl Stage for Offers {
 
 impl Transform for Offers {
     fn apply(&self, case: &Case, context: &Context) -> Result<Case> {
-        with_terms(case, |problem| context.read(&self.path, |input| read_offers(input, problem, context.control)))
+        with_terms(case, |problem| {
+            context.read(&self.path, |input| {
+                read_offers(Input { sheet: self.sheet.as_deref(), ..input }, problem, context.control)
+            })
+        })
     }
 }

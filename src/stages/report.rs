@@ -50,7 +50,7 @@ impl Writer for Report {
         let path = self.template.as_ref().map(|path| context.folder.join(&path.0));
         let read = |path: &Path| {
             let file = context.files.read(path)?;
-            Ok(decode(Input { name: &file.name, bytes: &file.bytes })?.into_owned())
+            Ok(decode(Input::new(&file.name, &file.bytes))?.into_owned())
         };
         render(&Request {
             title: self.title.as_deref(),

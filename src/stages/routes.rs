@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use super::values::FilePath;
 use super::{Check, Context, Role, Stage, Transform};
 use crate::fault::Result;
-use crate::formats::read_routes;
+use crate::formats::{Input, read_routes};
 use crate::model::Case;
 use crate::solve::with_best_offers;
 
@@ -15,6 +15,8 @@ use crate::solve::with_best_offers;
 pub struct Routes {
     /// A `.sol` file, or a table `route,id` with a row for each visit.
     path: FilePath,
+    /// In a workbook, the sheet. Otherwise the one named `routes`, or the first that has their header.
+    sheet: Option<String>,
 }
 
 impl Stage for Routes {
@@ -29,7 +31,9 @@ impl Stage for Routes {
 
 impl Transform for Routes {
     fn apply(&self, case: &Case, context: &Context) -> Result<Case> {
-        let tours = context.read(&self.path, |input| read_routes(input, &case.problem, context.control))?;
+        let tours = context.read(&self.path, |input| {
+            read_routes(Input { sheet: self.sheet.as_deref(), ..input }, &case.problem, context.control)
+        })?;
         Ok(case.with_plan(with_best_offers(&case.problem, tours)))
     }
 }

@@ -8,9 +8,11 @@ use crate::study::{Study, repository};
 #[test]
 fn the_generated_files_are_current() {
     let study = Study::new();
-    for (file, args) in
-        [("schemas/pipeline.schema.json", &["schema"][..]), ("docs/stages.md", &["stages", "--markdown"])]
-    {
+    for (file, args) in [
+        ("schemas/pipeline.schema.json", &["schema"][..]),
+        ("schemas/results.schema.json", &["schema", "--results"]),
+        ("docs/stages.md", &["stages", "--markdown"]),
+    ] {
         assert!(
             fs::read_to_string(repository().join(file)).unwrap() == study.call(args, 0).out,
             "{file} is stale: run `just generate`"

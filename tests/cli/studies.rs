@@ -104,6 +104,14 @@ fn compare_gives_means_wins_and_tests() {
 }
 
 #[test]
+fn winners_are_paired_even_where_one_method_had_a_single_setting() {
+    let study = three_days();
+    let methods = "construct, matrix: [{method: [i1], mu: [1, 2]}, {method: [savings], mu: [1]}]";
+    study.stages(&[DAYS, methods, "best, per: [instance, method]", "compare, by: method", "export"]).run(&[]);
+    assert_eq!(study.json("out/results.json")["comparisons"][0]["blocks"], 3);
+}
+
+#[test]
 fn published_values_are_matched_by_their_labels() {
     let study = three_days();
     let references = |table: &str, more: &str| {

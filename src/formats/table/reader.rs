@@ -1,75 +1,103 @@
 //! Finds columns by name and reads cells by type.
 
+use std::cell::OnceCell;
 use std::collections::HashMap;
 
-use super::{Row, Table};
+use indexmap::IndexSet;
+
+use super::field::{Field, same_title, split_unit};
+use super::numbers::{Evidence, evident_mark, parse};
+use super::times::Timekeeping;
+use super::{Row, Storage, Table};
 use crate::control::Control;
 use crate::fault::{Error, Fault, Result, closest, listed};
-use crate::formats::cells::{parse_clock, parse_number, quoted};
-use crate::model::{NEVER, Window, clock, short};
+use crate::formats::cells::quoted;
+use crate::model::short;
 
-/// A column that a kind of table knows, by its own name and then by others in use.
-#[derive(Clone, Copy)]
-pub struct Field(pub &'static [&'static str]);
-
-impl Field {
-    pub const ID: Self = Self(&["id"]);
-    pub const OPEN: Self = Self(&["open"]);
-    pub const CLOSE: Self = Self(&["close"]);
-    pub const PRICE: Self = Self(&["price"]);
-
-    pub fn name(self) -> &'static str {
-        self.0[0]
-    }
-}
+/// Past this many faults, more would only take memory.
+const MOST_FAULTS: usize = 10_000;
 
 /// The index of a column, if the table has it.
 pub type Column = Option<usize>;
 
 pub struct Reader<'a> {
     pub table: &'a Table,
-    /// Whether any time was written as a clock time.
-    pub clock: bool,
+    pub times: Timekeeping,
     /// Whose row is being read, such as `customer 12`.
     pub subject: String,
     faults: Vec<Fault>,
+    warnings: IndexSet<String>,
     used: Vec<bool>,
-    absent: Vec<&'static str>,
+    /// The fields that were looked for and not found.
+    absent: Vec<Field>,
+    /// By column, the decimal mark that its cells show.
+    marks: OnceCell<Vec<Option<char>>>,
 }
 
 impl<'a> Reader<'a> {
     pub fn new(table: &'a Table) -> Self {
-        let used = vec![false; table.header.cells.len()];
-        let mut reader =
-            Self { table, clock: false, subject: String::new(), faults: Vec::new(), used, absent: Vec::new() };
-        for row in table.rows.iter().filter(|row| row.cells.len() != table.header.cells.len()) {
-            reader.fault(
-                row,
-                format!("this row has {} cells, and the header has {}", row.cells.len(), table.header.cells.len()),
-            );
+        let width = table.header.cells.len();
+        let (times, subject, faults, absent, marks) = Default::default();
+        let mut reader = Self {
+            table,
+            times,
+            subject,
+            faults,
+            warnings: table.remark.iter().cloned().collect(),
+            used: vec![false; width],
+            absent,
+            marks,
+        };
+        let titled = table
+            .header
+            .cells
+            .iter()
+            .collect::<Vec<_>>()
+            .iter()
+            .rposition(|title| !title.is_empty())
+            .map_or(0, |last| last + 1);
+        for row in &table.rows {
+            let overflows = row.cells.iter().skip(width).any(|cell| !cell.is_empty());
+            match table.storage {
+                Storage::Workbook if overflows => reader.warn("cells to the right of the header are not used"),
+                Storage::Delimited(delimiter) if overflows || row.cells.len() < titled => {
+                    reader.fault(row, format!("this row has {} cells, and the header has {width}", row.cells.len()));
+                    let cause = if !overflows {
+                        "is the file cut off? A blank cell still needs its delimiter".into()
+                    } else {
+                        format!("put quotes around a cell that has a `{}` in it", delimiter as char)
+                    };
+                    reader.help(cause);
+                }
+                _ => {}
+            }
         }
         reader
     }
 
+    /// The column that has the likeliest of the field's names, among those that are not yet taken.
     pub fn column(&mut self, field: Field) -> Column {
         let header = &self.table.header;
-        let found: Vec<usize> = (0..header.cells.len())
-            .filter(|&index| field.0.contains(&header.cells[index].to_lowercase().as_str()))
-            .collect();
-        found.iter().for_each(|&index| self.used[index] = true);
-        match found.len() {
-            0 => self.absent.push(field.name()),
-            1 => {}
-            _ => self.fault(header, format!("more than one column is `{}`", field.name())),
+        let free = header.cells.iter().enumerate().filter(|&(index, _)| !self.used[index]);
+        let mut found: Vec<(usize, usize)> =
+            free.filter_map(|(index, title)| Some((field.rank(title)?, index))).collect();
+        found.sort_unstable();
+        match found[..] {
+            [] => self.absent.push(field),
+            [(first, a), (second, b), ..] if first == second => {
+                self.fault(header, format!("the columns {} and {} are both `{}`", a + 1, b + 1, field.name()));
+                self.claim(b);
+            }
+            _ => {}
         }
-        found.first().copied()
+        found.first().map(|&(_, index)| index).inspect(|&index| self.claim(index))
     }
 
     /// The column with this very title, for titles that come from the study and not from the kind of table.
     pub fn titled(&mut self, title: &str) -> Column {
-        let index = self.table.header.cells.iter().position(|cell| cell.eq_ignore_ascii_case(title))?;
-        self.claim(index);
-        Some(index)
+        let cells = &self.table.header.cells;
+        let loosely = || cells.iter().position(|cell| same_title(cell, title) && cell.contains(char::is_alphabetic));
+        cells.iter().position(|cell| cell == title).or_else(loosely).inspect(|&index| self.claim(index))
     }
 
     /// Counts a column as used.
@@ -77,21 +105,27 @@ impl<'a> Reader<'a> {
         self.used[index] = true;
     }
 
+    /// The columns that nothing has taken so far.
+    pub fn unclaimed(&self) -> Vec<(usize, &'a str)> {
+        self.table.header.cells.iter().enumerate().filter(|&(index, _)| !self.used[index]).collect()
+    }
+
+    /// A fault in the header, which lists it.
+    pub fn header_fault(&self, message: impl Into<String>) -> Fault {
+        let found = listed(self.table.header.cells.iter().filter(|title| !title.is_empty()).map(quoted), 12);
+        self.table.fault(&self.table.header, message).help(format!("the header has {found}"))
+    }
+
     /// Fails at once if the column is missing, since every row would be a fault.
     pub fn required(&mut self, field: Field) -> Result<Column> {
-        let header = &self.table.header;
-        let missing = || {
-            let found = listed(header.cells.iter().map(|cell| quoted(cell)), 12);
-            self.table
-                .fault(header, format!("there is no `{}` column", field.name()))
-                .help(format!("the header has {found}"))
-        };
-        let missing = missing();
-        self.column(field).map(Some).ok_or_else(|| missing.into())
+        self.column(field)
+            .map(Some)
+            .ok_or_else(|| self.header_fault(format!("there is no `{}` column", field.name())).into())
     }
 
     pub fn fault(&mut self, row: &Row, message: impl AsRef<str>) {
         let subject = if self.subject.is_empty() { String::new() } else { format!("{}: ", self.subject) };
+        self.faults.truncate(MOST_FAULTS);
         self.faults.push(self.table.fault(row, format!("{subject}{}", message.as_ref())));
     }
 
@@ -102,18 +136,31 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// The cell's text, unless it is blank or the table has no such column.
-    pub fn text<'r>(&self, row: &'r Row, column: Column) -> Option<&'r str> {
-        row.cells.get(column?).map(String::as_str).filter(|cell| !cell.is_empty())
+    pub fn warn(&mut self, warning: &str) {
+        self.warnings.insert(warning.to_owned());
     }
 
-    fn title(&self, column: Column) -> &'a str {
-        column.map_or("", |index| &self.table.header.cells[index])
+    /// The cell's text, unless it is blank or the table has no such column.
+    pub fn text<'r>(&self, row: &'r Row, column: Column) -> Option<&'r str> {
+        row.cells.get(column?).filter(|cell| !cell.is_empty())
+    }
+
+    /// A name, without what a spreadsheet needs to keep it from being a formula or a number: `'=1+1`, `="007"`.
+    pub fn name<'r>(&self, row: &'r Row, column: Column) -> Option<&'r str> {
+        let text = self.text(row, column)?;
+        let guarded = text.strip_prefix('\'').filter(|rest| rest.starts_with(['=', '+', '-', '@']));
+        guarded.or_else(|| text.strip_prefix("=\"")?.strip_suffix('"')).or(Some(text))
+    }
+
+    pub(super) fn title(&self, column: Column) -> &'a str {
+        column.and_then(|index| self.table.header.cells.get(index)).unwrap_or_default()
     }
 
     /// Records a fault if the table has the column and the cell is blank.
     pub fn filled(&mut self, row: &Row, column: Column) -> Column {
-        if column.is_some() && self.text(row, column).is_none() {
+        let is_cut_off =
+            self.table.storage != Storage::Workbook && column.is_some_and(|index| index >= row.cells.len());
+        if column.is_some() && self.text(row, column).is_none() && !is_cut_off {
             self.fault(row, format!("`{}` is blank", self.title(column)));
         }
         column
@@ -123,23 +170,37 @@ impl<'a> Reader<'a> {
     pub fn customer(&mut self, row: &Row, id: Column, customers: &HashMap<&str, usize>) -> Option<usize> {
         self.subject.clear();
         let id = self.filled(row, id);
-        let name = self.text(row, id)?;
+        let name = self.name(row, id)?;
         self.subject = format!("customer {name}");
         let site = customers.get(name).copied();
         if site.is_none() {
             self.fault(row, "the problem has no customer with this id");
             // Spreadsheets drop the zeros of an id such as 007.
             let same = |other: &&&str| other.trim_start_matches('0').eq_ignore_ascii_case(name.trim_start_matches('0'));
-            if let Some(near) = customers.keys().filter(|_| self.faults.len() < 100).filter(same).min() {
+            if let Some(near) = (self.faults.len() < 100).then(|| customers.keys().filter(same).min()).flatten() {
                 self.help(format!("did you mean `{near}`?"));
             }
         }
         site
     }
 
+    pub(super) fn parsed(&self, text: &str, column: Column) -> Result<f64, String> {
+        parse(text, || {
+            let mark_of = |index: usize| self.table.rows.iter().find_map(|row| evident_mark(row.cells.get(index)?));
+            let marks = self.marks.get_or_init(|| (0..self.used.len()).map(mark_of).collect());
+            let others = || marks.iter().flatten().copied();
+            let all_agree = others().next().filter(|&first| others().all(|mark| mark == first));
+            let by_delimiter = (self.table.storage == Storage::Delimited(b';') && text.contains(',')).then_some(',');
+            match column.and_then(|index| *marks.get(index)?) {
+                Some(mark) => Evidence::Near(mark),
+                None => all_agree.or(by_delimiter).map_or(Evidence::None, Evidence::Far),
+            }
+        })
+    }
+
     /// `None` for a blank cell, and for a wrong one, which is recorded.
     pub fn number(&mut self, row: &Row, column: Column) -> Option<f64> {
-        parse_number(self.text(row, column)?)
+        self.parsed(self.text(row, column)?, column)
             .map_err(|cause| self.fault(row, format!("`{}` {cause}", self.title(column))))
             .ok()
     }
@@ -156,41 +217,29 @@ impl<'a> Reader<'a> {
     /// A percentage as a share of 1. `None`, and no fault, if the cell holds anything else.
     pub fn share(&self, row: &Row, column: Column) -> Option<f64> {
         let number = self.text(row, column)?.strip_suffix('%')?.trim_end();
-        parse_number(number).ok().filter(|&percent| percent >= 0.0).map(|percent| percent / 100.0)
-    }
-
-    /// A length of time: a number, or hours and minutes such as `0:10`.
-    pub fn duration(&mut self, row: &Row, column: Column) -> Option<f64> {
-        parse_clock(self.text(row, column)?).or_else(|| self.amount(row, column))
-    }
-
-    /// A moment: a number, or a clock time.
-    pub fn time(&mut self, row: &Row, column: Column) -> Option<f64> {
-        self.clock |= parse_clock(self.text(row, column)?).is_some();
-        self.duration(row, column)
-    }
-
-    /// A blank `open` or `close` sets no limit on that side.
-    pub fn window(&mut self, row: &Row, open: Column, close: Column) -> Window {
-        let window = Window::new(self.time(row, open).unwrap_or(0.0), self.time(row, close).unwrap_or(NEVER));
-        if window.close < window.open {
-            let [from, to] = [open, close].map(|column| self.text(row, column).unwrap_or_default());
-            self.fault(row, format!("the window ends at {to}, before it starts at {from}"));
-            if self.clock {
-                self.help(format!("for a window that runs past midnight, write {}", clock(window.close + 1440.0)));
-            }
-        }
-        window
+        self.parsed(number, column).ok().filter(|&percent| percent >= 0.0).map(|percent| percent / 100.0)
     }
 
     /// Fails with every fault found, and warns of each column that was not read.
     pub fn finish(mut self, control: &Control) -> Result<()> {
-        for (index, title) in self.table.header.cells.iter().enumerate().filter(|&(index, _)| !self.used[index]) {
-            if self.table.rows.iter().any(|row| self.text(row, Some(index)).is_some()) {
-                let hint = closest(title, self.absent.iter().copied()).map(|name| format!("; did you mean `{name}`?"));
-                control.warn(format!("the column {} is not used{}", quoted(title), hint.unwrap_or_default()));
-            }
+        let names = || self.absent.iter().flat_map(|field| field.0.iter().copied());
+        let is_filled =
+            |&(index, _): &(usize, &str)| self.table.rows.iter().any(|row| self.text(row, Some(index)).is_some());
+        let described = |(index, title): (usize, &str)| {
+            let near = closest(&split_unit(title).0.replace('_', " "), names())
+                .and_then(|near| self.absent.iter().find(|field| field.0.contains(&near)));
+            let name = if title.is_empty() { format!("number {}", index + 1) } else { quoted(title) };
+            near.map_or(name.clone(), |field| format!("{name} (is it `{}`?)", field.name()))
+        };
+        let unused: Vec<String> = self.unclaimed().into_iter().take(1000).filter(is_filled).map(described).collect();
+        if !unused.is_empty() {
+            control.warn(format!(
+                "{} not used: {}",
+                if unused.len() == 1 { "this column is" } else { "these columns are" },
+                listed(unused, 50)
+            ));
         }
+        self.warnings.into_iter().for_each(|warning| control.warn(warning));
         self.faults.sort_by_key(|fault| fault.place.as_ref().map(|place| place.line));
         Error::unless_none(self.faults)
     }

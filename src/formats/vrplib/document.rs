@@ -24,6 +24,7 @@ pub struct Section<'a> {
 pub struct Document<'a> {
     specifications: Vec<Specification<'a>>,
     sections: Vec<Section<'a>>,
+    has_end: bool,
 }
 
 /// The keyword that starts a line, and what follows its colon, if it has one.
@@ -36,13 +37,14 @@ pub fn keyword<'a>(line: &Line<'a>) -> (&'a str, Option<&'a str>) {
 
 impl<'a> Document<'a> {
     pub fn parse(input: Input<'a>, text: &'a str) -> Result<Self> {
-        let mut document = Self { specifications: Vec::new(), sections: Vec::new() };
+        let mut document = Self { specifications: Vec::new(), sections: Vec::new(), has_end: false };
         let (mut faults, mut first_lines, mut in_section) = (Vec::new(), HashMap::new(), false);
         let mut lines = lines(input.name, text);
         for line in lines.by_ref() {
             let (key, value) = keyword(&line);
             let upper = if line.is_numeric() { String::new() } else { key.to_uppercase() };
             if upper == "EOF" {
+                document.has_end = true;
                 break;
             }
             if upper.ends_with("_SECTION") && value.is_none_or(str::is_empty) {
@@ -70,6 +72,23 @@ impl<'a> Document<'a> {
         }
         faults.extend(lines.next().filter(|_| faults.is_empty()).map(|line| line.fault("there is more after EOF")));
         Error::unless_none(faults).map(|()| document)
+    }
+
+    /// Whether it stops without `EOF` although it has a capacity, which calls for demands.
+    pub fn is_cut_off(&self) -> bool {
+        !self.has_end && self.specifications.iter().any(|found| found.key.eq_ignore_ascii_case("CAPACITY"))
+    }
+
+    /// Whether its nodes are numbered from 0, and not from 1.
+    pub fn counts_from_zero(&self) -> bool {
+        let by_node = |section: &&Section| {
+            ["NODE_COORD_SECTION", "DEMAND_SECTION"].iter().any(|name| section.name.eq_ignore_ascii_case(name))
+        };
+        self.sections
+            .iter()
+            .filter(by_node)
+            .flat_map(|section| &section.rows)
+            .any(|line| line.fields().next() == Some("0"))
     }
 
     pub fn specification(&mut self, key: &str) -> Option<Specification<'a>> {

@@ -1,6 +1,8 @@
-//! VRPLIB, the format of CVRPLIB and PyVRP.
+//! VRPLIB, the format of CVRPLIB and PyVRP. Whatever keyword is not honoured here is refused by name.
 
 mod document;
+mod fleet;
+mod weights;
 
 use std::collections::HashMap;
 
@@ -9,67 +11,172 @@ use super::text::{Input, Line};
 use crate::fault::{Error, Fault, Result};
 use crate::model::{Load, MOST_CUSTOMERS, Network, Problem, Site, Window};
 
+/// Kinds of problem that say nothing which their sections do not.
+const TYPES: [&str; 14] = [
+    "CVRP", "VRP", "ACVRP", "DCVRP", "VRPTW", "CVRPTW", "TSP", "ATSP", "TSPTW", "HFVRP", "MDVRP", "MDVRPTW", "PCVRP",
+    "PCVRPTW",
+];
+
 pub fn is_keyword(line: &Line) -> bool {
     let (key, value) = keyword(line);
-    let key = key.to_uppercase();
-    value.is_some() && ["DIMENSION", "EDGE_WEIGHT_TYPE"].contains(&key.as_str()) || key == "NODE_COORD_SECTION"
+    let is = |name: &str| key.eq_ignore_ascii_case(name);
+    value.is_some() && (is("DIMENSION") || is("EDGE_WEIGHT_TYPE")) || is("NODE_COORD_SECTION")
+}
+
+/// The nodes while their sections are being read.
+struct Nodes<'a> {
+    input: Input<'a>,
+    document: Document<'a>,
+    /// Each node's index, by the number that the file gives it.
+    ids: HashMap<&'a str, usize>,
+    sites: Vec<Site>,
+    faults: Vec<Fault>,
 }
 
 pub fn read(input: Input, text: &str) -> Result<Problem> {
     let mut document = Document::parse(input, text)?;
-    for remark in ["NAME", "COMMENT", "TYPE", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE"] {
+    for remark in ["NAME", "COMMENT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE"] {
         document.specification(remark);
     }
     let dimension = document.specification("DIMENSION").ok_or_else(|| input.fault("there is no DIMENSION"))?;
     let size = dimension.count()?;
-    if size > MOST_CUSTOMERS + 1 {
+    if !(1..=MOST_CUSTOMERS + 100).contains(&size) {
         return Err(dimension
             .line
-            .fault(format!("DIMENSION is {size}, and the limit is {MOST_CUSTOMERS} customers"))
+            .fault(format!("DIMENSION is {size}, and a problem has from 1 to {MOST_CUSTOMERS} customers"))
             .into());
     }
-    let names: Vec<String> = (1..=size).map(|node| node.to_string()).collect();
-    let ids: HashMap<&str, usize> = names.iter().map(String::as_str).zip(0..).collect();
-    let mut sites: Vec<Site> = names.iter().map(|id| Site::new(id, None, Window::ALWAYS)).collect();
-    let mut faults: Vec<Fault> = Vec::new();
-    if let Some(kind) = document.specification("EDGE_WEIGHT_TYPE").filter(|kind| kind.value != "EUC_2D") {
-        faults.push(
-            kind.line.fault_at(kind.value, format!("slotwise cannot honour the EDGE_WEIGHT_TYPE {}", kind.value)),
-        );
+    let first = usize::from(!document.counts_from_zero());
+    let names: Vec<String> = (first..first + size).map(|node| node.to_string()).collect();
+    let (ids, sites) = (
+        names.iter().map(String::as_str).zip(0..).collect(),
+        names.iter().map(|id| Site::new(id, None, Window::ALWAYS)).collect(),
+    );
+    let mut nodes = Nodes { input, document, ids, sites, faults: Vec::new() };
+
+    let kind = nodes.document.specification("TYPE");
+    if let Some(kind) = kind.filter(|kind| !TYPES.iter().any(|known| known.eq_ignore_ascii_case(kind.value))) {
+        nodes.faults.push(kind.line.fault_at(kind.value, format!("slotwise cannot honour the TYPE {}", kind.value)));
     }
-    let coordinates =
-        document.section("NODE_COORD_SECTION").ok_or_else(|| input.fault("there is no NODE_COORD_SECTION"))?;
-    coordinates.each_row(&ids, 2, &mut faults, |node, line, values| {
-        sites[node].position = Some([line.number(values[0], "x")?, line.number(values[1], "y")?]);
-        Ok(())
-    });
-    let capacity = document.specification("CAPACITY").map(|found| found.amount()).transpose()?;
-    match document.section("DEMAND_SECTION") {
-        Some(section) => section.each_row(&ids, 1, &mut faults, |node, line, values| {
-            line.amount(values[0], "the demand").map(|demand| sites[node].demand = Load::of(demand))
-        }),
-        None if capacity.is_some() => {
-            faults.push(input.fault("there is a CAPACITY and no DEMAND_SECTION").help("is the file cut off?"))
-        }
-        None => {}
-    }
-    if let Some(section) = document.section("TIME_WINDOW_SECTION") {
-        section.each_row(&ids, 2, &mut faults, |node, line, values| {
-            let window = Window::new(line.amount(values[0], "the start")?, line.amount(values[1], "the end")?);
-            sites[node].offers[0].window = window;
-            if window.close < window.open { Err(line.fault("this window ends before it starts")) } else { Ok(()) }
+    let network = nodes.network();
+    let depots = nodes.depots();
+    nodes.customers(&depots);
+    let one_tour = kind.is_some_and(|kind| kind.value.to_uppercase().contains("TSP"));
+    let fleet = fleet::read(&mut nodes, &depots, one_tour);
+    nodes.faults.extend(nodes.document.finish());
+    Error::unless_none(nodes.faults)?;
+    Ok(Problem { fleet, ..Problem::with_depots(nodes.sites, &depots, network) })
+}
+
+impl<'a> Nodes<'a> {
+    /// Reads a section with a row for each node, and says whether the file has it.
+    fn section(
+        &mut self,
+        name: &str,
+        width: usize,
+        read: impl Fn(&mut Site, &Line, &[&str]) -> Result<(), Fault>,
+    ) -> bool {
+        let Some(section) = self.document.section(name) else { return false };
+        section.each_row(&self.ids, width, &mut self.faults, |node, line, values| {
+            read(&mut self.sites[node], line, values)
         });
+        true
     }
-    let service = document.specification("SERVICE_TIME").map(|found| found.amount()).transpose()?;
-    sites.iter_mut().skip(1).for_each(|site| site.service = service.unwrap_or(0.0));
-    if let Some(section) = document.section("DEPOT_SECTION") {
-        let others = section.rows.iter().filter(|line| !["1", "-1"].contains(&line.text.trim()));
-        faults.extend(others.map(|line| line.fault("the depot must be node 1")));
+
+    /// The value of a specification that cannot be negative.
+    fn amount(&mut self, key: &str) -> Option<f64> {
+        self.document.specification(key)?.amount().map_err(|fault| self.faults.push(fault)).ok()
     }
-    let count = document.specification("VEHICLES").map(|found| found.count()).transpose()?;
-    faults.extend(document.finish());
-    Error::unless_none(faults)?;
-    let mut problem = Problem::new(sites, Network::default());
-    (problem.fleet[0].count, problem.fleet[0].capacity) = (count, capacity.map_or(Load::UNLIMITED, Load::limit));
-    Ok(problem)
+
+    fn network(&mut self) -> Network {
+        let position = |site: &mut Site, line: &Line, values: &[&str]| {
+            site.position = Some([line.number(values[0], "x")?, line.number(values[1], "y")?]);
+            Ok(())
+        };
+        self.section("DISPLAY_DATA_SECTION", 2, position);
+        let has_coordinates = self.section("NODE_COORD_SECTION", 2, position);
+        let (kind, format) =
+            (self.document.specification("EDGE_WEIGHT_TYPE"), self.document.specification("EDGE_WEIGHT_FORMAT"));
+        let names = [kind, format].map(|found| found.map(|found| found.value.to_uppercase()));
+        let distances = match (names.each_ref().map(Option::as_deref), kind.or(format)) {
+            ([Some("EXPLICIT"), _], _) => match format.zip(self.document.section("EDGE_WEIGHT_SECTION")) {
+                Some((format, section)) => weights::read(&section, &format, self.sites.len()).map(Some),
+                None => Err(self.input.fault("EXPLICIT weights need an EDGE_WEIGHT_FORMAT and an EDGE_WEIGHT_SECTION")),
+            },
+            ([Some("EUC_2D" | "EXACT_2D"), None | Some("FUNCTION")] | [Some("FUNCTION"), Some("EUC_2D")], _)
+            | (_, None) => {
+                if has_coordinates {
+                    Ok(None)
+                } else {
+                    Err(self.input.fault("there is no NODE_COORD_SECTION").help("is the file cut off?"))
+                }
+            }
+            (_, Some(found)) => Err(found
+                .line
+                .fault_at(found.value, format!("slotwise cannot honour the {} {}", found.key, found.value))),
+        };
+        Network { distances: distances.map_err(|fault| self.faults.push(fault)).ok().flatten(), ..Network::default() }
+    }
+
+    /// The nodes that are depots; the first, if the file names none.
+    fn depots(&mut self) -> Vec<usize> {
+        let Some(section) = self.document.section("DEPOT_SECTION") else { return vec![0] };
+        let mut depots = Vec::new();
+        for (line, field) in section
+            .rows
+            .iter()
+            .flat_map(|line| line.fields().map(move |field| (line, field)))
+            .filter(|(_, field)| *field != "-1")
+            .take(1000)
+        {
+            match self.ids.get(field) {
+                Some(node) if !depots.contains(node) => depots.push(*node),
+                Some(_) => self.faults.push(line.fault_at(field, format!("{field} is in DEPOT_SECTION twice"))),
+                None => self.faults.push(line.fault_at(field, format!("there is no node {field}"))),
+            }
+        }
+        if depots.is_empty() {
+            self.faults.push(section.line.fault("DEPOT_SECTION names no depot").help("is the file cut off?"));
+            depots.push(0);
+        }
+        depots
+    }
+
+    fn customers(&mut self, depots: &[usize]) {
+        let has_demands = self.section("DEMAND_SECTION", 1, |site, line, values| {
+            line.amount(values[0], "the demand").map(|demand| site.demand = Load::of(demand))
+        });
+        if !has_demands && self.document.is_cut_off() {
+            self.faults.push(self.input.fault("there is no DEMAND_SECTION and no EOF").help("is the file cut off?"));
+        }
+        self.section("TIME_WINDOW_SECTION", 2, |site, line, values| {
+            let window = Window::new(line.amount(values[0], "the start")?, line.amount(values[1], "the end")?);
+            site.offers[0].window = window;
+            if window.close < window.open {
+                Err(line.fault(format!("the window of node {} ends before it starts", site.id)))
+            } else {
+                Ok(())
+            }
+        });
+        let by_node = self.section("SERVICE_TIME_SECTION", 1, |site, line, values| {
+            line.amount(values[0], "the service time").map(|service| site.service = service)
+        });
+        for site in depots
+            .iter()
+            .map(|&depot| &self.sites[depot])
+            .filter(|site| site.demand != Load::default() || site.service > 0.0)
+        {
+            self.faults.push(
+                self.input.fault(format!("node {} is a depot, which can have no demand or service time", site.id)),
+            );
+        }
+        // Beside a section, the one service time stays in the document and is refused.
+        if let Some(service) = (!by_node).then(|| self.amount("SERVICE_TIME")).flatten() {
+            self.sites
+                .iter_mut()
+                .enumerate()
+                .filter(|(node, _)| !depots.contains(node))
+                .for_each(|(_, site)| site.service = service);
+        }
+    }
 }

@@ -48,7 +48,11 @@ fn next_gap<const L: Level, const UNIFORM: bool>(nodes: &[Node], rows: &Rows, hu
         let onward = rows.distance_to[next.site as usize];
         let mut miss = inward + onward - before.link - limit;
         if L != PLAIN {
-            let (there, on) = if UNIFORM { (inward, onward) } else { (rows.travel_from[before.site as usize], rows.travel_to[next.site as usize]) };
+            let (there, on) = if UNIFORM {
+                (inward, onward)
+            } else {
+                (rows.travel_from[before.site as usize], rows.travel_to[next.site as usize])
+            };
             let late = larger(before.leave + there + (hull.duration - SLACK), open) - smaller(next.latest - on, close);
             // One test for both, which is seldom passed and so is well predicted.
             miss = larger(miss, late);
@@ -63,9 +67,23 @@ fn next_gap<const L: Level, const UNIFORM: bool>(nodes: &[Node], rows: &Rows, hu
 
 impl<'a> Quest<'a> {
     #[inline(always)]
-    fn new(ground: &'a Ground<'a>, site: usize, worth: f64, dice: &'a mut Dice, computed_rows: &'a mut ComputedRows) -> Self {
+    fn new(
+        ground: &'a Ground<'a>,
+        site: usize,
+        worth: f64,
+        dice: &'a mut Dice,
+        computed_rows: &'a mut ComputedRows,
+    ) -> Self {
         let best = Place { cost: worth, lane: 0, after: 0, slot: 0 };
-        Self { ground, site, rows: ground.tables.arcs.rows(site), customer: ground.tables.loosest(site), best, dice, computed_rows }
+        Self {
+            ground,
+            site,
+            rows: ground.tables.arcs.rows(site),
+            customer: ground.tables.loosest(site),
+            best,
+            dice,
+            computed_rows,
+        }
     }
 
     #[inline(always)]
@@ -86,10 +104,15 @@ impl<'a> Quest<'a> {
             let affordable = (self.best.cost - fixed) * ground.reaches[lane.sums.vehicle];
             let limit = smaller(affordable, vehicle.max_distance + SLACK - lane.sums.distance);
             let nodes = &lane.nodes[after..end];
-            let gap = if ground.uniform_arcs { next_gap::<L, true>(nodes, &rows, hull, limit) } else { next_gap::<L, false>(nodes, &rows, hull, limit) };
+            let gap = if ground.uniform_arcs {
+                next_gap::<L, true>(nodes, &rows, hull, limit)
+            } else {
+                next_gap::<L, false>(nodes, &rows, hull, limit)
+            };
             let Some(gap) = gap else { return };
             let (before, next) = (nodes[gap].site as usize, nodes[gap + 1].site as usize);
-            let cost = fixed + vehicle.rates.per_distance * (rows.distance_from[before] + rows.distance_to[next] - nodes[gap].link);
+            let cost = fixed
+                + vehicle.rates.per_distance * (rows.distance_from[before] + rows.distance_to[next] - nodes[gap].link);
             let mut place = Place { cost, lane: index, after: after + gap, slot: ground.offers(self.site).start };
             if L == FULL {
                 place = with_time(ground, self.site, lane, place, rows.travel_from[before], rows.travel_to[next]);
@@ -108,32 +131,31 @@ impl<'a> Quest<'a> {
     }
 }
 
-    /// `place` under its best offer, with what time costs added.
-    #[inline]
-    fn with_time(ground: &Ground, site: usize, lane: &Lane, place: Place, inward: f64, onward: f64) -> Place {
-        let vehicle = &ground.tables.vehicles[lane.sums.vehicle];
-        let (before, next, whole) =
-            (&lane.timings[place.after], &lane.timings[place.after + 1], lane.timings[0].onward);
-        let mut best = Place { cost: NEVER, ..place };
-        for index in ground.offers(site) {
-            let slot = &ground.slots[index as usize];
-            let route = before.upto.then(inward, slot.span).and_then(|head| head.then(onward, next.onward));
-            let Some(route) = route.filter(|route| route.duration <= vehicle.max_duration + SLACK) else { continue };
-            let mut cost = place.cost + slot.discount + vehicle.rates.per_time * (route.duration - whole.duration);
-            cost += vehicle.overtime(route.finish()) - vehicle.overtime(whole.finish());
-            if ground.has_flex {
-                let start = larger(before.wish_leave + inward, slot.wish_open);
-                let pushed = smaller(start, slot.wish_close) + slot.span.duration + onward - next.wish_latest;
-                let already = before.wish_leave + lane.nodes[place.after].travel - next.wish_latest;
-                let deviation = larger(start - slot.wish_close, 0.0) + larger(pushed, 0.0) - larger(already, 0.0);
-                cost += ground.tune[8] * ground.deviation_rates[site] * larger(deviation, 0.0);
-            }
-            if cost < best.cost {
-                (best.cost, best.slot) = (cost, index);
-            }
+/// `place` under its best offer, with what time costs added.
+#[inline]
+fn with_time(ground: &Ground, site: usize, lane: &Lane, place: Place, inward: f64, onward: f64) -> Place {
+    let vehicle = &ground.tables.vehicles[lane.sums.vehicle];
+    let (before, next, whole) = (&lane.timings[place.after], &lane.timings[place.after + 1], lane.timings[0].onward);
+    let mut best = Place { cost: NEVER, ..place };
+    for index in ground.offers(site) {
+        let slot = &ground.slots[index as usize];
+        let route = before.upto.then(inward, slot.span).and_then(|head| head.then(onward, next.onward));
+        let Some(route) = route.filter(|route| route.duration <= vehicle.max_duration + SLACK) else { continue };
+        let mut cost = place.cost + slot.discount + vehicle.rates.per_time * (route.duration - whole.duration);
+        cost += vehicle.overtime(route.finish()) - vehicle.overtime(whole.finish());
+        if ground.has_flex {
+            let start = larger(before.wish_leave + inward, slot.wish_open);
+            let pushed = smaller(start, slot.wish_close) + slot.span.duration + onward - next.wish_latest;
+            let already = before.wish_leave + lane.nodes[place.after].travel - next.wish_latest;
+            let deviation = larger(start - slot.wish_close, 0.0) + larger(pushed, 0.0) - larger(already, 0.0);
+            cost += ground.tune[8] * ground.deviation_rates[site] * larger(deviation, 0.0);
         }
-        best
+        if cost < best.cost {
+            (best.cost, best.slot) = (cost, index);
+        }
     }
+    best
+}
 
 impl State<'_> {
     /// Shuffles the pool, and more often than not sorts it by demand, distance or window.
@@ -172,11 +194,15 @@ impl State<'_> {
             quest.look::<L>(index, &lanes[index], 0.0);
         }
         if near == 1 || quest.best.cost == NEVER {
-            for (index, lane) in lanes.iter().enumerate().filter(|(index, lane)| lane.len() > 0 && self.seen[*index] != search) {
+            for (index, lane) in
+                lanes.iter().enumerate().filter(|(index, lane)| lane.len() > 0 && self.seen[*index] != search)
+            {
                 quest.look::<L>(index, lane, 0.0);
             }
         }
-        for (vehicle, blank) in ground.tables.vehicles.iter().zip(&self.blanks).filter(|_| self.routes < self.most_routes) {
+        for (vehicle, blank) in
+            ground.tables.vehicles.iter().zip(&self.blanks).filter(|_| self.routes < self.most_routes)
+        {
             if self.spare[blank.sums.vehicle] > 0 && vehicle.rates.per_vehicle < quest.best.cost {
                 quest.look_alone::<L>(lanes.len(), blank, vehicle.rates.per_vehicle);
             }

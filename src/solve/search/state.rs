@@ -104,7 +104,8 @@ impl<'a> State<'a> {
             chooser: OfferChooser::default(),
             stops: Vec::new(),
             seen: vec![0],
-            searches: 0, computed_rows: ComputedRows::default(),
+            searches: 0,
+            computed_rows: ComputedRows::default(),
         }
     }
 

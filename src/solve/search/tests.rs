@@ -49,7 +49,10 @@ fn too_few_vehicles_name_who_is_left() {
 fn a_broken_start_is_repaired_and_a_good_one_is_never_lost() {
     let problem = mixed(3, 12);
     let good = run(&problem, None, 5000).unwrap();
-    assert!(plan_totals(&problem, &run(&problem, Some(&good), 1).unwrap()).contribution >= plan_totals(&problem, &good).contribution - 1e-9);
+    assert!(
+        plan_totals(&problem, &run(&problem, Some(&good), 1).unwrap()).contribution
+            >= plan_totals(&problem, &good).contribution - 1e-9
+    );
     let broken = plain_plan(&problem, &[tour(&[12, 1, 1, 7, 3]), tour(&[3, 2])]);
     run(&problem, Some(&broken), 200).unwrap();
 }

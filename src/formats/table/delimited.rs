@@ -1,0 +1,56 @@
+//! Text with commas, semicolons, tabs or bars between the cells.
+
+use super::{HEADER_DEPTH, Row, Shape};
+use crate::fault::{Fault, Place, Result};
+use crate::formats::text::{Input, decode};
+
+/// The rows that are not empty, and the delimiter.
+pub fn read(input: Input, shape: &Shape) -> Result<(Vec<Row>, u8)> {
+    let text = decode(input)?;
+    // Excel's way to name the delimiter.
+    let stated =
+        text.trim_start_matches('"').strip_prefix("sep=").and_then(|rest| rest.bytes().next()).filter(u8::is_ascii);
+    let likelihood = |&delimiter: &u8| {
+        let top: Vec<Row> =
+            rows(&text[..text.floor_char_boundary(4 << 20)], delimiter).take(2 * HEADER_DEPTH).collect();
+        let Some(header) = shape.header(&top).map(|index| &top[index]) else { return (0, 0) };
+        let alike = top.iter().filter(|row| row.cells.len() == header.cells.len() && row.cells.len() > 1).count();
+        (Some(shape.hits(header)).filter(|&hits| hits > 1).unwrap_or(0), alike)
+    };
+    let delimiter = stated.or_else(|| b",|;\t".iter().copied().max_by_key(likelihood)).unwrap_or(b',');
+    let (mut found, mut cells) = (Vec::new(), 0);
+    let too_long = text.split('\n').any(|line| line.len() > 16 << 20);
+    shape.too_large(input, 0, if too_long { usize::MAX } else { 0 })?;
+    for row in rows(&text, delimiter).skip(usize::from(stated.is_some())) {
+        cells += row.cells.len();
+        shape.too_large(input, found.len(), cells)?;
+        found.push(row);
+    }
+    // A quote that is never closed takes the rest of the file into one cell, and the rows below would vanish.
+    let swallows = |row: &&Row| {
+        text.matches('"').count() % 2 == 1 && row.cells.iter().next_back().is_some_and(|cell| cell.contains('\n'))
+    };
+    match found.last().filter(swallows) {
+        Some(row) => {
+            Err(Fault::new("a quotation mark on this row is never closed").at(Place::line(input.name, row.line)).into())
+        }
+        None => Ok((found, delimiter)),
+    }
+}
+
+fn rows(text: &str, delimiter: u8) -> impl Iterator<Item = Row> {
+    let reader = csv::ReaderBuilder::new()
+        .delimiter(delimiter)
+        .has_headers(false)
+        .flexible(true)
+        .trim(csv::Trim::All)
+        .from_reader(text.as_bytes());
+    // The text is in memory and valid, so no record can fail.
+    let numbered = reader.into_records().flatten().map(|cells| {
+        // A record's position is where the last one ended, before any blank lines.
+        let (line, byte) =
+            cells.position().map_or((1, 0), |position| (position.line() as usize, position.byte() as usize));
+        Row { line: line + text.as_bytes()[byte..].iter().take_while(|&&byte| byte == b'\n').count(), cells }
+    });
+    numbered.filter(|row| row.filled() > 0)
+}
