@@ -127,7 +127,7 @@ impl<'a> Chain<'a> {
         let (from, mut unit, mut measured) = (pace.spent()?, self.mean_arc(), pace.iterations);
         loop {
             let spent = pace.spent()?;
-            if spent >= until {
+            if spent >= until.min(1.0) {
                 return Ok(());
             }
             if pace.iterations >= measured + 2048 {
@@ -166,7 +166,7 @@ impl<'a> Chain<'a> {
         if state.dice.share() < ground.tune[4] && !state.swap_tails::<L>(seed) {
             return false;
         }
-        let loosen = L == FULL && ground.tables.has_choices && state.dice.share() < ground.tune[7];
+        let loosen = L == FULL && ground.has_choices && state.dice.share() < ground.tune[7];
         state.ruin::<L>(seed, loosen);
         state.order_pool();
         // A customer that does not pay by itself may pay together with its neighbours.

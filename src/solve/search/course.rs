@@ -18,6 +18,8 @@ impl Chain<'_> {
         }
         let required = tables.problem.customers().filter(|&site| self.state.ground.absence[site] == NEVER);
         let demand: Load = required.map(|site| tables.loosest(site).load).sum();
+        let loose = self.state.ground.for_feasibility();
+        let mut scout = loose.as_ref().map(|loose| Chain::new(loose, Default::default(), self.state.dice.seed(), &[]));
         self.anneal(QUENCH, pace, pace.spent()? + settling)?;
         while pace.spent()? < until {
             let (mut tours, before) = (self.best(), self.least);
@@ -31,8 +33,18 @@ impl Chain<'_> {
             if !demand.fits(Load(room.0.map(|limit| limit * tours.len() as f64))) {
                 break;
             }
+            let most_routes = tours.len();
+            if let Some(scout) = &mut scout {
+                scout.go_to(&tours, 0);
+                scout.state.most_routes = most_routes;
+                let found = scout.make_room(pace, until)?;
+                (tours, scout.state.most_routes) = (scout.state.tours(), usize::MAX);
+                if !found {
+                    break;
+                }
+            }
             self.go_to(&tours, pace.iterations);
-            self.state.most_routes = tours.len();
+            self.state.most_routes = most_routes;
             if self.make_room(pace, until)? && self.least == before {
                 self.anneal(QUENCH, pace, pace.spent()? + settling)?;
             }

@@ -27,6 +27,7 @@ pub struct Slot {
     pub discount: f64,
 }
 
+#[derive(Clone)]
 pub struct Ground<'a> {
     pub tables: &'a Tables<'a>,
     pub level: Level,
@@ -41,6 +42,7 @@ pub struct Ground<'a> {
     /// By vehicle type, the distance that a unit of money buys.
     pub reaches: Vec<f64>,
     pub uniform_arcs: bool,
+    pub has_choices: bool,
     pub has_flex: bool,
     pub has_optional: bool,
     /// Whether a route's cost takes more than its summary: a choice of offers, or a schedule.
@@ -122,12 +124,25 @@ impl<'a> Ground<'a> {
             deviation_rates,
             reaches,
             uniform_arcs,
+            has_choices: tables.has_choices,
             has_flex,
             has_optional,
             needs_pricer,
             orders,
             tune,
         }
+    }
+
+    /// The same for finding room alone, if that is quicker: each customer in the hull of its offers, and time free of cost.
+    pub fn for_feasibility(&self) -> Option<Self> {
+        if self.level != FULL || self.tables.vehicles.iter().any(|vehicle| vehicle.max_duration < NEVER) {
+            return None;
+        }
+        let mut loose = Self { level: WINDOWS, needs_pricer: false, has_choices: false, ..self.clone() };
+        for offers in self.tables.problem.customers().map(|site| self.offers(site)) {
+            loose.slots[offers.start as usize] = self.slots[offers.end as usize];
+        }
+        Some(loose)
     }
 
     #[inline]

@@ -158,7 +158,7 @@ impl Lane {
         }
         let (work, whole) = self.join_spans(ground);
         let overtime = vehicle.overtime(whole.finish());
-        self.sums.floor += vehicle.rates.per_time * work + if ground.tables.has_choices { 0.0 } else { overtime };
+        self.sums.floor += vehicle.rates.per_time * work + if ground.has_choices { 0.0 } else { overtime };
         self.sums.cost += vehicle.rates.per_time * whole.duration + overtime;
         whole.duration <= vehicle.max_duration + SLACK
     }

@@ -248,7 +248,7 @@ impl<'a> State<'a> {
             if !new_chance && is_same(lane, old) {
                 self.floor += old.sums.cost - lane.sums.floor;
                 lane.copy::<FULL>(old);
-            } else if !tables.has_choices {
+            } else if !self.ground.has_choices {
                 self.floor += lane.sums.cost - lane.sums.floor;
             } else {
                 lane.sums.cost = lane.sums.floor;
@@ -273,7 +273,7 @@ impl<'a> State<'a> {
     #[inline]
     pub fn commit<const L: Level>(&mut self) {
         (self.cost, self.priced_legs) = (self.floor, self.outside.legs + self.visits + self.routes);
-        if L == FULL && self.ground.tables.has_choices {
+        if L == FULL && self.ground.has_choices {
             self.choose_offers();
         }
     }
