@@ -7,6 +7,15 @@ use super::state::{ABSENT, Outside, State, tour_of};
 use crate::fault::Result;
 use crate::model::{NEVER, Tour};
 
+/// The chances that a rebuild starts by swapping two routes' tails, lets the stops that stay change their offers,
+/// opens a route whatever it costs, and serves optional customers that do not pay.
+const SWAP_TAILS: f64 = 0.25;
+const LOOSEN: f64 = 0.3;
+const OPEN_ROUTE: f64 = 0.03;
+const EAGER: f64 = 0.3;
+/// The routes of a plan go to the pool if it is within this many mean arcs of the best.
+const POOL_MARGIN: f64 = 3.0;
+
 /// Temperatures, in units of the cost of a mean arc.
 #[derive(Clone, Copy)]
 pub struct Cooling {
@@ -15,6 +24,11 @@ pub struct Cooling {
 }
 
 impl Cooling {
+    /// Starts cooler where there are too few iterations for each customer to come down from the full heat.
+    pub fn for_effort(self, iterations_per_customer: f64) -> Self {
+        Self { hot: self.cold.max(self.hot * (iterations_per_customer / 500.0).sqrt().min(1.0)), ..self }
+    }
+
     pub fn at(self, share: f64) -> f64 {
         self.hot * libm::pow(self.cold / self.hot, share)
     }
@@ -150,7 +164,7 @@ impl<'a> Chain<'a> {
             self.accept::<L>();
             self.note_best(iteration);
             if let Some(pool) =
-                self.pool.as_mut().filter(|_| moved && self.state.cost <= self.least + self.state.ground.tune[9] * unit)
+                self.pool.as_mut().filter(|_| moved && self.state.cost <= self.least + POOL_MARGIN * unit)
             {
                 pool.take(&self.state);
             }
@@ -163,17 +177,16 @@ impl<'a> Chain<'a> {
         let (seed, state) = (self.seed(), &mut self.state);
         let ground = state.ground;
         state.begin();
-        if state.dice.share() < ground.tune[4] && !state.swap_tails::<L>(seed) {
+        if state.dice.share() < SWAP_TAILS && !state.swap_tails::<L>(seed) {
             return false;
         }
-        let loosen = L == FULL && ground.has_choices && state.dice.share() < ground.tune[7];
+        let loosen = L == FULL && ground.has_choices && state.dice.share() < LOOSEN;
         state.ruin::<L>(seed, loosen);
         state.order_pool();
         // A customer that does not pay by itself may pay together with its neighbours.
-        let eagerness = if ground.has_optional && state.dice.share() < 0.3 { 1.0 / state.dice.share() } else { 1.0 };
-        let alone = !state.pool.is_empty()
-            && state.dice.share() < ground.tune[6]
-            && state.place_alone::<L>(state.pool[0] as usize);
+        let eagerness = if ground.has_optional && state.dice.share() < EAGER { 1.0 / state.dice.share() } else { 1.0 };
+        let alone =
+            !state.pool.is_empty() && state.dice.share() < OPEN_ROUTE && state.place_alone::<L>(state.pool[0] as usize);
         for place in usize::from(alone)..state.pool.len() {
             let site = state.pool[place] as usize;
             if !state.place::<L>(site, ground.absence[site] * eagerness) {

@@ -49,7 +49,6 @@ pub struct Ground<'a> {
     pub needs_pricer: bool,
     /// Keys to sort customers by before they are put back, each with the weight of its being drawn.
     pub orders: Vec<(u32, Vec<f32>)>,
-    pub tune: [f64; 30],
 }
 
 impl<'a> Ground<'a> {
@@ -113,7 +112,6 @@ impl<'a> Ground<'a> {
         let reaches = tables.vehicles.iter().map(|vehicle| 1.0 / vehicle.rates.per_distance).collect();
         let uniform_arcs = tables.arcs.is_uniform();
         let has_flex = problem.sites.iter().any(|site| site.flex.is_some());
-        let tune = std::array::from_fn(|k| super::tune(k));
         Self {
             tables,
             level,
@@ -129,8 +127,11 @@ impl<'a> Ground<'a> {
             has_optional,
             needs_pricer,
             orders,
-            tune,
         }
+    }
+
+    pub fn has_vehicle_costs(&self) -> bool {
+        self.tables.vehicles.iter().any(|vehicle| vehicle.rates.per_vehicle > 0.0)
     }
 
     /// The same for finding room alone, if that is quicker: each customer in the hull of its offers, and time free of cost.

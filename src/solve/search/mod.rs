@@ -5,8 +5,9 @@
 //! [`whole`] and [`parts`] run chains side by side.
 
 mod anneal;
-mod course;
 mod escort;
+mod excerpt;
+mod fewer;
 mod ground;
 mod lane;
 mod pace;
@@ -33,13 +34,8 @@ use crate::model::{NEVER, Plan, Problem, Tour, plan_totals, violations};
 /// The most points of a search's convergence that are kept.
 const MOST_POINTS: usize = 200;
 
-pub fn tune(k: usize) -> f64 {
-    let defaults = [
-        10.0, 10.0, 0.5, 0.1, 0.1, 0.1, 0.01, 0.2, 1.0, 3.0, 30000.0, 400.0, 3.0, 0.03, 1.0, 0.0, 1.0, 0.25, 0.2,
-        500.0, 40.0, 2.0, 300.0, 16.0, 20.0, 0.0, 0.0, 0.0, 0.0, 0.0,
-    ];
-    std::env::var(format!("T{k}")).ok().map_or(defaults[k], |v| v.parse().unwrap())
-}
+/// Above this many customers, the plan is searched in parts.
+const MOST_WHOLE: usize = 300;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Goal {
@@ -72,7 +68,7 @@ pub fn optimize(
         *time = time.saturating_sub(began.elapsed());
     }
     let given = start.map_or_else(Vec::new, Plan::tours);
-    let search = if problem.customers().len() > tune(22) as usize { parts::search } else { whole::search };
+    let search = if problem.customers().len() > MOST_WHOLE { parts::search } else { whole::search };
     let found = search(&ground, &given, goal, control)?;
     let kept =
         start.filter(|start| violations(problem, start).is_empty()).and_then(|_| cheapest_times(&tables, &given));

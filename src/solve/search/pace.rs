@@ -2,6 +2,7 @@
 
 use std::time::{Duration, Instant};
 
+use super::ground::{FULL, Ground};
 use crate::control::Control;
 use crate::fault::Result;
 use crate::model::Problem;
@@ -17,8 +18,16 @@ impl Budget {
     /// that needs a schedule takes longer.
     pub fn usual(problem: &Problem) -> Self {
         let hundreds = problem.customers().len() as f64 / 100.0;
-        let at_hundred = if problem.has_penalties() { 200_000.0 } else { 500_000.0 };
+        let at_hundred = if problem.has_penalties() { 250_000.0 } else { 450_000.0 };
         Self::Iterations((at_hundred * hundreds.min(libm::pow(hundreds, 0.75))).max(10_000.0) as u64)
+    }
+
+    /// How many iterations one thread will get through, roughly, to lay a search out by.
+    pub(super) fn likely_iterations(self, ground: &Ground) -> f64 {
+        match self {
+            Self::Iterations(count) => count as f64,
+            Self::Time(time) => time.as_secs_f64() * if ground.level == FULL { 150_000.0 } else { 280_000.0 },
+        }
     }
 
     pub fn times(self, share: f64) -> Self {

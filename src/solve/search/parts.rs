@@ -4,14 +4,20 @@
 use rayon::prelude::*;
 
 use super::anneal::{Chain, Cooling};
-use super::ground::Ground;
+use super::excerpt::{Excerpt, Spell};
+use super::ground::{Ground, PLAIN};
 use super::pace::{Budget, Pace};
 use super::state::{Dice, Outside};
 use super::{Found, Goal};
 use crate::control::Control;
 use crate::fault::Result;
-use crate::model::{Problem, Stop, Tour};
+use crate::model::{Stop, Tour};
 use crate::solve::tables::Tables;
+
+/// The most customers in a part.
+const PART_SIZE: usize = 500;
+/// The iterations for each customer between two cuts. Routes in different parts can trade only at a cut.
+const ROUND_EFFORT: f64 = 6.0;
 
 /// Some routes, and the customers near them that are left out.
 #[derive(Default)]
@@ -21,17 +27,6 @@ struct Part {
     /// By vehicle type, how many it may use.
     vehicles: Vec<Option<usize>>,
     seed: u64,
-}
-
-/// What one round does to every part.
-#[derive(Clone, Copy)]
-struct Round {
-    budget: Budget,
-    cooling: Cooling,
-    shrinks: bool,
-    /// Whether a part gives its best plan, and not the one that it stands on.
-    is_last: bool,
-    legs: usize,
 }
 
 pub fn search(ground: &Ground, start: &[Tour], goal: Goal, control: &Control) -> Result<Found> {
@@ -46,32 +41,38 @@ pub fn search(ground: &Ground, start: &[Tour], goal: Goal, control: &Control) ->
         });
     }
     let customers = ground.tables.problem.customers().len();
-    let count = (customers.div_ceil(super::tune(19) as usize)).next_multiple_of(super::tune(21) as usize);
-    let cooling = Cooling { hot: ground.tune[12], cold: ground.tune[13] };
-    let (mut tours, rounds) = (whole.state.tours(), super::tune(20) as usize);
-    for number in 0..rounds {
-        let spent = pace.spent()?;
-        let share = (1.0 - spent) / (rounds - number) as f64;
-        let parts = cut(ground, tours, count, &mut dice);
-        let at_once = if let Budget::Time(_) = goal.budget { goal.threads.min(parts.len()) } else { 1 };
-        let round = Round {
-            budget: goal.budget.times(share * at_once as f64),
-            cooling: Cooling { hot: cooling.at(spent), cold: cooling.at(spent + share) },
-            shrinks: (1..rounds / 4).contains(&number),
-            is_last: number + 1 == rounds,
-            legs: whole.state.visits + whole.state.routes,
+    // An even number of parts keeps two cores equally busy.
+    let count = customers.div_ceil(PART_SIZE).next_multiple_of(2);
+    let threads = if let Budget::Time(_) = goal.budget { goal.threads.min(count) } else { 1 };
+    let effort = goal.budget.likely_iterations(ground) * threads as f64 / customers as f64;
+    let cooling = Cooling { hot: if ground.level == PLAIN { 1.2 } else { 3.0 }, cold: 0.03 }.for_effort(effort);
+    let (mut tours, rounds) = (whole.state.tours(), (effort / ROUND_EFFORT).clamp(4.0, 1000.0) as usize);
+    let mut number = 0;
+    while let spent @ ..1.0 = pace.spent()? {
+        let share = (1.0 - spent) / rounds.saturating_sub(number).max(1) as f64;
+        // Trying for fewer vehicles takes a longer round, so only a few are like that.
+        let shrinks = ground.has_vehicle_costs() && number < rounds / 4 && number % (rounds / 40).max(1) == 0;
+        let share = if shrinks { share.max(0.02) } else { share };
+        let (parts, legs) = (cut(ground, tours, count, &mut dice), whole.state.visits + whole.state.routes);
+        let improve = |part: &Part| {
+            let mut excerpt = Excerpt::new(ground.tables.problem, &part.customers);
+            excerpt.problem.fleet.iter_mut().zip(&part.vehicles).for_each(|(kind, &count)| kind.count = count);
+            let spell = Spell {
+                budget: goal.budget.times(share * threads as f64 * part.customers.len() as f64 / customers as f64),
+                cooling: Cooling { hot: cooling.at(spent), cold: cooling.at(spent + share) },
+                seed: part.seed,
+                shrinks,
+                keeps_best: number + 1 >= rounds,
+                other_legs: legs.saturating_sub(part.tours.iter().map(|tour| tour.stops.len() + 1).sum()),
+            };
+            let (tours, iterations) = excerpt.anneal(&ground.neighbours, &part.tours, spell, control)?;
+            Ok((tours.unwrap_or_else(|| part.tours.clone()), iterations))
         };
-        let improved: Vec<(Vec<Tour>, u64)> = parts
-            .par_iter()
-            .with_max_len(1)
-            .map(|part| improve(ground, part, round, control))
-            .collect::<Result<_>>()?;
+        let improved: Vec<(Vec<Tour>, u64)> = parts.par_iter().with_max_len(1).map(improve).collect::<Result<_>>()?;
         pace.iterations += improved.iter().map(|(_, iterations)| iterations).sum::<u64>();
         tours = improved.into_iter().flat_map(|(tours, _)| tours).collect();
         whole.go_to(&tours, pace.iterations);
-    }
-    if ground.tune[15] > 0.0 {
-        eprintln!("iterations {}", pace.iterations);
+        number += 1;
     }
     Ok(Found { tours: whole.best(), missing: Vec::new(), trace: whole.trace, iterations: pace.iterations })
 }
@@ -130,43 +131,4 @@ fn halve(tables: &Tables, mut tours: Vec<Tour>, count: usize, dice: &mut Dice, g
     {
         halve(tables, half, count, dice, groups);
     }
-}
-
-/// Anneals one part. Returns its routes and the iterations that it took.
-fn improve(ground: &Ground, part: &Part, round: Round, control: &Control) -> Result<(Vec<Tour>, u64)> {
-    let whole = ground.tables.problem;
-    let mut pace = Pace::new(
-        round.budget.times(part.customers.len() as f64 / whole.customers().len() as f64),
-        control,
-        (0.0, 0.0),
-    );
-    let sites: Vec<usize> = (0..whole.depots).chain(part.customers.iter().copied()).collect();
-    let mut local = vec![u32::MAX; whole.sites.len()];
-    sites.iter().enumerate().for_each(|(index, &site)| local[site] = index as u32);
-    let mut problem: Problem = whole.with_only(&part.customers);
-    problem.fleet.iter_mut().zip(&part.vehicles).for_each(|(kind, &count)| kind.count = count);
-    let renamed = |tours: &[Tour], name: &dyn Fn(usize) -> usize| -> Vec<Tour> {
-        tours
-            .iter()
-            .map(|tour| Tour {
-                stops: tour.stops.iter().map(|stop| Stop { site: name(stop.site), offer: 0 }).collect(),
-                ..*tour
-            })
-            .collect()
-    };
-    let tables = Tables::new(&problem);
-    let near = |&site: &usize| {
-        ground.neighbours[site].iter().map(|&other| local[other as usize]).filter(|&other| other != u32::MAX).collect()
-    };
-    let own = Ground::new(&tables, sites.iter().map(near).collect());
-    let outside = Outside { legs: round.legs - part.tours.iter().map(|tour| tour.stops.len() + 1).sum::<usize>() };
-    let mut chain = Chain::new(&own, outside, part.seed, &renamed(&part.tours, &|site| local[site] as usize));
-    if chain.least.is_infinite() {
-        return Ok((part.tours.clone(), 0));
-    }
-    if round.shrinks {
-        chain.shrink_fleet(&mut pace, 0.8, 0.1)?;
-    }
-    chain.anneal(round.cooling, &mut pace, 1.0)?;
-    Ok((renamed(&if round.is_last { chain.best() } else { chain.state.tours() }, &|site| sites[site]), pace.iterations))
 }

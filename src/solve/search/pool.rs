@@ -16,6 +16,10 @@ use crate::solve::highs::{minimise, optimum, set};
 /// A pool that is this large drops the half that came from the worst plans.
 const MOST_KEPT: usize = 60_000;
 
+/// The LP gets as many routes as have this many stops together, and the integer search the best few of those.
+const MOST_ENTRIES: f64 = 25_000.0;
+const MOST_IN_SEARCH: usize = 300;
+
 struct Column {
     tour: Tour,
     cost: f64,
@@ -107,10 +111,9 @@ impl RoutePool {
         deadline: Option<Instant>,
         control: &Control,
     ) -> Result<Option<Vec<Tour>>> {
-        let t0 = Instant::now();
         let size = self.0.len();
         let stops = self.0.values().map(|column| column.tour.stops.len()).sum::<usize>() as f64 / size.max(1) as f64;
-        self.keep_best((ground.tune[10] / stops.max(10.0)) as usize);
+        self.keep_best((MOST_ENTRIES / stops.max(10.0)) as usize);
         let limited = |program: ColProblem| {
             let mut model = minimise(program)?;
             deadline.iter().try_for_each(|end| {
@@ -121,10 +124,6 @@ impl RoutePool {
         let columns: Vec<&Column> = self.0.values().collect();
         let Ok(relaxed) = optimum(limited(Self::program(ground, &columns, false))?) else { return Ok(None) };
         let (gap, solution) = (least - relaxed.objective_value(), relaxed.get_solution());
-        let t1 = t0.elapsed();
-        if ground.tune[15] > 0.0 {
-            eprintln!("pool {size} lp {t1:?} gap {:.3}%", 100.0 * gap / least);
-        }
         let chosen = |columns: &[&Column], values: &[f64]| {
             Some(
                 columns
@@ -145,8 +144,7 @@ impl RoutePool {
         let mut promising: Vec<(f64, &Column)> =
             solution.dual_columns().iter().copied().zip(columns).filter(|&(reduced, _)| reduced < gap).collect();
         promising.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let columns: Vec<&Column> =
-            promising.into_iter().take(ground.tune[11] as usize).map(|(_, column)| column).collect();
+        let columns: Vec<&Column> = promising.into_iter().take(MOST_IN_SEARCH).map(|(_, column)| column).collect();
         let mut model = limited(Self::program(ground, &columns, true))?;
         set(&mut model, "objective_bound", least - 1e-6)?;
         set(&mut model, "mip_max_nodes", 50)?;
@@ -166,14 +164,6 @@ impl RoutePool {
         }
         let solved =
             model.try_solve().ok().filter(|solved| solved.primal_solution_status() == HighsSolutionStatus::Feasible);
-        if ground.tune[15] > 0.0 {
-            eprintln!(
-                "  mip {} cols {:?} gain {:?}",
-                columns.len(),
-                t0.elapsed() - t1,
-                solved.as_ref().map(|s| 100.0 * (least - s.objective_value()) / least)
-            );
-        }
         Ok(solved
             .filter(|solved| solved.objective_value() < least)
             .and_then(|solved| chosen(&columns, solved.get_solution().columns())))

@@ -10,8 +10,8 @@ use crate::solve::segment::{Segment, Span, larger, smaller};
 /// The chance that a place is overlooked.
 const BLINK: f64 = 0.01;
 /// In a plan with more routes than this, only those of a customer's nearest neighbours are tried at first.
-const FEW_ROUTES: usize = 16;
-const NEAR: usize = 20;
+const FEW_ROUTES: usize = 3;
+const NEAR: usize = 12;
 /// The routes that the rebuild touched first are tried too, since they have room.
 const RECENT: usize = 6;
 /// On a route with more nodes than this, bisection first narrows the gaps to those that the window allows.
@@ -123,12 +123,6 @@ impl<'a> Quest<'a> {
             after += gap + 1;
         }
     }
-
-    /// A route of its own with a vehicle of this type, at `fixed` more than its arcs and time.
-    #[inline(always)]
-    fn look_alone<const L: Level>(&mut self, lanes: usize, blank: &Lane, fixed: f64) {
-        self.look::<L>(lanes + blank.sums.vehicle, blank, fixed);
-    }
 }
 
 /// `place` under its best offer, with what time costs added.
@@ -148,7 +142,7 @@ fn with_time(ground: &Ground, site: usize, lane: &Lane, place: Place, inward: f6
             let pushed = smaller(start, slot.wish_close) + slot.span.duration + onward - next.wish_latest;
             let already = before.wish_leave + lane.nodes[place.after].travel - next.wish_latest;
             let deviation = larger(start - slot.wish_close, 0.0) + larger(pushed, 0.0) - larger(already, 0.0);
-            cost += ground.tune[8] * ground.deviation_rates[site] * larger(deviation, 0.0);
+            cost += ground.deviation_rates[site] * larger(deviation, 0.0);
         }
         if cost < best.cost {
             (best.cost, best.slot) = (cost, index);
@@ -180,7 +174,7 @@ impl State<'_> {
         let (ground, lanes, search) = (self.ground, &self.lanes, self.searches);
         let mut quest = Quest::new(ground, site, worth, &mut self.dice, &mut self.computed_rows);
         // The nearest neighbour's route goes first, since a good place early rules out most others.
-        let near = if self.routes > ground.tune[23] as usize { ground.tune[24] as usize } else { 1 };
+        let near = if self.routes > FEW_ROUTES { NEAR } else { 1 };
         let mut likely = [0; NEAR + RECENT + 1];
         let mut count = 0;
         let recent = self.touched.iter().take(if near > 1 { RECENT } else { 0 }).copied();
@@ -204,7 +198,7 @@ impl State<'_> {
             ground.tables.vehicles.iter().zip(&self.blanks).filter(|_| self.routes < self.most_routes)
         {
             if self.spare[blank.sums.vehicle] > 0 && vehicle.rates.per_vehicle < quest.best.cost {
-                quest.look_alone::<L>(lanes.len(), blank, vehicle.rates.per_vehicle);
+                quest.look::<L>(lanes.len() + blank.sums.vehicle, blank, vehicle.rates.per_vehicle);
             }
         }
         let best = quest.best;
@@ -218,7 +212,7 @@ impl State<'_> {
             return false;
         }
         let mut quest = Quest::new(self.ground, site, NEVER, &mut self.dice, &mut self.computed_rows);
-        quest.look_alone::<L>(self.lanes.len(), &self.blanks[vehicle], 0.0);
+        quest.look::<L>(self.lanes.len() + vehicle, &self.blanks[vehicle], 0.0);
         let best = quest.best;
         best.cost < NEVER && self.put::<L>(site, best)
     }

@@ -1,16 +1,19 @@
 //! Takes strings of customers out of routes that pass near one another, after Christiaens and Vanden Berghe (2020).
 
-use super::ground::{FULL, Level};
+use super::ground::{FULL, Level, PLAIN};
 use super::lane::Node;
 use super::state::{ABSENT, State};
 use crate::model::{NEVER, SLACK};
+
+const MEAN_REMOVED: f64 = 10.0;
+const LONGEST_STRING: f64 = 10.0;
 
 impl State<'_> {
     /// Fills the pool from around `seed`. With `loosen`, what stays on the ruined routes may take any of its offers.
     pub fn ruin<const L: Level>(&mut self, seed: usize, loosen: bool) {
         let ground = self.ground;
-        let longest = (self.visits as f64 / self.routes.max(1) as f64).clamp(1.0, ground.tune[1]);
-        let most_strings = (4.0 * ground.tune[0] / (1.0 + longest) - 1.0).max(1.0);
+        let longest = (self.visits as f64 / self.routes.max(1) as f64).clamp(1.0, LONGEST_STRING);
+        let most_strings = (4.0 * MEAN_REMOVED / (1.0 + longest) - 1.0).max(1.0);
         let mut strings = 1 + (self.dice.share() * most_strings) as usize;
         let mut readmitted = 0;
         self.searches += 1;
@@ -44,9 +47,9 @@ impl State<'_> {
         let (ground, stops, position) = (self.ground, self.lanes[lane].len(), self.lanes[lane].position(site));
         let length = (1 + (self.dice.share() * longest.min(stops as f64)) as usize).min(stops);
         let mut kept = 0;
-        if length > 1 && length < stops && self.dice.share() < ground.tune[2] {
+        if length > 1 && length < stops && self.dice.share() < 0.5 {
             kept = 1;
-            while length + kept < stops && self.dice.share() > ground.tune[3] {
+            while length + kept < stops && self.dice.share() > 0.1 {
                 kept += 1;
             }
         }
@@ -79,7 +82,8 @@ impl State<'_> {
     }
 
     /// 2-opt*: the route of `site` goes on with a near neighbour and the rest of its route, and the other way round.
-    /// Strings cannot do that, and long routes need it. Returns false if the result breaks a limit.
+    /// Strings cannot do that, and long routes need it. Now and then the tail gets a vehicle of its own.
+    /// Returns false if the result breaks a limit.
     pub fn swap_tails<const L: Level>(&mut self, site: usize) -> bool {
         let (ground, a) = (self.ground, self.lane_of[site] as usize);
         let Some(one) = self.lanes.get(a) else { return true };
@@ -93,12 +97,11 @@ impl State<'_> {
             let b = self.lane_of[other as usize] as usize;
             let theirs = self.lanes.get(b).filter(|_| b != a)?;
             let j = theirs.position(other as usize);
-            (L == super::ground::PLAIN
-                || reaches(&one.nodes[i], &theirs.nodes[j]) && reaches(&theirs.nodes[j - 1], &one.nodes[i + 1]))
-            .then_some((b, j))
+            (L == PLAIN || reaches(&one.nodes[i], &theirs.nodes[j]) && reaches(&theirs.nodes[j - 1], &one.nodes[i + 1]))
+                .then_some((b, j))
         });
         let (b, j) = match partner {
-            _ if self.dice.share() < ground.tune[5] && self.may_open(one.sums.vehicle) && i < one.len() => {
+            _ if self.dice.share() < 0.1 && self.may_open(one.sums.vehicle) && i < one.len() => {
                 (self.open::<L>(self.lanes[a].sums.vehicle), 1)
             }
             Some(found) => found,

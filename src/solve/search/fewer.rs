@@ -1,4 +1,4 @@
-//! The course of one chain: a first plan, fewer vehicles where they cost money, and then the long cooling.
+//! Removes whole routes where vehicles cost money. Annealing alone seldom empties one, since only the last stop pays.
 
 use super::anneal::{Chain, Cooling};
 use super::pace::Pace;
@@ -13,7 +13,7 @@ impl Chain<'_> {
     /// `settling` is the share that each new plan gets before it is judged.
     pub fn shrink_fleet(&mut self, pace: &mut Pace, until: f64, settling: f64) -> Result<()> {
         let tables = self.state.ground.tables;
-        if tables.vehicles.iter().all(|vehicle| vehicle.rates.per_vehicle == 0.0) {
+        if !self.state.ground.has_vehicle_costs() {
             return Ok(());
         }
         let required = tables.problem.customers().filter(|&site| self.state.ground.absence[site] == NEVER);
