@@ -25,8 +25,11 @@ impl Cancel {
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Remarks {
     pub warnings: Vec<String>,
-    /// Named parts of the run time, in seconds.
+    /// How long it took, and named parts of that, in seconds.
+    pub seconds: f64,
     pub timings: Vec<(String, f64)>,
+    /// For each iteration of column generation, the seconds in the LP and in pricing.
+    pub iterations: Vec<[f64; 2]>,
 }
 
 /// The line between one task and whoever runs it.
@@ -62,6 +65,10 @@ impl Control {
 
     pub fn timed(&self, part: &str, seconds: f64) {
         locked(&self.remarks).timings.push((part.to_owned(), seconds));
+    }
+
+    pub fn iterations(&self, seconds: Vec<[f64; 2]>) {
+        locked(&self.remarks).iterations = seconds;
     }
 
     pub fn remarks(&self) -> Remarks {

@@ -34,7 +34,7 @@ fn percent(value: f64, base: f64) -> Option<f64> {
 
 fn figure(outcome: &Outcome, metric: Metric) -> Result<f64> {
     let missing = || Fault::new(format!("the case {} has no `{}` to compare", caption(&outcome.labels), metric.name()));
-    metric.of(&outcome.case).ok_or_else(|| missing().into())
+    metric.of_outcome(outcome).ok_or_else(|| missing().into())
 }
 
 fn mean(outcomes: &[&Outcome], metric: Metric) -> Result<f64> {

@@ -10,6 +10,7 @@ mod prices;
 mod published;
 pub mod results;
 mod routes;
+mod scenarios;
 pub mod sheets;
 pub mod sol;
 mod solomon;
@@ -25,6 +26,7 @@ pub use offers::read_offers;
 pub use prices::{Prices, read_prices};
 pub use published::{Published, PublishedTest, read_published, read_published_tests};
 pub use routes::read_routes;
+pub use scenarios::read_scenarios;
 pub use text::{Input, decode};
 
 /// The name of each column that a table of stops can have.

@@ -7,7 +7,9 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use crate::model::{Comparison, Outcome, Problem, Route, RouteSavings, Simulation, StopSavings, Totals};
+use crate::model::{
+    Comparison, FreshDays, Outcome, Problem, Route, RouteSavings, Scenario, Simulation, Solution, StopSavings, Totals,
+};
 
 /// The version of the format.
 pub const FORMAT: u32 = 1;
@@ -43,6 +45,31 @@ pub struct CaseRecord {
     /// After `simulate`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub simulation: Option<Simulation>,
+    /// After `assign`: the routes of each day. The case's `totals` are then expectations, and its own `routes` are empty.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub scenarios: Vec<ScenarioRecord>,
+    /// After `assign`: no expected cost is lower.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub bound: Option<f64>,
+    /// After `assign`: whether the expected cost has met the bound.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub proven: Option<bool>,
+    /// After column generation: the routes that it made.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub columns: Option<usize>,
+    /// After `assign`: the expected cost of `method: average`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub average_cost: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub fresh: Option<FreshDays>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct ScenarioRecord {
+    pub name: String,
+    pub probability: f64,
+    pub totals: Totals,
+    pub routes: Vec<RouteRecord>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -50,6 +77,9 @@ pub struct CustomerRecord {
     /// The text that the input gave.
     pub id: String,
     pub offers: Vec<OfferRecord>,
+    /// After `assign`: its window, as `[open, close]`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub assigned: Option<[f64; 2]>,
 }
 
 /// A window for the start of service, and its price.
@@ -94,7 +124,11 @@ pub struct StopRecord {
 impl Results {
     pub fn new(outcomes: &[&Outcome], comparisons: &[&Comparison]) -> Self {
         let cases = outcomes.par_iter().map(|outcome| CaseRecord::new(outcome)).collect();
-        Self { format: FORMAT, cases, comparisons: comparisons.iter().copied().cloned().collect() }
+        Self {
+            format: FORMAT,
+            cases,
+            comparisons: comparisons.iter().copied().filter(|found| !found.has_run_times()).cloned().collect(),
+        }
     }
 
     pub fn to_json(&self) -> serde_json::Result<String> {
@@ -121,7 +155,15 @@ impl CaseRecord {
                 close: finite(offer.window.close),
                 price: offer.price,
             });
-            CustomerRecord { id: problem.sites[site].id.clone(), offers: offers.collect() }
+            let assigned = case.assignment.as_ref().map(|found| [found.windows[site].open, found.windows[site].close]);
+            CustomerRecord { id: problem.sites[site].id.clone(), offers: offers.collect(), assigned }
+        };
+        let days = case.assignment.iter().flat_map(|found| &found.days).zip(&problem.scenarios);
+        let day = |(day, scenario): (&Solution, &Scenario)| ScenarioRecord {
+            name: scenario.name.clone(),
+            probability: scenario.probability,
+            totals: day.totals,
+            routes: day.plan.routes.iter().map(|route| RouteRecord::new(problem, route, None)).collect(),
         };
         let routes = case.plan().into_iter().flat_map(|plan| &plan.routes).enumerate();
         Self {
@@ -135,6 +177,12 @@ impl CaseRecord {
                 .map(|(index, route)| RouteRecord::new(problem, route, case.findings.savings.get(index)))
                 .collect(),
             simulation: case.findings.simulation.clone(),
+            scenarios: days.map(day).collect(),
+            bound: case.findings.bound.map(|bound| bound.value),
+            proven: case.findings.bound.map(|bound| bound.proven),
+            columns: case.findings.bound.and_then(|bound| bound.columns),
+            average_cost: case.assignment.as_ref().and_then(|found| found.average_cost),
+            fresh: case.assignment.as_ref().and_then(|found| found.fresh),
         }
     }
 }

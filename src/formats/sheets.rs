@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 use serde_json::Value;
 
-use crate::model::{Metric, Outcome, Problem, TOLERANCE, Totals, Visit, shown};
+use crate::model::{Case, Metric, Outcome, Problem, TOLERANCE, Totals, Window, shown};
 
 /// A cell that a spreadsheet will take as what it is.
 pub enum Cell {
@@ -73,7 +73,14 @@ pub fn sheet(
 
 /// A row for each case.
 pub fn summary(outcomes: &[&Outcome]) -> csv::Result<String> {
-    let more = [Metric::PenaltyRatio, Metric::OnTimePercent, Metric::SimulatedCost];
+    let more = [
+        Metric::PenaltyRatio,
+        Metric::OnTimePercent,
+        Metric::SimulatedCost,
+        Metric::Bound,
+        Metric::GapPercent,
+        Metric::FreshCost,
+    ];
     let columns: Vec<&str> = ["feasible"].into_iter().chain(Totals::NAMES).chain(more.map(Metric::name)).collect();
     sheet(outcomes, &columns, |outcome| {
         let feasible = outcome.case.feasible().map_or(Cell::Blank, |feasible| Cell::text(feasible.to_string()));
@@ -89,45 +96,51 @@ pub fn stops(outcomes: &[&Outcome]) -> csv::Result<String> {
         ["route", "position", "id", "demand", "offer", "open", "close", "price", "arrive", "buffer", "start", "finish"];
     let found =
         ["quoted_open", "quoted_close", "saving_open", "saving_close", "saving_quote", "saving_shift", "on_time"];
-    sheet(outcomes, &[&planned[..], &found].concat(), |outcome| {
-        let (problem, findings) = (&outcome.case.problem, &outcome.case.findings);
-        let time = |moment: f64| Cell::time(problem, moment);
-        let mut rows = Vec::new();
-        for (index, route) in outcome.case.plan().iter().flat_map(|plan| &plan.routes).enumerate() {
-            for (position, (visit, arrive)) in route.visits.iter().zip(route.arrivals(problem)).enumerate() {
-                let site = &problem.sites[visit.site];
-                let offer = site.offers[visit.offer];
-                let mut row = vec![
-                    Cell::Number(index as f64 + 1.0),
-                    Cell::Number(position as f64 + 1.0),
-                    Cell::text(&site.id),
-                    Cell::Number(site.demand.main()),
-                    Cell::Number(visit.offer as f64),
-                    time(offer.window.open),
-                    time(offer.window.close),
-                    Cell::Number(offer.price),
-                    time(arrive.min(visit.start)),
-                    Cell::Number(visit.buffer(arrive)),
-                    time(visit.start),
-                    time(visit.start + site.service),
-                ];
-                row.extend(
-                    problem
-                        .quoted(visit)
-                        .map_or([Cell::Blank, Cell::Blank], |quoted| [time(quoted.open), time(quoted.close)]),
-                );
-                let savings = findings.savings.get(index).map(|route| (route.stops[position], route.shift));
-                row.extend(
-                    savings
-                        .map_or([None; 4], |(stop, shift)| [stop.open, stop.close, stop.quote, shift].map(Some))
-                        .map(Cell::from),
-                );
-                row.push(findings.simulation.as_ref().map(|found| found.visits[rows.len()].on_time).into());
-                rows.push(row);
-            }
-        }
-        rows
+    sheet(outcomes, &[&planned[..], &found, &["scenario"]].concat(), |outcome| {
+        let days = outcome.case.days().flat_map(|(name, day)| visit_rows(&day, Some(name)));
+        visit_rows(&outcome.case, None).into_iter().chain(days).collect()
     })
+}
+
+fn visit_rows(case: &Case, scenario: Option<&str>) -> Vec<Vec<Cell>> {
+    let (problem, findings) = (&case.problem, &case.findings);
+    let time = |moment: f64| Cell::time(problem, moment);
+    let mut rows = Vec::new();
+    for (index, route) in case.plan().iter().flat_map(|plan| &plan.routes).enumerate() {
+        for (position, (visit, arrive)) in route.visits.iter().zip(route.arrivals(problem)).enumerate() {
+            let site = &problem.sites[visit.site];
+            let offer = site.offers[visit.offer];
+            let mut row = vec![
+                Cell::Number(index as f64 + 1.0),
+                Cell::Number(position as f64 + 1.0),
+                Cell::text(&site.id),
+                Cell::Number(site.demand.main()),
+                Cell::Number(visit.offer as f64),
+                time(offer.window.open),
+                time(offer.window.close),
+                Cell::Number(offer.price),
+                time(arrive.min(visit.start)),
+                Cell::Number(visit.buffer(arrive)),
+                time(visit.start),
+                time(visit.start + site.service),
+            ];
+            row.extend(
+                problem
+                    .quoted(visit)
+                    .map_or([Cell::Blank, Cell::Blank], |quoted| [time(quoted.open), time(quoted.close)]),
+            );
+            let savings = findings.savings.get(index).map(|route| (route.stops[position], route.shift));
+            row.extend(
+                savings
+                    .map_or([None; 4], |(stop, shift)| [stop.open, stop.close, stop.quote, shift].map(Some))
+                    .map(Cell::from),
+            );
+            row.push(findings.simulation.as_ref().map(|found| found.visits[rows.len()].on_time).into());
+            row.push(scenario.map_or(Cell::Blank, Cell::text));
+            rows.push(row);
+        }
+    }
+    rows
 }
 
 /// A row for each customer, in the order of the input, with the window to tell it and nothing else of the plan.
@@ -136,18 +149,29 @@ pub fn windows(outcomes: &[&Outcome]) -> csv::Result<String> {
         let problem = &outcome.case.problem;
         let mut visits: Vec<_> = outcome.case.plan().iter().flat_map(|plan| plan.visits()).collect();
         visits.sort_by_key(|visit| visit.site);
-        let row = |visit: &Visit| {
-            let site = &problem.sites[visit.site];
-            let (kind, window) =
-                problem.quoted(visit).map_or(("fixed", site.offers[visit.offer].window), |quoted| ("quoted", quoted));
+        let planned = visits.into_iter().map(|visit| {
+            let fixed = (visit.site, "fixed", problem.sites[visit.site].offers[visit.offer].window);
+            problem.quoted(visit).map_or(fixed, |quoted| (visit.site, "quoted", quoted))
+        });
+        let assigned = outcome
+            .case
+            .assignment
+            .iter()
+            .flat_map(|found| problem.customers().map(|site| (site, "assigned", found.windows[site])));
+        let row = |(site, kind, window): (usize, &str, Window)| {
             // A clock time has whole minutes, and rounding must not narrow the promise.
             let [open, close] = if problem.clock {
                 [(window.open + TOLERANCE).floor(), (window.close - TOLERANCE).ceil()]
             } else {
                 [window.open, window.close]
             };
-            vec![Cell::text(&site.id), Cell::text(kind), Cell::time(problem, open), Cell::time(problem, close)]
+            vec![
+                Cell::text(&problem.sites[site].id),
+                Cell::text(kind),
+                Cell::time(problem, open),
+                Cell::time(problem, close),
+            ]
         };
-        visits.into_iter().map(row).collect()
+        planned.chain(assigned).map(row).collect()
     })
 }

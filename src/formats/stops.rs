@@ -30,6 +30,7 @@ const ALLOWANCE: Field = Field(&["allowance"]);
 const EARLY: Field = Field(&["early_rate"]);
 const LATE: Field = Field(&["late_rate"]);
 const TARDINESS: Field = Field(&["tardiness_rate"]);
+const ASSIGN: Field = Field(&["assign_width"]);
 
 /// Every column that a table of stops can have.
 pub const FIELDS: &[Field] = &[
@@ -48,6 +49,7 @@ pub const FIELDS: &[Field] = &[
     EARLY,
     LATE,
     TARDINESS,
+    ASSIGN,
 ];
 
 /// Where each field is.
@@ -135,7 +137,8 @@ fn site(reader: &mut Reader, columns: &Columns, row: &Row, is_depot: bool) -> Si
     let [early, late, tardiness] = [EARLY, LATE, TARDINESS].map(|field| reader.amount(row, columns.of(field)));
     let share = reader.share(row, columns.of(ALLOWANCE)).map(Allowance::OfWindow);
     let allowance = share.or_else(|| reader.duration(row, columns.of(ALLOWANCE)).map(Allowance::Time));
-    site.own = OwnTerms { quote: reader.duration(row, columns.of(QUOTE)), allowance, early, late, tardiness };
+    let assign = reader.duration(row, columns.of(ASSIGN));
+    site.own = OwnTerms { quote: reader.duration(row, columns.of(QUOTE)), allowance, early, late, tardiness, assign };
     if is_depot && site.demand != Load::default() {
         reader.fault(row, "a depot can have no demand");
         reader.help("the first row is the depot, unless `depot` names another");

@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Plan, Problem, Simulation, Totals, plan_totals, violations};
+use super::{Assignment, Bound, Plan, Problem, Simulation, Totals, plan_totals, violations};
 
 /// A plan with its true totals and the limits that it breaks.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -17,10 +17,6 @@ impl Solution {
     /// Prices and audits `plan`.
     pub fn new(problem: &Problem, plan: Plan) -> Self {
         Self { totals: plan_totals(problem, &plan), violations: violations(problem, &plan), plan }
-    }
-
-    pub fn is_feasible(&self) -> bool {
-        self.violations.is_empty()
     }
 }
 
@@ -53,12 +49,15 @@ pub struct Findings {
     /// The best contribution of a search, by iteration.
     pub convergence: Vec<(u64, f64)>,
     pub simulation: Option<Simulation>,
+    pub bound: Option<Bound>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Case {
     pub problem: Problem,
     pub solution: Option<Solution>,
+    /// In place of a solution, after `assign`.
+    pub assignment: Option<Assignment>,
     pub findings: Findings,
     /// Whether a limit in seconds had a say in it, so that another run may give another result.
     pub timed_by_clock: bool,
@@ -66,7 +65,7 @@ pub struct Case {
 
 impl Case {
     pub fn new(problem: Problem) -> Self {
-        Self { problem, solution: None, findings: Findings::default(), timed_by_clock: false }
+        Self { problem, solution: None, assignment: None, findings: Findings::default(), timed_by_clock: false }
     }
 
     /// The same problem with another plan.
@@ -83,15 +82,34 @@ impl Case {
     }
 
     pub fn totals(&self) -> Option<Totals> {
-        self.solution.as_ref().map(|solution| solution.totals)
+        self.solution
+            .as_ref()
+            .map(|solution| solution.totals)
+            .or(self.assignment.as_ref().map(|assignment| assignment.totals))
     }
 
     /// `None` when there is no plan.
     pub fn feasible(&self) -> Option<bool> {
-        self.solution.as_ref().map(Solution::is_feasible)
+        self.totals().map(|_| self.violations().is_empty())
     }
 
     pub fn violations(&self) -> &[String] {
-        self.solution.as_ref().map_or(&[], |solution| &solution.violations)
+        let assigned = self.assignment.as_ref().map(|assignment| &assignment.violations);
+        self.solution.as_ref().map(|solution| &solution.violations).or(assigned).map_or(&[], Vec::as_slice)
+    }
+
+    /// Each day of an assignment as a case of its own, with its name.
+    pub fn days(&self) -> impl Iterator<Item = (&str, Self)> {
+        let days = self
+            .assignment
+            .iter()
+            .flat_map(|assignment| assignment.days.iter().map(|day| (&assignment.windows, day)))
+            .enumerate();
+        days.map(|(index, (windows, day))| {
+            (
+                self.problem.scenarios[index].name.as_str(),
+                Self { solution: Some(day.clone()), ..Self::new(self.problem.on_day(index, windows)) },
+            )
+        })
     }
 }

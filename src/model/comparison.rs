@@ -35,6 +35,13 @@ pub struct Comparison {
     pub reference: Vec<Reference>,
 }
 
+impl Comparison {
+    /// Whether it differs from run to run.
+    pub fn has_run_times(&self) -> bool {
+        self.groups.iter().flat_map(|group| &group.means).any(|mean| mean.metric.is_run_time())
+    }
+}
+
 /// The cases that have one value of the label.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Group {

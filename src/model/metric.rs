@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Case, Totals};
+use super::{Case, Outcome, Totals};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
@@ -28,6 +28,20 @@ pub enum Metric {
     OnTimePercent,
     /// After `simulate`: the mean cost of a run.
     SimulatedCost,
+    /// After `assign`: no expected cost is lower.
+    Bound,
+    /// After `assign`: how far the bound is below the cost, as a percentage of the cost.
+    GapPercent,
+    /// After `assign`: the mean cost on fresh days.
+    FreshCost,
+    /// After column generation: the routes that it made.
+    Columns,
+    /// For `compare` alone: how long the case's last stage took to compute. Such a comparison stays out of `results.json`.
+    Seconds,
+    /// The part of that which column generation spent in its LP.
+    LpSeconds,
+    /// And in pricing.
+    PricingSeconds,
 }
 
 impl Metric {
@@ -37,6 +51,15 @@ impl Metric {
             Self::PenaltyRatio => case.totals().map(|totals| totals.penalty_ratio()),
             Self::OnTimePercent => case.findings.simulation.as_ref().map(|found| 100.0 * found.on_time),
             Self::SimulatedCost => case.findings.simulation.as_ref().map(|found| found.cost_mean),
+            Self::Bound => case.findings.bound.map(|bound| bound.value),
+            Self::GapPercent => case
+                .findings
+                .bound
+                .zip(case.totals())
+                .map(|(bound, totals)| 100.0 * (totals.cost - bound.value) / totals.cost.max(f64::MIN_POSITIVE)),
+            Self::FreshCost => Some(case.assignment.as_ref()?.fresh?.cost),
+            Self::Columns => case.findings.bound?.columns.map(|count| count as f64),
+            Self::Seconds | Self::LpSeconds | Self::PricingSeconds => None,
             // The totals come first, in the order of their fields.
             total => case.totals().map(|totals| totals.values()[total as usize]),
         }
@@ -48,12 +71,39 @@ impl Metric {
             Self::PenaltyRatio => "penalty_ratio",
             Self::OnTimePercent => "on_time_percent",
             Self::SimulatedCost => "simulated_cost",
+            Self::Bound => "bound",
+            Self::GapPercent => "gap_percent",
+            Self::FreshCost => "fresh_cost",
+            Self::Columns => "columns",
+            Self::Seconds => "seconds",
+            Self::LpSeconds => "lp_seconds",
+            Self::PricingSeconds => "pricing_seconds",
             total => Totals::NAMES[total as usize],
         }
     }
 
     pub fn more_is_better(self) -> bool {
-        matches!(self, Self::Contribution | Self::Revenue | Self::OnTimePercent)
+        matches!(self, Self::Contribution | Self::Revenue | Self::OnTimePercent | Self::Bound)
+    }
+
+    /// As [`Self::of`], with the run times too, which are no part of a case.
+    pub fn of_outcome(self, outcome: &Outcome) -> Option<f64> {
+        let remarks = &outcome.trail.iter().rfind(|step| step.kind != "best")?.remarks;
+        let part = |name: &str| remarks.timings.iter().find(|(part, _)| part == name).map(|&(_, seconds)| seconds);
+        match self {
+            Self::Seconds => Some(remarks.seconds),
+            Self::LpSeconds => part("lp"),
+            Self::PricingSeconds => part("pricing"),
+            _ => self.of(&outcome.case),
+        }
+    }
+
+    pub fn is_run_time(self) -> bool {
+        matches!(self, Self::Seconds | Self::LpSeconds | Self::PricingSeconds)
+    }
+
+    pub fn is_from_assign(self) -> bool {
+        matches!(self, Self::Bound | Self::GapPercent | Self::FreshCost | Self::Columns)
     }
 
     pub fn is_simulated(self) -> bool {

@@ -4,6 +4,7 @@ mod audit;
 mod case;
 mod comparison;
 mod cost;
+mod draws;
 mod fleet;
 mod load;
 mod metric;
@@ -15,8 +16,10 @@ mod problem;
 mod reach;
 #[cfg(test)]
 pub mod samples;
+mod scenario;
 mod simulation;
 mod site;
+mod term;
 mod timing;
 
 pub use audit::*;
@@ -32,6 +35,8 @@ pub use outcome::*;
 pub use plan::*;
 pub use problem::*;
 pub use reach::*;
+pub use scenario::*;
 pub use simulation::*;
 pub use site::*;
+pub use term::*;
 pub use timing::*;

@@ -6,6 +6,7 @@ use indexmap::IndexMap;
 use serde_json::Value;
 
 use super::{Case, Totals};
+use crate::control::Remarks;
 
 /// What tells one case from another, in the order in which the stages set it.
 pub type Labels = IndexMap<String, Value>;
@@ -72,6 +73,8 @@ pub struct Step {
     /// The totals after it, if there was a plan.
     pub totals: Option<Totals>,
     pub feasible: Option<bool>,
+    /// From when it was computed.
+    pub remarks: Remarks,
 }
 
 #[derive(Clone, Debug)]

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Allowance, Load, NEVER, Network, Rates, Site, VehicleType, Visit, Window, clock, short};
+use super::{Allowance, Load, NEVER, Network, Rates, Scenario, Site, VehicleType, Visit, Window, clock, short};
 
 /// The most customers in one problem.
 pub const MOST_CUSTOMERS: usize = 50_000;
@@ -48,6 +48,7 @@ pub struct Problem {
     /// The names of the dimensions of a [`Load`] that are in use.
     pub dimensions: Vec<String>,
     pub disruptions: Option<Disruptions>,
+    pub scenarios: Vec<Scenario>,
     /// Whether times are minutes after midnight, to be shown as clock times.
     pub clock: bool,
     /// The day of that midnight, in days since 1970, if the input had dates.
@@ -69,6 +70,7 @@ impl Problem {
             rates: Rates::default(),
             dimensions: vec!["demand".into()],
             disruptions: None,
+            scenarios: Vec::new(),
             clock: false,
             first_day: None,
         }
@@ -109,6 +111,7 @@ impl Problem {
             fleet: self.fleet.clone(),
             dimensions: self.dimensions.clone(),
             disruptions: self.disruptions.clone(),
+            scenarios: self.scenarios.clone(),
             ..*self
         }
     }

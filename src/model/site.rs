@@ -72,6 +72,8 @@ pub struct OwnTerms {
     pub early: Option<f64>,
     pub late: Option<f64>,
     pub tardiness: Option<f64>,
+    /// The width of its assigned window.
+    pub assign: Option<f64>,
 }
 
 /// A depot or a customer.
@@ -84,6 +86,8 @@ pub struct Site {
     /// `[x, y]`, or `[longitude, latitude]` on a [`super::Geometry::Sphere`].
     pub position: Option<[f64; 2]>,
     pub demand: Load,
+    /// Its demand in each of the problem's scenarios. `None`: no visit on that day.
+    pub demands: Vec<Option<f64>>,
     pub service: f64,
     /// At least one. A depot has exactly one: its opening hours.
     pub offers: Vec<Offer>,
@@ -105,6 +109,7 @@ impl Site {
             row: 0,
             position,
             demand: Load::default(),
+            demands: Vec::new(),
             service: 0.0,
             offers: vec![Offer::free(window)],
             flex: None,
@@ -120,6 +125,11 @@ impl Site {
         let order =
             |a: &Offer, b: &Offer| a.window.width().total_cmp(&b.window.width()).then(b.price.total_cmp(&a.price));
         (0..self.offers.len()).min_by(|&a, &b| order(&self.offers[a], &self.offers[b])).unwrap_or(0)
+    }
+
+    /// Its mean demand over the scenarios in which it is visited.
+    pub fn usual_demand(&self) -> f64 {
+        self.demands.iter().flatten().sum::<f64>() / self.demands.iter().flatten().count().max(1) as f64
     }
 
     pub fn top_price(&self) -> f64 {

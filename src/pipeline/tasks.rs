@@ -154,8 +154,10 @@ impl<'a> Planner<'a> {
         for (index, variant) in variants.iter().enumerate() {
             for &flow in &flows {
                 let mut check = Check { flow, labels: input.map(|_| (&settled[..], &chosen[..])), ..Check::default() };
-                // A simulation holds only for the very plan and terms that it drove.
-                check.flow.simulated &= !matches!(variant.stage.role(), Role::Transform(_));
+                // A simulation or a bound holds only for the very plan and terms that it was made for.
+                if let Role::Transform(_) = variant.stage.role() {
+                    (check.flow.simulated, check.flow.bounded) = (false, false);
+                }
                 variant.stage.check(&mut check);
                 after.insert((index, flow), check.flow);
                 for (setting, fault) in check.faults {

@@ -19,6 +19,7 @@ fn planned(problem: &Problem, tours: &[Tour]) -> Case {
 /// The last of `stages`, which is each a kind and the case after it.
 fn outcome(instance: &str, stages: &[(&'static str, Case)]) -> Outcome {
     let step = |(kind, case): &(&'static str, Case)| Step {
+        remarks: Default::default(),
         stage: (*kind).into(),
         kind,
         settings: Arc::new(json!({"note": instance, "unset": null})),

@@ -1,6 +1,7 @@
 //! Ways to make and improve plans.
 
 mod arcs;
+pub mod assign;
 #[cfg(test)]
 pub mod brute;
 mod carry;

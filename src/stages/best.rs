@@ -30,6 +30,9 @@ impl Stage for Best {
 
     fn check(&self, check: &mut Check) {
         check.needs_figures("best", "by", self.by.as_slice());
+        if self.by.as_slice().iter().any(|metric| metric.is_run_time()) {
+            check.fault("by", Fault::new("`best` cannot go by run time, which differs from run to run"));
+        }
         check.known_labels("per", self.per());
         let chosen = check.labels.map_or(&[][..], |(_, chosen)| chosen);
         let source = |name: &str| if name == "family" { "instance" } else { name }.to_owned();

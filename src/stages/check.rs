@@ -9,6 +9,11 @@ use crate::model::{DERIVED_LABELS, Metric};
 pub struct Flow {
     pub routes: bool,
     pub disruptions: bool,
+    /// Whether they may have scenarios. Some files come with theirs.
+    pub scenarios: bool,
+    /// Whether `assign` gave them windows and routes for each day, and whether it gave a bound.
+    pub assigned: bool,
+    pub bounded: bool,
     /// Whether the last stage that made the case was `simulate`.
     pub simulated: bool,
 }
@@ -16,11 +21,18 @@ pub struct Flow {
 impl Flow {
     /// What to assume below a stage that is at fault, so that it causes no further messages.
     pub fn after_a_fault(self, may_solve: bool) -> Self {
-        Self { routes: self.routes || may_solve, disruptions: true, simulated: true }
+        Self {
+            routes: self.routes || may_solve,
+            disruptions: true,
+            simulated: true,
+            scenarios: true,
+            assigned: self.assigned || may_solve,
+            bounded: true,
+        }
     }
 
     pub fn new_plan(&mut self) {
-        self.routes = true;
+        (self.routes, self.assigned) = (true, false);
     }
 }
 
@@ -81,7 +93,17 @@ impl Check<'_> {
         if metrics.is_empty() {
             self.fault(setting, Fault::new(format!("`{setting}` names no figure")));
         }
-        self.needs_routes(stage);
+        if !self.flow.assigned && metrics.iter().any(|metric| !metric.is_from_assign() && !metric.is_run_time()) {
+            self.needs_routes(stage);
+        }
+        for metric in metrics.iter().filter(|metric| metric.is_from_assign()) {
+            if !self.flow.bounded {
+                self.fault(
+                    setting,
+                    Fault::new(format!("`{}` needs `assign` as the last stage that changes the case", metric.name())),
+                );
+            }
+        }
         for metric in metrics.iter().filter(|metric| metric.is_simulated()) {
             if !self.flow.simulated {
                 self.fault(
@@ -96,7 +118,12 @@ impl Check<'_> {
     }
 
     pub fn needs_routes(&mut self, stage: &str) {
-        if !self.flow.routes {
+        if self.flow.assigned && !self.flow.routes {
+            self.fault(
+                "use",
+                Fault::new(format!("`{stage}` needs one day's routes, and `assign` gives routes for each scenario")),
+            );
+        } else if !self.flow.routes {
             let fault = Fault::new(format!("`{stage}` needs routes, and no stage before it makes any"));
             self.fault("use", fault.help("put `construct` or `routes` before it"));
         }

@@ -90,8 +90,19 @@ impl Comparer for Compare {
     fn labels_read(&self, outcomes: &[&Outcome]) -> String {
         let reads_stage =
             self.reference.is_some() || self.by.iter().chain(self.within.as_slice()).any(|name| name == "stage");
+        let run_times = |outcome: &Outcome| {
+            self.metric
+                .as_slice()
+                .iter()
+                .filter(|metric| metric.is_run_time())
+                .map(|metric| metric.of_outcome(outcome))
+                .collect::<Vec<_>>()
+        };
         let one = |outcome: &&Outcome| {
-            format!("{:?}", (&outcome.labels, &outcome.chosen, reads_stage.then(|| outcome.stage())))
+            format!(
+                "{:?}",
+                (&outcome.labels, &outcome.chosen, reads_stage.then(|| outcome.stage()), run_times(outcome))
+            )
         };
         outcomes.iter().map(one).collect()
     }

@@ -7,7 +7,7 @@ use crate::control::Control;
 use crate::engine::Files;
 use crate::fault::Result;
 use crate::formats::Input;
-use crate::model::{Case, Problem};
+use crate::model::{Assignment, Case, Problem};
 use crate::solve::carry_over;
 
 pub struct Context<'a> {
@@ -35,8 +35,16 @@ impl Context<'_> {
 
 /// `case` after `change` to its problem. The routes stay, and are timed and priced again.
 pub fn with_terms(case: &Case, change: impl FnOnce(&mut Problem) -> Result<()>) -> Result<Case> {
-    let mut changed = Case { solution: None, findings: Default::default(), ..case.clone() };
+    let mut changed = Case { solution: None, assignment: None, findings: Default::default(), ..case.clone() };
     change(&mut changed.problem)?;
+    if let Some(assignment) = &case.assignment {
+        let (after, windows) = (&changed.problem, &assignment.windows[..changed.problem.sites.len()]);
+        let days = case
+            .days()
+            .enumerate()
+            .filter_map(|(index, (_, day))| Some(carry_over(&day.problem, day.plan()?, &after.on_day(index, windows))));
+        changed.assignment = Some(Assignment::new(after, windows.to_vec(), days.collect()));
+    }
     Ok(match case.plan() {
         Some(plan) => changed.with_plan(carry_over(&case.problem, plan, &changed.problem)),
         None => changed,

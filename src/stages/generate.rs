@@ -32,7 +32,7 @@ enum Recipe {
     /// Half scattered and half in clusters.
     Mixed,
     /// Spliet and Gabor's shops: a square of side 5 in hours of travel, demands around 5, a capacity of 30, and
-    /// opening hours of 10 to 16, 9 to 18 or 7 to 21.
+    /// opening hours of 10 to 16, 9 to 18 or 7 to 21. `scenarios` then draws their days as the paper does.
     Retail,
 }
 

@@ -55,7 +55,7 @@ pub trait Selector {
 
 /// Draws conclusions from all of its cases, and passes the cases on.
 pub trait Comparer {
-    /// All that it reads of the cases' labels, for the cache key.
+    /// All that it reads of the cases beside their content, such as labels, for the cache key.
     fn labels_read(&self, outcomes: &[&Outcome]) -> String;
 
     fn compare(&self, outcomes: &[&Outcome], context: &Context) -> Result<Vec<Comparison>>;

@@ -69,6 +69,7 @@ impl Stage for Load {
     }
 
     fn check(&self, check: &mut Check) {
+        check.flow.scenarios = true;
         match self.distances {
             Some(_) => check.unused(&["rounding"], "the `distances` are taken as they are"),
             None => check.unused(&["distance_unit"], "there are no `distances`"),

@@ -1,6 +1,7 @@
 //! One file for each kind of stage. Its settings type gives the parsing, the schema, the help and the cache key.
 
 mod adjust;
+mod assign;
 mod best;
 mod check;
 mod compare;
@@ -19,6 +20,7 @@ mod optimize;
 mod quote;
 mod report;
 mod routes;
+mod scenarios;
 mod schedule;
 mod simulate;
 mod solving;
@@ -44,11 +46,13 @@ pub const KINDS: &[Kind] = &[
     Kind::of::<flex::Flex>("flex"),
     Kind::of::<quote::Quote>("quote"),
     Kind::of::<disruptions::Disruptions>("disruptions"),
+    Kind::of::<scenarios::Scenarios>("scenarios"),
     Kind::of::<construct::Construct>("construct"),
     Kind::of::<routes::Routes>("routes"),
     Kind::of::<tabu::Tabu>("tabu"),
     Kind::of::<optimize::Optimize>("optimize"),
     Kind::of::<schedule::Schedule>("schedule"),
+    Kind::of::<assign::Assign>("assign"),
     Kind::of::<simulate::Simulate>("simulate"),
     Kind::of::<best::Best>("best"),
     Kind::of::<compare::Compare>("compare"),
@@ -59,7 +63,7 @@ pub const KINDS: &[Kind] = &[
 /// The kinds that take no input.
 pub const SOURCES: [&str; 2] = ["load", "generate"];
 /// The kinds that give routes to a case that has none.
-pub const PLANNERS: [&str; 3] = ["construct", "routes", "optimize"];
+pub const PLANNERS: [&str; 4] = ["construct", "routes", "optimize", "assign"];
 
 pub fn kind(name: &str) -> Option<&'static Kind> {
     KINDS.iter().find(|kind| kind.name == name)

@@ -2,7 +2,7 @@
 
 use crate::control::Control;
 use crate::fault::{Error, Fault, Result, listed};
-use crate::model::{Case, Plan, Problem, Site, unservable};
+use crate::model::{Case, Plan, Problem, Site, Term, unservable};
 
 /// Warns of each column of the stops table that no stage has put to use.
 pub fn warn_of_idle_terms(problem: &Problem, control: &Control) {
@@ -14,6 +14,9 @@ pub fn warn_of_idle_terms(problem: &Problem, control: &Control) {
         ("late_rate", "flex", any(&|site| site.own.late.is_some()) && !any(&|site| site.flex.is_some())),
         ("tardiness_rate", "disruptions", any(&|site| site.own.tardiness.is_some()) && problem.disruptions.is_none()),
     ];
+    if !problem.scenarios.is_empty() || any(&|site| site.own.assign.is_some()) {
+        control.warn("scenarios and `assign_width` are for `assign`; this stage plans one day, with each customer's usual demand");
+    }
     for (column, stage, _) in columns.into_iter().filter(|(_, _, is_idle)| *is_idle) {
         control.warn(format!("the column `{column}` has no effect without a `{stage}` stage before this one"));
     }
@@ -49,6 +52,12 @@ pub fn ensure_capacity(problem: &Problem) -> Result<()> {
     Ok(())
 }
 
+/// Fails with the name of each of `terms` that the problem has, since `method` cannot honour those.
+pub fn refuse(problem: &Problem, method: &str, terms: &[Term], remedy: &str) -> Result<()> {
+    let fault = |term: &Term| Fault::new(format!("{method} cannot honour {}", term.name())).help(remedy);
+    Error::unless_none(terms.iter().filter(|term| term.is_in(problem)).map(fault).collect())
+}
+
 pub fn plan_of(case: &Case) -> Result<&Plan> {
     case.plan().ok_or_else(|| Error::input("the case has no routes"))
 }
@@ -57,8 +66,12 @@ pub fn plan_of(case: &Case) -> Result<&Plan> {
 pub fn solved(case: &Case, plan: Plan) -> Result<Case> {
     let mut solved = case.with_plan(plan);
     solved.findings.scheduled = true;
-    match solved.violations() {
-        [] => Ok(solved),
+    audited(solved)
+}
+
+pub fn audited(case: Case) -> Result<Case> {
+    match case.violations() {
+        [] => Ok(case),
         found => Err(Error::failed(format!("the plan does not pass the audit: {}", listed(found, 5)))),
     }
 }

@@ -1,5 +1,6 @@
 //! VRPLIB, the format of CVRPLIB and PyVRP. Whatever keyword is not honoured here is refused by name.
 
+mod days;
 mod document;
 mod fleet;
 mod weights;
@@ -46,6 +47,8 @@ pub fn read(input: Input, text: &str) -> Result<Problem> {
             .fault(format!("DIMENSION is {size}, and a problem has from 1 to {MOST_CUSTOMERS} customers"))
             .into());
     }
+    let days = document.specification("NUM_DAYS");
+    let size = size - usize::from(days.is_some());
     let first = usize::from(!document.counts_from_zero());
     let names: Vec<String> = (first..first + size).map(|node| node.to_string()).collect();
     let (ids, sites) = (
@@ -59,13 +62,25 @@ pub fn read(input: Input, text: &str) -> Result<Problem> {
         nodes.faults.push(kind.line.fault_at(kind.value, format!("slotwise cannot honour the TYPE {}", kind.value)));
     }
     let network = nodes.network();
-    let depots = nodes.depots();
-    nodes.customers(&depots);
+    if days.is_some() && network.distances.is_some() {
+        nodes.faults.push(input.fault("a file with NUM_DAYS has coordinates, not a matrix"));
+    }
+    let scenarios = days.and_then(|days| days::read(&mut nodes, &days).map_err(|fault| nodes.faults.push(fault)).ok());
+    let depots = if days.is_some() { vec![0] } else { nodes.depots() };
+    if days.is_some() {
+        Error::unless_none(std::mem::take(&mut nodes.faults))?;
+    } else {
+        nodes.customers(&depots);
+    }
     let one_tour = kind.is_some_and(|kind| kind.value.to_uppercase().contains("TSP"));
     let fleet = fleet::read(&mut nodes, &depots, one_tour);
     nodes.faults.extend(nodes.document.finish());
     Error::unless_none(nodes.faults)?;
-    Ok(Problem { fleet, ..Problem::with_depots(nodes.sites, &depots, network) })
+    Ok(Problem {
+        fleet,
+        scenarios: scenarios.unwrap_or_default(),
+        ..Problem::with_depots(nodes.sites, &depots, network)
+    })
 }
 
 impl<'a> Nodes<'a> {

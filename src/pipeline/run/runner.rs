@@ -229,6 +229,7 @@ impl<'a> Runner<'a> {
             settings: variant.settings.clone(),
             totals: case.totals(),
             feasible: case.feasible(),
+            remarks: attempt.remarks.clone(),
         };
         let mut outcome = match input {
             Some(input) => Outcome { case, ..relabelled(input, attempt.labels) },
@@ -281,7 +282,9 @@ impl<'a> Runner<'a> {
                     title(&attempt.stage.id, attempt.labels),
                     attempt.control.clone(),
                 );
-                let (result, remarks, written) = make(&key, &|| attempt.control.remarks())?;
+                let began = Instant::now();
+                let (result, remarks, written) =
+                    make(&key, &|| Remarks { seconds: began.elapsed().as_secs_f64(), ..attempt.control.remarks() })?;
                 if let Err(cause) = written {
                     locked(&self.ledger).cache_fault = Some(cause.to_string());
                 }

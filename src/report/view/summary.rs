@@ -39,7 +39,7 @@ impl Summary {
         };
         let mut sentences =
             vec![format!("The plan serves {whom} with {} {outcome}.", count(solution.plan.routes.len(), "vehicle"))];
-        if !solution.is_feasible() {
+        if !solution.violations.is_empty() {
             sentences.push(format!(
                 "It breaks {}, so it cannot be driven as it stands.",
                 count(solution.violations.len(), "limit")

@@ -22,8 +22,13 @@ mod whole;
 
 use std::time::Instant;
 
-use self::ground::{Ground, NEIGHBOURS};
+pub(super) use self::anneal::Cooling;
+pub(super) use self::excerpt::{Excerpt, Spell};
+use self::ground::Ground;
+pub(super) use self::ground::NEIGHBOURS;
 pub use self::pace::Budget;
+pub(super) use self::pace::Pace;
+pub(super) use self::state::Dice;
 use super::pricer::Pricer;
 use super::schedule::cheapest_times;
 use super::tables::Tables;

@@ -158,11 +158,6 @@ impl<'a> State<'a> {
     }
 
     #[inline]
-    pub fn is_touched(&self, lane: usize) -> bool {
-        self.is_touched[lane]
-    }
-
-    #[inline]
     pub fn may_open(&self, vehicle: usize) -> bool {
         self.spare[vehicle] > 0 && self.routes < self.most_routes
     }

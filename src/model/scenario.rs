@@ -1,0 +1,105 @@
+//! Days with different demands, and windows that are fixed before it is known which day comes.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::{Load, Offer, Plan, Problem, Solution, TOLERANCE, Totals, Window};
+
+/// The most days in a problem.
+pub const MOST_SCENARIOS: usize = 1000;
+
+/// One possible day. Its demands are in [`super::Site::demands`].
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Scenario {
+    pub name: String,
+    /// 0 for a fresh day: one that windows are tried on, and not fitted to. Those come last.
+    pub probability: f64,
+}
+
+/// What assigned windows cost on days that they were not fitted to.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct FreshDays {
+    /// The number of days that both means are over.
+    pub days: usize,
+    /// The mean cost with these windows.
+    pub cost: f64,
+    /// The mean cost with the windows of `method: average`.
+    pub average_cost: f64,
+    /// The number of other days, on which no routes were found for one of the two.
+    pub unserved_days: usize,
+}
+
+/// No expected cost is lower than `value`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Bound {
+    pub value: f64,
+    /// Whether the plan's cost has met it.
+    pub proven: bool,
+    /// The routes that column generation made.
+    pub columns: Option<usize>,
+}
+
+/// One window for each customer, and routes for each day that keep them.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Assignment {
+    /// By site.
+    pub windows: Vec<Window>,
+    /// One for each scenario that is not fresh, under [`Problem::on_day`].
+    pub days: Vec<Solution>,
+    /// Expectations over the days.
+    pub totals: Totals,
+    pub violations: Vec<String>,
+    /// The expected cost of `method: average`, if that found a plan.
+    pub average_cost: Option<f64>,
+    pub fresh: Option<FreshDays>,
+}
+
+impl Assignment {
+    /// Prices and audits a plan for each day.
+    pub fn new(problem: &Problem, windows: Vec<Window>, plans: Vec<Plan>) -> Self {
+        let days: Vec<Solution> = plans
+            .into_iter()
+            .enumerate()
+            .map(|(day, plan)| Solution::new(&problem.on_day(day, &windows), plan))
+            .collect();
+        let (mut totals, mut violations) = (Totals::default(), Vec::new());
+        for (site, window) in problem.sites.iter().zip(&windows).skip(problem.depots) {
+            let inside = |offer: &Offer| {
+                window.open >= offer.window.open - TOLERANCE && window.close <= offer.window.close + TOLERANCE
+            };
+            violations.extend(
+                (!site.offers.iter().any(inside))
+                    .then(|| format!("customer {} is assigned a window outside its hours", site.id)),
+            );
+        }
+        for (day, scenario) in days.iter().zip(&problem.scenarios) {
+            totals.add(day.totals, scenario.probability);
+            violations.extend(day.violations.iter().map(|what| format!("{}: {what}", scenario.name)));
+        }
+        Self { windows, days, totals, violations, average_cost: None, fresh: None }
+    }
+}
+
+impl Problem {
+    /// The number of scenarios that are not fresh.
+    pub fn fitted_days(&self) -> usize {
+        self.scenarios.iter().take_while(|scenario| scenario.probability > 0.0).count()
+    }
+
+    /// The customers that get a visit on a day.
+    pub fn visited(&self, day: usize) -> Vec<usize> {
+        self.customers().filter(|&site| self.sites[site].demands[day].is_some()).collect()
+    }
+
+    /// The problem of one day under assigned windows. Sites keep their indices: one without a visit may be left out for nothing.
+    pub fn on_day(&self, day: usize, windows: &[Window]) -> Self {
+        let mut problem = self.clone();
+        problem.scenarios.clear();
+        for (site, &window) in problem.sites.iter_mut().zip(windows).skip(self.depots) {
+            let demand = std::mem::take(&mut site.demands)[day];
+            site.offers = vec![Offer { window, price: demand.map_or(0.0, |_| site.offers[0].price) }];
+            (site.demand, site.decline) = (Load::of(demand.unwrap_or(0.0)), demand.map_or(Some(0.0), |_| site.decline));
+        }
+        problem
+    }
+}

@@ -1,0 +1,52 @@
+//! The parts of the model that some methods cannot honour, each with the name by which they refuse it.
+
+use super::{NEVER, Problem};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Term {
+    Offers,
+    Flex,
+    Quotes,
+    Disruptions,
+    TimeCost,
+    Overtime,
+    RouteLimits,
+    VehicleTypes,
+    Dimensions,
+    OptionalCustomers,
+}
+
+impl Term {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Offers => "several offers for one customer (`tariff`, `offers`)",
+            Self::Flex => "flexible windows (`flex`)",
+            Self::Quotes => "quoted windows (`quote`)",
+            Self::Disruptions => "`disruptions`",
+            Self::TimeCost => "a cost of time (`per_time`)",
+            Self::Overtime => "`overtime`",
+            Self::RouteLimits => "limits on a route (`max_duration`, `max_distance`, `max_stops`)",
+            Self::VehicleTypes => "several vehicle types or depots",
+            Self::Dimensions => "capacity in several dimensions",
+            Self::OptionalCustomers => "optional customers",
+        }
+    }
+
+    pub fn is_in(self, problem: &Problem) -> bool {
+        let (mut sites, mut fleet) = (problem.customer_sites().iter(), problem.fleet.iter());
+        let mut rates = (0..problem.fleet.len()).map(|vehicle| problem.rates_of(vehicle));
+        match self {
+            Self::Offers => sites.any(|site| site.offers.len() > 1),
+            Self::Flex => sites.any(|site| site.flex.is_some()),
+            Self::Quotes => sites.any(|site| site.quote.is_some()),
+            Self::Disruptions => problem.disruptions.is_some(),
+            Self::TimeCost => rates.any(|rates| rates.per_time > 0.0),
+            Self::Overtime => rates.any(|rates| rates.overtime.is_some()),
+            Self::RouteLimits => fleet
+                .any(|vehicle| vehicle.max_duration.min(vehicle.max_distance) < NEVER || vehicle.max_stops.is_some()),
+            Self::VehicleTypes => problem.fleet.len() > 1,
+            Self::Dimensions => fleet.any(|vehicle| vehicle.capacity.0[1..].iter().any(|&limit| limit < NEVER)),
+            Self::OptionalCustomers => sites.any(|site| site.decline.is_some()),
+        }
+    }
+}

@@ -1,0 +1,183 @@
+//! Routes without time, that may visit a customer again but not straight away: Christofides, Mingozzi and Toth's
+//! q-routes. They bound the rest of a route in pricing and, with multipliers, the cost of a whole day.
+
+use rayon::prelude::*;
+
+use super::days::{Days, Draft};
+use crate::fault::Result;
+use crate::model::{NEVER, SLACK};
+
+/// The most steps that the capacity is cut into.
+const MOST_UNITS: f64 = 100.0;
+/// The table cells times arcs that the bound of all days may go through.
+const BOUND_WORK: usize = 1_200_000_000;
+
+/// Demands in whole units of at least 1, such that what fits a vehicle still does.
+pub struct Units {
+    pub demands: Vec<usize>,
+    pub capacity: usize,
+}
+
+impl Units {
+    pub fn new(demands: &[f64], capacity: f64) -> Self {
+        let whole = demands.iter().all(|demand| demand.fract() == 0.0);
+        let unit = if whole && capacity <= MOST_UNITS { 1.0 } else { capacity / MOST_UNITS };
+        if demands.iter().all(|&demand| demand >= unit) {
+            return Self {
+                demands: demands.iter().map(|demand| (demand / unit) as usize).collect(),
+                capacity: (capacity / unit + 1e-6) as usize,
+            };
+        }
+        // Where some demands are too small to count, visits are counted.
+        let lightest = demands.iter().copied().fold(NEVER, f64::min);
+        Self {
+            demands: vec![1; demands.len()],
+            capacity: ((capacity + SLACK) / lightest).min(demands.len() as f64) as usize,
+        }
+    }
+}
+
+/// The two cheapest ways on from a customer, which go to different next ones.
+#[derive(Clone, Copy)]
+struct Ways {
+    costs: [f64; 2],
+    nexts: [usize; 2],
+}
+
+/// For each customer and load, the cheapest way from it back to the depot, with that load its own included.
+pub struct Tails {
+    size: usize,
+    ways: Vec<Ways>,
+}
+
+impl Tails {
+    /// `arcs[i * (n + 1) + j]` is the cost from customer `i` to `j`, with the depot as `n`.
+    pub fn new(arcs: &[f64], units: &Units, two_cycles: bool) -> Self {
+        let size = units.demands.len();
+        let mut ways = vec![Ways { costs: [NEVER; 2], nexts: [size; 2] }; (units.capacity + 1) * size];
+        for load in 1..=units.capacity {
+            for (from, &own) in units.demands.iter().enumerate().filter(|&(_, &own)| own <= load) {
+                let (row, mut best) = (&arcs[from * (size + 1)..][..=size], ways[load * size + from]);
+                if own == load {
+                    best.costs[0] = row[size];
+                }
+                for (next, (onward, arc)) in ways[(load - own) * size..][..size].iter().zip(row).enumerate() {
+                    let cost = arc + onward.costs[usize::from(!two_cycles && onward.nexts[0] == from)];
+                    if cost < best.costs[1] {
+                        let first = cost < best.costs[0];
+                        best = if first {
+                            Ways { costs: [cost, best.costs[0]], nexts: [next, best.nexts[0]] }
+                        } else {
+                            Ways { costs: [best.costs[0], cost], nexts: [best.nexts[0], next] }
+                        };
+                    }
+                }
+                ways[load * size + from] = best;
+            }
+        }
+        Self { size, ways }
+    }
+
+    /// By load and customer, the cheapest way with that load or less.
+    pub fn at_most(&self) -> Vec<f64> {
+        let mut least: Vec<f64> = self.ways.iter().map(|ways| ways.costs[0]).collect();
+        (self.size..least.len()).for_each(|cell| least[cell] = least[cell].min(least[cell - self.size]));
+        least
+    }
+
+    /// Calls `visit` with each customer on the cheapest way from `first` with exactly `load`.
+    fn walk(&self, first: usize, mut load: usize, units: &Units, mut visit: impl FnMut(usize)) {
+        let (mut before, mut here) = (self.size, first);
+        while here < self.size {
+            visit(here);
+            let ways = &self.ways[load * self.size + here];
+            load -= units.demands[here];
+            (before, here) = (here, ways.nexts[usize::from(before < self.size && ways.nexts[0] == before)]);
+        }
+    }
+}
+
+/// The arcs between a day's customers, with the depot last. An arc to itself is infinite.
+pub fn day_arcs(days: &Days, day: usize) -> Vec<f64> {
+    let (vehicle, visited) = (days.vehicle(), &days.visited[day]);
+    let cost = |from: usize, to: usize| {
+        if from == to { NEVER } else { days.arc(from, to) + vehicle.rates.per_time * days.gap(from, to) }
+    };
+    let row = |&from: &usize| visited.iter().chain([&vehicle.end.first]).map(move |&to| cost(from, to));
+    visited.iter().chain([&vehicle.start.last]).flat_map(row).collect()
+}
+
+/// A bound on the expected cost that ignores all windows. `known` is a plan, to size the steps by.
+pub fn bound(days: &Days, known: Option<&Draft>) -> Result<f64> {
+    let day = |day: usize| {
+        let cost = known.map(|known| days.day_cost(day, &known.opens, &known.routes[day]));
+        Ok(days.probability(day) * day_bound(days, day, cost)?)
+    };
+    Ok((0..days.count).into_par_iter().map(day).collect::<Result<Vec<f64>>>()?.into_iter().sum())
+}
+
+/// Each visit earns a multiplier, and the cheapest q-routes that together carry the day's demand are taken. Subgradient
+/// steps then raise the multipliers of the customers that those miss.
+fn day_bound(days: &Days, day: usize, known: Option<f64>) -> Result<f64> {
+    let (arcs, size) = (day_arcs(days, day), days.visited[day].len());
+    let demands: Vec<f64> = days.visited[day].iter().map(|&site| days.demand(day, site)).collect();
+    let units = Units::new(&demands, days.vehicle().capacity.main());
+    let total: usize = units.demands.iter().sum();
+    let mut rewards = cheapest_arcs_in(&arcs, size);
+    let (mut best, mut step, mut stalled) = (rewards.iter().sum::<f64>(), 1.0, 0);
+    let mut direction = vec![0.0; size];
+    for _ in 0..(BOUND_WORK / (days.count * size * size * units.capacity).max(1)).min(200) * usize::from(size > 0) {
+        if days.is_late()? {
+            break;
+        }
+        let priced: Vec<f64> = arcs
+            .chunks(size + 1)
+            .flat_map(|row| row.iter().zip(rewards.iter().chain(&[0.0])).map(|(arc, reward)| arc - reward))
+            .collect();
+        let tails = Tails::new(&priced, &units, false);
+        let route = |load: usize| {
+            (0..size)
+                .map(|first| (priced[size * (size + 1) + first] + tails.ways[load * size + first].costs[0], first))
+                .min_by(|a, b| a.0.total_cmp(&b.0))
+        };
+        let routes: Vec<(f64, usize)> = (0..=units.capacity).filter_map(route).collect();
+        let mut plans = vec![(0.0, 0); total + 1];
+        for carried in 1..=total {
+            let last_route =
+                (1..=units.capacity.min(carried)).map(|load| (plans[carried - load].0 + routes[load].0, load));
+            plans[carried] = last_route.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((NEVER, 0));
+        }
+        let value = plans[total].0 + rewards.iter().sum::<f64>();
+        if !value.is_finite() {
+            break;
+        }
+        stalled = if value > best { 0 } else { stalled + 1 };
+        step *= if stalled % 6 == 5 { 0.7 } else { 1.0 };
+        best = best.max(value);
+        let (mut missed, mut carried) = (vec![1.0; size], total);
+        while let load @ 1.. = plans[carried].1 {
+            tails.walk(routes[load].1, load, &units, |customer| missed[customer] -= 1.0);
+            carried -= load;
+        }
+        // One route is usually taken many times over, so single steps zigzag and their running mean does not.
+        direction.iter_mut().zip(missed).for_each(|(mean, missed)| *mean = 0.8 * *mean + 0.2 * missed);
+        let length = step * 0.2 * (known.unwrap_or(1.5 * best) - best).max(0.0)
+            / direction.iter().map(|part| part * part).sum::<f64>().max(1e-9);
+        rewards.iter_mut().zip(&direction).for_each(|(reward, part)| *reward += length * part);
+    }
+    Ok(best)
+}
+
+/// The cheapest arc into each customer of a day.
+fn cheapest_arcs_in(arcs: &[f64], size: usize) -> Vec<f64> {
+    (0..size).map(|to| (0..=size).map(|from| arcs[from * (size + 1) + to]).fold(NEVER, f64::min)).collect()
+}
+
+/// A bound that takes no time: every visit is driven to.
+pub fn quick_bound(days: &Days) -> f64 {
+    (0..days.count)
+        .map(|day| {
+            days.probability(day) * cheapest_arcs_in(&day_arcs(days, day), days.visited[day].len()).iter().sum::<f64>()
+        })
+        .sum()
+}

@@ -1,0 +1,157 @@
+use std::time::Duration;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::solving::{ensure_capacity, refuse};
+use super::values::{Positive, Probability, Time, name_of};
+use super::{Check, Context, Role, Stage, Transform};
+use crate::fault::{Error, Fault, Result, listed};
+use crate::model::{Case, Problem, SLACK, Term, Window, short, unservable};
+use crate::solve::assign::{Columns, Cycles, Method, Request, assign};
+
+/// Picks one window for each customer, inside its hours, and routes for every scenario that keep those windows, at the
+/// least expected cost.
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Assign {
+    /// The width of the windows. The column `assign_width` of the stops table replaces it where it has a value.
+    width: Option<Time>,
+    /// How to find them.
+    method: Method,
+    /// For `bound` and `branch-and-price`: which routes that visit a customer twice the relaxation allows.
+    cycles: Cycles,
+    /// For `bound` and `branch-and-price`: how columns are generated.
+    columns: Columns,
+    /// For `branch-and-price`: branches on a window when more than this share of its visits fall outside it. Without
+    /// it, only on arcs.
+    window_threshold: Option<Probability>,
+    /// When to stop with the best plan and bound so far. `search` uses all of it. The result then differs from run to run.
+    #[schemars(range(max = 10_000_000))]
+    seconds: Option<Positive>,
+    /// Another seed gives another search.
+    seed: u64,
+}
+
+impl Default for Assign {
+    fn default() -> Self {
+        let (method, cycles, columns) = Default::default();
+        Self { width: None, method, cycles, columns, window_threshold: None, seconds: None, seed: 1 }
+    }
+}
+
+impl Stage for Assign {
+    fn role(&self) -> Role<'_> {
+        Role::Transform(self)
+    }
+
+    fn check(&self, check: &mut Check) {
+        if !check.flow.scenarios {
+            check.fault(
+                "use",
+                Fault::new("`assign` needs scenarios, and no stage before it gives any")
+                    .help("put `scenarios` before it"),
+            );
+        }
+        let flow = &mut check.flow;
+        (flow.routes, flow.scenarios, flow.assigned, flow.bounded) = (false, true, self.method != Method::Bound, true);
+        let reason = format!("the method `{}` does not use it", name_of(self.method));
+        match self.method {
+            Method::BranchAndPrice => {}
+            Method::Bound => check.unused(&["window_threshold", "seed"], &reason),
+            _ => check.unused(&["cycles", "columns", "window_threshold"], &reason),
+        }
+    }
+}
+
+impl Assign {
+    fn widths(&self, problem: &Problem) -> Result<Vec<f64>> {
+        let (mut widths, mut faults) = (vec![0.0; problem.depots], Vec::new());
+        for site in problem.customer_sites() {
+            let (hours, width) = (site.offers[0].window, site.own.assign.or(self.width.map(|width| width.0)));
+            let width = width.ok_or_else(|| {
+                Fault::new(format!("`assign` needs a `width`, since customer {} has none of its own", site.id))
+            })?;
+            if width > hours.width() + SLACK {
+                let [open, close] = [hours.open, hours.close].map(|time| problem.time(time));
+                faults.push(Fault::new(format!(
+                    "customer {}: the width {} is greater than its hours, {open} to {close}",
+                    site.id,
+                    short(width)
+                )));
+            }
+            widths.push(width.min(hours.width()));
+        }
+        Error::unless_none(faults).map(|()| widths)
+    }
+}
+
+/// Names each customer that cannot be served on some day, and each day that is too much for the fleet.
+fn ensure_days(problem: &Problem) -> Result<()> {
+    let hours: Vec<Window> = problem.sites.iter().map(|site| site.offers[0].window).collect();
+    let days: Vec<(&String, Problem)> = (0..problem.fitted_days())
+        .map(|day| (&problem.scenarios[day].name, problem.on_day(day, &hours).with_only(&problem.visited(day))))
+        .collect();
+    let mut obstacles: indexmap::IndexMap<String, Vec<&String>> = indexmap::IndexMap::new();
+    for (name, day) in &days {
+        unservable(day).into_iter().for_each(|(site, reason)| {
+            obstacles.entry(format!("{}: {reason}", day.sites[site].id)).or_default().push(name)
+        });
+    }
+    let fault = |(what, names): (String, Vec<&String>)| {
+        Fault::new(format!("on {}, no vehicle can serve customer {what}", listed(names, 3)))
+    };
+    Error::unless_none(obstacles.into_iter().map(fault).collect())?;
+    days.iter().try_for_each(|(name, day)| {
+        ensure_capacity(day).map_err(|error| {
+            Error::failed(format!("on {name}, {}", listed(error.faults().iter().map(|fault| &fault.message), 1)))
+        })
+    })
+}
+
+impl Transform for Assign {
+    fn apply(&self, case: &Case, context: &Context) -> Result<Case> {
+        let (problem, name) = (&case.problem, format!("`assign` with `method: {}`", name_of(self.method)));
+        if problem.scenarios.is_empty() {
+            return Err(Fault::new("`assign` needs scenarios, and the problem has none")
+                .help("put `scenarios` before it")
+                .into());
+        }
+        let beyond_all = [
+            Term::Offers,
+            Term::Flex,
+            Term::Quotes,
+            Term::Disruptions,
+            Term::VehicleTypes,
+            Term::Dimensions,
+            Term::OptionalCustomers,
+        ];
+        refuse(
+            problem,
+            "`assign`",
+            &beyond_all,
+            "leave that out before `assign`, or plan single days with `optimize`",
+        )?;
+        if !matches!(self.method, Method::Search | Method::Average) {
+            refuse(problem, &name, &[Term::TimeCost, Term::Overtime, Term::RouteLimits], "use `method: search`")?;
+        }
+        let widths = self.widths(problem)?;
+        ensure_days(problem)?;
+        let request = Request {
+            method: self.method,
+            cycles: self.cycles,
+            columns: self.columns,
+            window_threshold: self.window_threshold.map(|threshold| threshold.0),
+            time: self.seconds.map(|seconds| Duration::from_secs_f64(seconds.0)),
+            seed: self.seed,
+        };
+        let (assignment, bound) = assign(problem, &widths, &request, context.control)?;
+        let mut assigned = Case {
+            assignment,
+            timed_by_clock: case.timed_by_clock || self.seconds.is_some(),
+            ..Case::new(problem.clone())
+        };
+        assigned.findings.bound = Some(bound);
+        super::solving::audited(assigned)
+    }
+}
