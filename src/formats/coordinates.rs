@@ -29,11 +29,11 @@ impl Coordinates {
                     .into());
             }
             _ => {
-                return Err(reader
-                    .header_fault(
-                        "the stops need the columns `x` and `y`, or `lat` and `lon`, or else a `distances` matrix",
-                    )
-                    .into());
+                let message =
+                    "the stops need the columns `x` and `y`, or `lat` and `lon`, or else a `distances` matrix";
+                let mut fault = reader.header_fault(message);
+                fault.help.get_or_insert_default().push_str("; `columns` in `load` maps other titles");
+                return Err(fault.into());
             }
         };
         Ok(Self { geometry, columns: found, optional: has_matrix })
@@ -44,8 +44,8 @@ impl Coordinates {
             return None;
         }
         let [x, y] = self.columns.map(|column| {
-            reader.filled(row, column);
-            reader.number(row, column)
+            let column = reader.filled(row, column);
+            if self.geometry == Geometry::Sphere { reader.degrees(row, column) } else { reader.number(row, column) }
         });
         Some([x?, y?])
     }

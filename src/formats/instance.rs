@@ -51,10 +51,10 @@ pub fn read_instance(input: Input, options: &InstanceOptions, control: &Control)
 /// `None` if the text is in neither benchmark format.
 fn read_benchmark(input: Input) -> Result<Option<Problem>> {
     let text = decode(input)?;
-    let head = || lines(input.name, &text).take(30);
+    let head = || lines(input.name, &text).take(1000);
     if head().any(|line| vrplib::is_keyword(&line)) {
         vrplib::read(input, &text).map(Some)
-    } else if head().any(|line| solomon::is_keyword(&line)) {
+    } else if solomon::is_head(head()) {
         solomon::read(input, &text).map(Some)
     } else {
         Ok(None)

@@ -14,7 +14,7 @@ pub fn read_offers(input: Input, problem: &mut Problem, control: &Control) -> Re
     let mut reader = Reader::new(&table);
     let (id, price) = (reader.required(Field::ID)?, reader.required(Field::PRICE)?);
     let (open, close) = (reader.required(Field::OPEN)?, reader.required(Field::CLOSE)?);
-    reader.survey_times(&[open, close], problem.first_day);
+    reader.survey_times(&[open, close], Some(problem));
     let customers = problem.customers_by_id();
     let mut offers: BTreeMap<usize, Vec<Offer>> = BTreeMap::new();
     for row in &table.rows {

@@ -1,6 +1,5 @@
 //! A tariff: a price for each class of window width and of demand.
 
-use super::cells::parse_number;
 use super::table::{Field, Reader, Shape, Table};
 use super::text::Input;
 use crate::control::Control;
@@ -30,7 +29,7 @@ pub fn read_prices(input: Input, horizon: f64, control: &Control) -> Result<Pric
         .cells
         .iter()
         .enumerate()
-        .filter_map(|(index, title)| Some((Some(index), Some(parse_number(title).ok()?))));
+        .filter_map(|(index, title)| Some((Some(index), Some(reader.parsed(title, None).ok()?))));
     let mut columns: Vec<_> = headed.filter(|_| demand.is_none()).collect();
     columns.iter().flat_map(|(column, _)| *column).for_each(|index| reader.claim(index));
     if columns.is_empty() {

@@ -9,15 +9,23 @@ use crate::model::{Load, MOST_CUSTOMERS, Network, Problem, Site, Window, short};
 /// The longest file that is not refused for its length alone, in lines.
 const MOST_LINES: usize = MOST_CUSTOMERS + 100;
 
-pub fn is_keyword(line: &Line) -> bool {
-    let text = line.text.trim().to_uppercase();
-    text == "VEHICLE"
-        || text == "CUSTOMER"
-        || text.starts_with("CUST NO.") && text.contains("XCOORD") && !text.contains([',', ';'])
+/// The headings, in their order: `VEHICLE`, `NUMBER CAPACITY`, `CUSTOMER` and the titles of the columns.
+fn heading(line: &Line) -> Option<usize> {
+    let words = line.fields().take(12).collect::<Vec<_>>().join(" ").to_uppercase();
+    let is_titles = words.starts_with("CUST NO") && words.contains("XCOORD") && !words.contains([',', ';']);
+    ["VEHICLE", "NUMBER CAPACITY", "CUSTOMER"].iter().position(|heading| *heading == words).or(is_titles.then_some(3))
+}
+
+/// Whether a file that starts so is in this format. One heading is too little: a table may have it for a title, or
+/// may have been pasted from here, with tabs between its cells.
+pub fn is_head<'a>(lines: impl Iterator<Item = Line<'a>>) -> bool {
+    let weight =
+        |line: Line| heading(&line).map(|index| if index % 2 == 1 && !line.text.contains('\t') { 2 } else { 1 });
+    lines.filter_map(weight).sum::<usize>() > 1
 }
 
 pub fn read(input: Input, text: &str) -> Result<Problem> {
-    let mut rows = lines(input.name, text).skip_while(|line| !is_keyword(line)).peekable();
+    let mut rows = lines(input.name, text).skip_while(|line| heading(line).is_none()).peekable();
     if rows.clone().nth(MOST_LINES).is_some() {
         return Err(input.fault(format!("there are more than {MOST_CUSTOMERS} customers, which is the limit")).into());
     }
@@ -30,6 +38,8 @@ pub fn read(input: Input, text: &str) -> Result<Problem> {
                     .into());
             };
             fleet = Some((line.count(count, "the number of vehicles")?, line.amount(capacity, "the capacity")?));
+        } else if heading(&line).is_none() {
+            return Err(line.fault("the VEHICLE block takes only `NUMBER CAPACITY`, and a line with those two").into());
         }
     }
     let (count, capacity) =

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::coordinates::Coordinates;
 use super::instance::InstanceOptions;
-use super::table::{Column, Field, Reader, Row, Shape, Table};
+use super::table::{Column, Field, Reader, Row, Shape, Table, Timekeeping};
 use super::text::Input;
 use crate::control::Control;
 use crate::fault::Result;
@@ -63,8 +63,12 @@ impl Columns {
             options.columns.iter().copied().chain(options.ignore.iter().map(|title| ("", title.as_str())))
         {
             let missing = reader.header_fault(format!("there is no column `{title}`"));
-            let column = reader.titled(title).or_else(|| field.is_empty().then_some(0));
-            named.insert(field, column.ok_or_else(|| missing.suggest(title, &reader.table.header.cells))?);
+            match reader.titled(title) {
+                Some(column) => _ = named.insert(field, column),
+                // One `ignore` may serve several files.
+                None if field.is_empty() => reader.warn(&format!("there is no column `{title}` to ignore")),
+                None => return Err(missing.suggest(title, &reader.table.header.cells).into()),
+            }
         }
         Ok(Self(
             FIELDS.iter().map(|&field| named.get(field.name()).copied().or_else(|| reader.column(field))).collect(),
@@ -109,6 +113,10 @@ pub fn read(input: Input, options: &InstanceOptions, control: &Control) -> Resul
         options.depots.iter().map(find_depot).collect::<Result<_, _>>()?
     };
 
+    if options.depots.is_empty() && ids.iter().position(|id| id.eq_ignore_ascii_case("depot")) > Some(0) {
+        reader.warn(&format!("the first row, `{}`, is taken as the depot; `depot` can name another", ids[0]));
+    }
+
     let (mut sites, mut first_lines) = (Vec::new(), HashMap::new());
     for (index, (row, name)) in table.rows.iter().zip(&ids).enumerate() {
         let is_depot = depots.contains(&index);
@@ -117,14 +125,18 @@ pub fn read(input: Input, options: &InstanceOptions, control: &Control) -> Resul
         if let Some(first) = first_lines.insert(name, row.line).filter(|_| !name.is_empty()) {
             reader.fault(row, format!("the id is also on row {first}"));
         }
+        if ["total", "totals", "subtotal", "grand total", "sum"].contains(&name.to_lowercase().trim_end_matches(':')) {
+            reader.fault(row, "this looks like a row of totals");
+            reader.help("remove it, or give the customer another id");
+        }
         let position = coordinates.read(&mut reader, row);
         sites.push(Site { id: name.clone(), position, ..site(&mut reader, &columns, row, is_depot) });
     }
     coordinates.check(&mut reader, &sites);
-    let (clock, first_day) = (reader.times.clock, reader.times.first_day);
+    let Timekeeping { clock, first_day, utc_offset, .. } = reader.times;
     reader.finish(control)?;
     let network = Network { geometry: coordinates.geometry, ..Network::default() };
-    Ok(Problem { clock, first_day, ..Problem::with_depots(sites, &depots, network) })
+    Ok(Problem { clock, first_day, utc_offset, ..Problem::with_depots(sites, &depots, network) })
 }
 
 /// All of a site but its id and its position.

@@ -32,15 +32,38 @@ pub fn decode<'a>(input: Input<'a>) -> Result<Cow<'a, str>> {
     let (encoding, mark) = encoding_rs::Encoding::for_bom(bytes).unwrap_or_else(|| match () {
         () if zeros(1) > mostly => (encoding_rs::UTF_16LE, 0),
         () if zeros(0) > mostly => (encoding_rs::UTF_16BE, 0),
-        () if std::str::from_utf8(bytes).is_ok() => (encoding_rs::UTF_8, 0),
+        () if is_mostly_utf8(bytes) => (encoding_rs::UTF_8, 0),
         () => (encoding_rs::WINDOWS_1252, 0),
     });
+    if let Some(error) =
+        std::str::from_utf8(bytes).err().filter(|_| encoding == encoding_rs::UTF_8 && !bytes.contains(&0))
+    {
+        let line = 1 + bytes[..error.valid_up_to()].iter().filter(|&&byte| byte == b'\n').count();
+        let fault = Fault::new("this line is not UTF-8, as the rest of the file is").at(Place::line(input.name, line));
+        return Err(fault.help("type its accented letters again, and save the file as UTF-8").into());
+    }
+    // DOS editors end a file with Ctrl-Z.
+    let end = bytes.len() - usize::from(encoding.is_ascii_compatible() && bytes.ends_with(b"\x1a"));
     let text = encoding
-        .decode_without_bom_handling_and_without_replacement(&bytes[mark..])
+        .decode_without_bom_handling_and_without_replacement(&bytes[mark..end])
         .filter(|text| !text.contains('\0'));
     let text =
         text.ok_or_else(|| input.fault("this is not a text file, or it is damaged").help("save it as UTF-8 text"))?;
     Ok(if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n").into() } else { text })
+}
+
+/// Whether [`decode`] could only assume Windows-1252. Nothing in a file tells one code page from another.
+pub fn is_in_code_page(bytes: &[u8]) -> bool {
+    encoding_rs::Encoding::for_bom(bytes).is_none() && !bytes.contains(&0) && std::str::from_utf8(bytes).is_err()
+}
+
+/// Text in a code page hardly ever has a whole UTF-8 letter by chance. A file with both was pasted together or cut off,
+/// and to read it as Windows-1252 would garble its names.
+fn is_mostly_utf8(bytes: &[u8]) -> bool {
+    let (whole, broken) = bytes.utf8_chunks().fold((0, 0), |(whole, broken), chunk| {
+        (whole + chunk.valid().chars().filter(|c| !c.is_ascii()).count(), broken + chunk.invalid().len().min(1))
+    });
+    whole >= broken
 }
 
 /// A line of a file whose fields are set apart by white space.

@@ -53,6 +53,8 @@ pub struct Problem {
     pub clock: bool,
     /// The day of that midnight, in days since 1970, if the input had dates.
     pub first_day: Option<i32>,
+    /// The minutes by which that midnight is ahead of UTC, if the input named a zone.
+    pub utc_offset: Option<f64>,
 }
 
 impl Problem {
@@ -73,6 +75,7 @@ impl Problem {
             scenarios: Vec::new(),
             clock: false,
             first_day: None,
+            utc_offset: None,
         }
     }
 

@@ -118,12 +118,19 @@ fn file_names(outcomes: &[&Outcome]) -> Vec<String> {
             words.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|word| !word.is_empty()).collect();
         let mut name = words.join("-");
         name.truncate(name.floor_char_boundary(120));
-        while name.is_empty() || !taken.insert(name.to_lowercase()) {
+        while name.is_empty() || is_device(&name) || !taken.insert(name.to_lowercase()) {
             name += &format!("_{}", index + 1);
         }
         name
     };
     outcomes.iter().enumerate().map(name).collect()
+}
+
+/// Whether Windows keeps the name for a device, whatever the extension.
+fn is_device(name: &str) -> bool {
+    let name = name.to_lowercase();
+    let is_port = |kind: &str| name.strip_prefix(kind).is_some_and(|number| number.chars().count() == 1);
+    ["con", "prn", "aux", "nul"].contains(&name.as_str()) || is_port("com") || is_port("lpt")
 }
 
 fn unwritable(cause: impl std::fmt::Display) -> Error {

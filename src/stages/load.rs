@@ -100,8 +100,8 @@ impl Source for Load {
 impl Load {
     /// Sets the distances and the travel times.
     fn connect(&self, problem: &mut Problem, context: &Context) -> Result<()> {
-        let kilometres = self.distance_unit.map_or(1.0, |unit| [0.001, 1.0, 1.609_344][unit as usize]);
-        let minutes = self.duration_unit.map_or(1.0, |unit| [1.0 / 60.0, 1.0, 60.0][unit as usize]);
+        let kilometres = self.distance_unit.map(|unit| [0.001, 1.0, 1.609_344][unit as usize]);
+        let minutes = self.duration_unit.map(|unit| [1.0 / 60.0, 1.0, 60.0][unit as usize]);
         let matrix = |path: &Option<FilePath>, measure, unit| {
             path.as_ref()
                 .map(|path| {
@@ -120,6 +120,9 @@ impl Load {
                 "there are no `distances`, and not every stop has coordinates, so each distance is its travel time",
             );
             network.distances.clone_from(&durations);
+        }
+        if network.distances.is_some() && self.rounding != Rounding::Exact {
+            context.control.warn("`rounding` has no effect, since the distances come from a matrix");
         }
         let needs_speed = network.geometry == Geometry::Sphere && durations.is_none();
         if needs_speed && self.speed.is_none() {

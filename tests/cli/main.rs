@@ -3,7 +3,9 @@
 mod cache;
 mod commands;
 mod construction;
+mod exports;
 mod first_study;
+mod inputs;
 mod manual;
 mod messages;
 mod optimize;

@@ -26,15 +26,39 @@ pub fn read(input: Input, shape: &Shape) -> Result<(Vec<Row>, u8)> {
         shape.too_large(input, found.len(), cells)?;
         found.push(row);
     }
-    // A quote that is never closed takes the rest of the file into one cell, and the rows below would vanish.
-    let swallows = |row: &&Row| {
-        text.matches('"').count() % 2 == 1 && row.cells.iter().next_back().is_some_and(|cell| cell.contains('\n'))
-    };
-    match found.last().filter(swallows) {
-        Some(row) => {
-            Err(Fault::new("a quotation mark on this row is never closed").at(Place::line(input.name, row.line)).into())
-        }
+    match stray_quote(&text, delimiter) {
+        Some(at) => Err(Fault::new("a quotation mark on this row is never closed")
+            .at(Place::line(input.name, 1 + text[..at].matches('\n').count()))
+            .into()),
         None => Ok((found, delimiter)),
+    }
+}
+
+/// Where a quotation mark opens a cell that runs over lines and does not end with one. It would take the rows below
+/// into that cell, and they would vanish.
+fn stray_quote(text: &str, delimiter: u8) -> Option<usize> {
+    let (bytes, mut from) = (text.as_bytes(), 0);
+    let is_edge = |byte: Option<&u8>| byte.is_none_or(|&byte| byte == delimiter || byte == b'\n');
+    loop {
+        let start = from + text[from..].find('"')?;
+        from = start + 1;
+        if !is_edge(bytes[..start].last()) {
+            continue;
+        }
+        let is_closed = loop {
+            let Some(length) = text[from..].find('"') else {
+                from = text.len();
+                break false;
+            };
+            from += length + 1;
+            if bytes.get(from) != Some(&b'"') {
+                break is_edge(bytes[from..].iter().find(|&&byte| byte != b' '));
+            }
+            from += 1;
+        };
+        if !is_closed && text[start..from].contains('\n') {
+            return Some(start);
+        }
     }
 }
 

@@ -9,10 +9,12 @@ mod workbook;
 
 use csv::StringRecord;
 
-pub use self::field::Field;
+pub use self::field::{Field, kilometres_in, minutes_in};
 pub use self::reader::{Column, Reader};
+pub use self::times::Timekeeping;
 pub use self::workbook::is_workbook;
-use super::text::Input;
+use super::cells::quoted;
+use super::text::{Input, is_in_code_page};
 use crate::fault::{Fault, Place, Result};
 
 /// The header is looked for among this many rows from the top.
@@ -60,13 +62,16 @@ impl<'a> Shape<'a> {
     /// How many of a row's cells are titles that it knows.
     fn hits(&self, row: &Row) -> usize {
         let is_known = |cell: &&str| {
-            self.fields.iter().any(|field| field.rank(cell).is_some())
+            // Most cells are numbers or times, and no usual name starts as those do.
+            cell.starts_with(|c: char| !c.is_ascii_digit())
+                && self.fields.iter().any(|field| field.rank(cell).is_some())
                 || self.titles.iter().any(|title| field::same_title(title, cell))
         };
         row.cells.iter().take(200).filter(is_known).count()
     }
 
-    /// The first row with the most known titles. Where none has two, the first that is about as full as those below.
+    /// The first row with the most known titles. Where none has two, the first that is about as full as those
+    /// below, and of those one with a known title.
     fn header(&self, rows: &[Row]) -> Option<usize> {
         let top = &rows[..rows.len().min(HEADER_DEPTH)];
         let known = (0..top.len())
@@ -74,7 +79,11 @@ impl<'a> Shape<'a> {
             .max_by_key(|&index| self.hits(&top[index]))
             .filter(|&index| self.hits(&top[index]) > 1);
         let fullest = top.iter().map(Row::filled).max()?;
-        known.or_else(|| top.iter().position(|row| row.filled() >= 2 && 2 * row.filled() > fullest).or(Some(0)))
+        let is_full = |row: &Row| row.filled() >= 2 && 2 * row.filled() > fullest;
+        known
+            .or_else(|| top.iter().position(|row| is_full(row) && self.hits(row) > 0))
+            .or_else(|| top.iter().position(is_full))
+            .or(Some(0))
     }
 
     fn too_large(&self, input: Input, rows: usize, cells: usize) -> Result<()> {
@@ -109,7 +118,16 @@ impl Table {
             return Err(input.fault(format!("this is not a workbook, so it has no sheet `{sheet}`")).into());
         } else {
             let (rows, delimiter) = delimited::read(input, shape)?;
-            (rows, Storage::Delimited(delimiter), input.name.to_owned(), None)
+            let mut cells = rows.iter().flat_map(|row| &row.cells);
+            let remark =
+                is_in_code_page(input.bytes).then(|| cells.find(|cell| !cell.is_ascii())).flatten().map(|cell| {
+                    format!(
+                        "the {} were read as Windows-1252; if {} is garbled, save the file as UTF-8",
+                        shape.name,
+                        quoted(cell)
+                    )
+                });
+            (rows, Storage::Delimited(delimiter), input.name.to_owned(), remark)
         };
         let header = shape.header(&rows).and_then(|index| rows.drain(..=index).next_back());
         Ok(Self { file, header: header.ok_or_else(|| input.fault("the file is empty"))?, rows, storage, remark })

@@ -6,16 +6,20 @@ use std::collections::HashMap;
 use indexmap::IndexSet;
 
 use super::field::{Field, same_title, split_unit};
-use super::numbers::{Evidence, evident_mark, parse};
+use super::numbers::{Evidence, Marks, parse};
 use super::times::Timekeeping;
+use super::workbook::UNCALCULATED;
 use super::{Row, Storage, Table};
 use crate::control::Control;
-use crate::fault::{Error, Fault, Result, closest, listed};
+use crate::fault::{Error, Fault, Result, closest, counted, listed};
 use crate::formats::cells::quoted;
 use crate::model::short;
 
 /// Past this many faults, more would only take memory.
 const MOST_FAULTS: usize = 10_000;
+
+/// What a spreadsheet shows where a formula failed. It would pass for a name.
+const ERRORS: [&str; 8] = ["#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", UNCALCULATED];
 
 /// The index of a column, if the table has it.
 pub type Column = Option<usize>;
@@ -30,8 +34,7 @@ pub struct Reader<'a> {
     used: Vec<bool>,
     /// The fields that were looked for and not found.
     absent: Vec<Field>,
-    /// By column, the decimal mark that its cells show.
-    marks: OnceCell<Vec<Option<char>>>,
+    marks: OnceCell<Marks>,
 }
 
 impl<'a> Reader<'a> {
@@ -61,7 +64,11 @@ impl<'a> Reader<'a> {
             match table.storage {
                 Storage::Workbook if overflows => reader.warn("cells to the right of the header are not used"),
                 Storage::Delimited(delimiter) if overflows || row.cells.len() < titled => {
-                    reader.fault(row, format!("this row has {} cells, and the header has {width}", row.cells.len()));
+                    let (first, count) = (quoted(&row.cells[0]), counted(row.cells.len(), "cell"));
+                    reader.fault(
+                        row,
+                        format!("the row that starts with {first} has {count}, and the header has {width}"),
+                    );
                     let cause = if !overflows {
                         "is the file cut off? A blank cell still needs its delimiter".into()
                     } else {
@@ -152,16 +159,20 @@ impl<'a> Reader<'a> {
         guarded.or_else(|| text.strip_prefix("=\"")?.strip_suffix('"')).or(Some(text))
     }
 
-    pub(super) fn title(&self, column: Column) -> &'a str {
+    pub fn title(&self, column: Column) -> &'a str {
         column.and_then(|index| self.table.header.cells.get(index)).unwrap_or_default()
     }
 
-    /// Records a fault if the table has the column and the cell is blank.
+    /// Records a fault if the table has the column and the cell has no value. Gives the column to read, if any.
     pub fn filled(&mut self, row: &Row, column: Column) -> Column {
         let is_cut_off =
             self.table.storage != Storage::Workbook && column.is_some_and(|index| index >= row.cells.len());
         if column.is_some() && self.text(row, column).is_none() && !is_cut_off {
             self.fault(row, format!("`{}` is blank", self.title(column)));
+        }
+        if let Some(error) = self.text(row, column).filter(|text| ERRORS.contains(text)) {
+            self.fault(row, format!("`{}` has no value: {error}", self.title(column)));
+            return None;
         }
         column
     }
@@ -175,34 +186,42 @@ impl<'a> Reader<'a> {
         let site = customers.get(name).copied();
         if site.is_none() {
             self.fault(row, "the problem has no customer with this id");
-            // Spreadsheets drop the zeros of an id such as 007.
+            // Spreadsheets drop the zeros of an id such as 007, and an accent or a space can be stored in two ways.
             let same = |other: &&&str| other.trim_start_matches('0').eq_ignore_ascii_case(name.trim_start_matches('0'));
-            if let Some(near) = (self.faults.len() < 100).then(|| customers.keys().filter(same).min()).flatten() {
-                self.help(format!("did you mean `{near}`?"));
+            let nearest = || {
+                let mut ids: Vec<&str> = customers.keys().copied().collect();
+                ids.sort_unstable();
+                ids.iter()
+                    .find(same)
+                    .copied()
+                    .or_else(|| closest(name, ids).filter(|near| !near.is_ascii() || !name.is_ascii()))
+            };
+            if let Some(near) = (self.faults.len() < 100).then(nearest).flatten() {
+                self.help(format!("did you mean `{near}`? Copy it from the stops: ids that look alike may differ"));
             }
         }
         site
     }
 
-    pub(super) fn parsed(&self, text: &str, column: Column) -> Result<f64, String> {
-        parse(text, || {
-            let mark_of = |index: usize| self.table.rows.iter().find_map(|row| evident_mark(row.cells.get(index)?));
-            let marks = self.marks.get_or_init(|| (0..self.used.len()).map(mark_of).collect());
-            let others = || marks.iter().flatten().copied();
-            let all_agree = others().next().filter(|&first| others().all(|mark| mark == first));
-            let by_delimiter = (self.table.storage == Storage::Delimited(b';') && text.contains(',')).then_some(',');
-            match column.and_then(|index| *marks.get(index)?) {
-                Some(mark) => Evidence::Near(mark),
-                None => all_agree.or(by_delimiter).map_or(Evidence::None, Evidence::Far),
-            }
-        })
+    /// `text` as a number, were it in that column. The error completes a sentence that starts with the title.
+    pub fn parsed(&self, text: &str, column: Column) -> Result<f64, String> {
+        parse(text, || self.marks.get_or_init(|| Marks::of(self.table)).evidence(column))
     }
 
     /// `None` for a blank cell, and for a wrong one, which is recorded.
     pub fn number(&mut self, row: &Row, column: Column) -> Option<f64> {
-        self.parsed(self.text(row, column)?, column)
-            .map_err(|cause| self.fault(row, format!("`{}` {cause}", self.title(column))))
-            .ok()
+        let parsed = self.parsed(self.text(row, column)?, column);
+        self.recorded(row, column, parsed)
+    }
+
+    /// A number that is too small to have thousands, so that `52.370` and `52,370` are plain.
+    pub fn degrees(&mut self, row: &Row, column: Column) -> Option<f64> {
+        let text = self.text(row, column)?.trim_end_matches('°');
+        self.recorded(row, column, parse(text, || Evidence::Near(if text.contains(',') { ',' } else { '.' })))
+    }
+
+    fn recorded(&mut self, row: &Row, column: Column, parsed: Result<f64, String>) -> Option<f64> {
+        parsed.map_err(|cause| self.fault(row, format!("`{}` {cause}", self.title(column)))).ok()
     }
 
     /// A number that cannot be negative.

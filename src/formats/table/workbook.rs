@@ -1,19 +1,24 @@
 //! One sheet of an xlsx workbook, with every cell as the text that a CSV file would have.
 
+use std::collections::HashSet;
 use std::io::Cursor;
+use std::ops::RangeInclusive;
 
-use calamine::{DataRef, ExcelDateTime, Reader, SheetType, SheetVisible, Xlsx};
+use calamine::{DataRef, ExcelDateTime, Reader, SheetType, SheetVisible, Xlsx, XlsxError};
 use csv::StringRecord;
 
 use super::field::same_title;
 use super::{HEADER_DEPTH, Row, Shape};
-use crate::fault::{Result, listed};
+use crate::fault::{Fault, Result, listed};
 use crate::formats::text::Input;
 
 /// The most that a workbook may unpack to, in bytes.
 const LARGEST_UNPACKED: u128 = 1 << 30;
 /// A sheet has this many columns.
 const MOST_COLUMNS: usize = 16_384;
+
+/// Stands for a formula that has no value.
+pub const UNCALCULATED: &str = "a formula that was never calculated";
 
 type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
 
@@ -46,9 +51,8 @@ pub fn read(input: Input, shape: &Shape) -> Result<Sheet> {
         .filter(|sheet| input.sheet.is_some() || sheet.visible == SheetVisible::Visible)
         .map(|sheet| sheet.name.clone())
         .collect();
-    let named = names
-        .iter()
-        .find(|name| same_title(name, input.sheet.unwrap_or(shape.name)) || Some(name.as_str()) == input.sheet);
+    let title = input.sheet.unwrap_or(shape.name);
+    let named = names.iter().find(|name| *name == title).or_else(|| names.iter().find(|name| same_title(name, title)));
     let (name, remark) = match (named, input.sheet) {
         (Some(name), _) => (name, None),
         (None, Some(wanted)) => {
@@ -60,7 +64,7 @@ pub fn read(input: Input, shape: &Shape) -> Result<Sheet> {
         (None, None) => {
             let mut fits = Vec::new();
             for name in &names {
-                let top = rows(&mut workbook, name, input, shape, HEADER_DEPTH)?;
+                let top = rows(&mut workbook, name, input, shape, HEADER_DEPTH, &HashSet::new())?;
                 fits.extend(shape.header(&top).map(|header| (shape.hits(&top[header]), name)));
             }
             let &(most, best) =
@@ -78,16 +82,61 @@ pub fn read(input: Input, shape: &Shape) -> Result<Sheet> {
             )
         }
     };
-    Ok(Sheet { rows: rows(&mut workbook, name, input, shape, usize::MAX)?, name: name.clone(), remark })
+    let pending = uncalculated(&mut workbook, name, input, shape)?;
+    let mut rows = rows(&mut workbook, name, input, shape, usize::MAX, &pending)?;
+    for merged in workbook.merge_cells_by_sheet_name(name).map_err(|cause| damaged(input, name, cause))? {
+        fill_down(&mut rows, merged.start.0 as usize + 1..=merged.end.0 as usize + 1, merged.start.1 as usize);
+    }
+    Ok(Sheet { rows, name: name.clone(), remark })
+}
+
+fn damaged(input: Input, sheet: &str, cause: XlsxError) -> Fault {
+    input.fault(format!("cannot read the sheet `{sheet}`: {cause}"))
+}
+
+/// The formulas that were saved without a value, as programs that write workbooks leave them. They are not blanks.
+fn uncalculated(workbook: &mut Workbook, sheet: &str, input: Input, shape: &Shape) -> Result<HashSet<(u32, u32)>> {
+    let unreadable = |cause| damaged(input, sheet, cause);
+    let (mut reader, mut found) = (workbook.worksheet_cells_reader(sheet).map_err(unreadable)?, HashSet::new());
+    while let Some(cell) = reader.next_cell_with_formula_metadata().map_err(unreadable)? {
+        if cell.formula.is_some() && cell.value == DataRef::Empty {
+            found.insert(cell.pos);
+            shape.too_large(input, 0, found.len())?;
+        }
+    }
+    Ok(found)
+}
+
+/// A cell that is merged over several rows shows on each of them, though only the first holds it.
+fn fill_down(rows: &mut [Row], lines: RangeInclusive<usize>, column: usize) {
+    let Ok(first) = rows.binary_search_by_key(lines.start(), |row| row.line) else { return };
+    let Some(text) = rows[first].cells.get(column).map(str::to_owned) else { return };
+    for row in rows[first + 1..].iter_mut().take_while(|row| lines.contains(&row.line)) {
+        let cell = |index: usize| if index == column { &text } else { row.cells.get(index).unwrap_or_default() };
+        row.cells = (0..row.cells.len().max(column + 1)).map(cell).collect();
+    }
 }
 
 /// Up to `most` rows that are not empty. Cells are taken as they come, since one far corner makes the whole range huge.
-fn rows(workbook: &mut Workbook, sheet: &str, input: Input, shape: &Shape, most: usize) -> Result<Vec<Row>> {
-    let unreadable = |cause: calamine::XlsxError| input.fault(format!("cannot read the sheet `{sheet}`: {cause}"));
+fn rows(
+    workbook: &mut Workbook,
+    sheet: &str,
+    input: Input,
+    shape: &Shape,
+    most: usize,
+    pending: &HashSet<(u32, u32)>,
+) -> Result<Vec<Row>> {
+    let unreadable = |cause| damaged(input, sheet, cause);
     let mut reader = workbook.worksheet_cells_reader(sheet).map_err(unreadable)?;
     let (mut rows, mut cells, mut bytes): (Vec<Row>, usize, usize) = (Vec::new(), 0, 0);
-    while let Some(cell) = reader.next_cell().map_err(unreadable)? {
-        let (text, (line, column)) = (text(cell.get_value()), cell.get_position());
+    while let Some((cell, style)) = reader.next_cell_with_style_id().map_err(unreadable)? {
+        let format = reader.styles().get(style).and_then(|style| style.number_format.as_ref());
+        let text = if pending.contains(&cell.get_position()) {
+            UNCALCULATED.into()
+        } else {
+            text(cell.get_value(), format.map_or("", |format| &format.format_code))
+        };
+        let (line, column) = cell.get_position();
         let (line, column) = (line as usize + 1, (column as usize).min(MOST_COLUMNS));
         if text.is_empty() {
             continue;
@@ -109,10 +158,18 @@ fn rows(workbook: &mut Workbook, sheet: &str, input: Input, shape: &Shape, most:
     Ok(rows)
 }
 
-fn text(value: &DataRef) -> String {
+/// A number's `format` counts where it changes the meaning: `10%` and `007`.
+fn text(value: &DataRef, format: &str) -> String {
+    let is_padded = (2..=30).contains(&format.len()) && format.bytes().all(|byte| byte == b'0');
     match value {
         DataRef::Empty => String::new(),
-        DataRef::Int(number) => number.to_string(),
+        &DataRef::Int(number) => text(&DataRef::Float(number as f64), format),
+        DataRef::Float(share) if format.ends_with("0%") => {
+            text(&DataRef::Float((share * 1e12).round() / 1e10), "") + "%"
+        }
+        DataRef::Float(number) if is_padded && number.fract() == 0.0 => {
+            format!("{number:0width$}", width = format.len())
+        }
         // With a fourth decimal, the point cannot be taken for a separator of thousands.
         DataRef::Float(number)
             if number.to_string().split_once('.').is_some_and(|(_, decimals)| decimals.len() == 3) =>

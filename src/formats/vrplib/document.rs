@@ -91,6 +91,10 @@ impl<'a> Document<'a> {
             .any(|line| line.fields().next() == Some("0"))
     }
 
+    pub fn has_section(&self, name: &str) -> bool {
+        self.sections.iter().any(|found| found.name.eq_ignore_ascii_case(name))
+    }
+
     pub fn specification(&mut self, key: &str) -> Option<Specification<'a>> {
         self.specifications.extract_if(.., |found| found.key.eq_ignore_ascii_case(key)).last()
     }

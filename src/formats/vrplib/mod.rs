@@ -21,7 +21,9 @@ const TYPES: [&str; 14] = [
 pub fn is_keyword(line: &Line) -> bool {
     let (key, value) = keyword(line);
     let is = |name: &str| key.eq_ignore_ascii_case(name);
-    value.is_some() && (is("DIMENSION") || is("EDGE_WEIGHT_TYPE")) || is("NODE_COORD_SECTION")
+    // A note in a table may start with `Dimension:` too, but goes on with more than a number.
+    value.is_some_and(|value| is("DIMENSION") && value.parse::<f64>().is_ok() || is("EDGE_WEIGHT_TYPE"))
+        || is("NODE_COORD_SECTION")
 }
 
 /// The nodes while their sections are being read.
@@ -60,6 +62,12 @@ pub fn read(input: Input, text: &str) -> Result<Problem> {
     let kind = nodes.document.specification("TYPE");
     if let Some(kind) = kind.filter(|kind| !TYPES.iter().any(|known| known.eq_ignore_ascii_case(kind.value))) {
         nodes.faults.push(kind.line.fault_at(kind.value, format!("slotwise cannot honour the TYPE {}", kind.value)));
+    }
+    if let Some(kind) = kind.filter(|kind| kind.value.to_uppercase().ends_with("TW"))
+        && !nodes.document.has_section("TIME_WINDOW_SECTION")
+    {
+        let fault = kind.line.fault_at(kind.value, format!("a {} needs a TIME_WINDOW_SECTION", kind.value));
+        nodes.faults.push(fault.help("is the file cut off?"));
     }
     let network = nodes.network();
     if days.is_some() && network.distances.is_some() {
