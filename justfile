@@ -28,6 +28,17 @@ test-browser *args: build
     scripts/setup python browser
     pytest tests/browser "$@"
 
+# Fuzz each reader for SECONDS: all of them, or those named
+fuzz seconds="180" *targets:
+    #!/usr/bin/env bash
+    set -euo pipefail
+    command -v cargo-fuzz >/dev/null || cargo install --locked --root .venv cargo-fuzz
+    targets=("${@:2}")
+    for target in ${targets[@]:-$(cargo fuzz list)}; do
+        mkdir -p "fuzz/corpus/$target"
+        cargo fuzz run --sanitizer none --codegen-units 16 "$target" "fuzz/corpus/$target" "fuzz/seeds/$target" -- -max_total_time="$1" -timeout=10
+    done
+
 # Check formatting, lints and types
 lint:
     scripts/setup python

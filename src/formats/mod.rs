@@ -1,6 +1,8 @@
 //! The files that studies read and write.
 
 mod cells;
+#[cfg(test)]
+mod checks;
 mod coordinates;
 pub mod geojson;
 mod instance;
@@ -16,6 +18,8 @@ pub mod sol;
 mod solomon;
 mod stops;
 mod table;
+#[cfg(test)]
+pub mod tests;
 mod text;
 mod vrplib;
 

@@ -281,3 +281,25 @@ impl<'input> Builder<'_, 'input> {
         entries
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::formats::tests::damaged;
+    use crate::model::samples::seeded;
+
+    proptest! {
+        #![proptest_config(seeded(500))]
+
+        #[test]
+        fn damaged_text_gives_a_tree_or_a_fault_that_can_be_shown(bytes in damaged("yaml")) {
+            let text = String::from_utf8_lossy(&bytes);
+            let mut source = Source::new("file", &text);
+            let (tree, faults) = (source.parse(&text), source.take_faults());
+            prop_assert!(tree.is_some() || !faults.is_empty());
+            prop_assert!(faults.iter().all(|fault| fault.to_string().contains("file:")));
+        }
+    }
+}

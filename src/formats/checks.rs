@@ -1,0 +1,95 @@
+//! What must hold for any bytes at all. The property tests and the fuzz targets both run these.
+
+use crate::control::Control;
+use crate::fault::Result;
+use crate::formats::{
+    Input, InstanceOptions, Measure, parse_clock, parse_number, read_instance, read_matrix, read_offers, read_prices,
+    read_published, read_published_tests, read_routes,
+};
+use crate::model::{Metric, Problem};
+
+const STOPS: &str = "id,x,y,open\nD,0,0,2026-12-21T08:00+01:00\nA,1,0,\nB,2,0,\n007,3,0,\n";
+
+fn problem(bytes: &[u8]) -> Result<Problem> {
+    read_instance(Input::new("file", bytes), &InstanceOptions::default(), &Control::default())
+}
+
+fn known() -> Problem {
+    problem(STOPS.as_bytes()).unwrap()
+}
+
+/// A refusal names the file and can be shown.
+fn accepted<T>(outcome: Result<T>) -> Option<T> {
+    let refusal = |error: crate::fault::Error| {
+        assert!(error.faults().iter().all(|fault| fault.place.as_ref().is_some_and(|at| at.file.starts_with("file"))));
+        assert!(error.to_string().starts_with("error"));
+    };
+    outcome.map_err(refusal).ok()
+}
+
+fn is_amount(value: f64) -> bool {
+    value.is_finite() && value >= 0.0
+}
+
+fn assert_sound(problem: &Problem) {
+    assert!(problem.depots > 0 && !problem.customers().is_empty() && !problem.fleet.is_empty());
+    assert_eq!(problem.customers_by_id().len(), problem.customers().len());
+    for site in &problem.sites {
+        assert!(is_amount(site.demand.main()) && is_amount(site.service) && !site.offers.is_empty());
+        assert!(is_amount(problem.network.distance(&problem.sites[0], site)));
+        for offer in &site.offers {
+            assert!(is_amount(offer.price) && is_amount(offer.window.open) && offer.window.open <= offer.window.close);
+        }
+    }
+}
+
+/// Solomon's format, VRPLIB or a table of stops.
+pub fn instance(bytes: &[u8]) {
+    accepted(problem(bytes)).iter().for_each(assert_sound);
+}
+
+pub fn offers(bytes: &[u8]) {
+    let mut problem = known();
+    accepted(read_offers(Input::new("file", bytes), &mut problem, &Control::default()));
+    assert_sound(&problem);
+}
+
+/// Each line as a number, a moment and a length of time.
+pub fn cells(bytes: &[u8]) {
+    let mut table = "id;x;y;close;service\nD;0;0;;\n".to_owned();
+    for (row, cell) in String::from_utf8_lossy(bytes).lines().enumerate() {
+        assert!(parse_clock(cell).is_none_or(is_amount) && parse_number(cell).ok().is_none_or(f64::is_finite));
+        let cells = [0, 1, 2].map(|column| if column == bytes.len() % 3 { cell } else { "0" });
+        table += &format!("{row};0;{}\n", cells.join(";"));
+    }
+    instance(table.as_bytes());
+}
+
+pub fn matrix(bytes: &[u8]) {
+    let sites = known().sites;
+    for measure in [Measure::Distance, Measure::Duration] {
+        let read = accepted(read_matrix(Input::new("file", bytes), measure, None, &sites, &Control::default()));
+        assert!(read.is_none_or(|read| read.values().len() == 16 && read.values().iter().copied().all(is_amount)));
+    }
+}
+
+pub fn routes(bytes: &[u8]) {
+    let problem = known();
+    let tours = accepted(read_routes(Input::new("file", bytes), &problem, &Control::default())).unwrap_or_default();
+    assert!(tours.iter().flat_map(|tour| &tour.stops).all(|stop| problem.customers().contains(&stop.site)));
+}
+
+/// A tariff, or a table of published figures or tests.
+pub fn figures(bytes: &[u8]) {
+    let (input, control) = (Input::new("file", bytes), Control::default());
+    if let Some(tariff) = accepted(read_prices(input, 600.0, &control)) {
+        assert!(tariff.widths.is_sorted_by(|a, b| a < b) && tariff.demands.is_sorted_by(|a, b| a < b));
+        assert_eq!(tariff.prices.len(), tariff.widths.len());
+        assert!(
+            tariff.prices.iter().all(|row| row.len() == tariff.demands.len() && row.iter().copied().all(is_amount))
+        );
+    }
+    let published = accepted(read_published(input, &["instance"], &[Metric::Cost], None, &control));
+    assert!(published.iter().flatten().all(|figure| figure.value.is_finite()));
+    accepted(read_published_tests(input, &[], &control));
+}
