@@ -62,6 +62,7 @@ impl<'a> Context<'a> {
         summary.extend(Published::overall(&tables));
         summary.extend(PublishedTests::overall(comparisons.iter().filter_map(|it| it.published_tests.as_ref())));
         summary.extend(overview.warnings().into_iter().filter(|_| only_published));
+        summary.extend(overview.unrepeatable());
         let effects = (1..).zip(effects).map(|(number, effect)| Effect::new(effect, request.file, number)).collect();
         let title = request.title.unwrap_or(&request.provenance.name);
         let provenance = Provenance::new(request.provenance, request.outcomes);
@@ -71,7 +72,8 @@ impl<'a> Context<'a> {
     pub fn figures(&self) -> impl Iterator<Item = &Figure> {
         let of_cases =
             self.details.iter().flat_map(|detail| detail.map.iter().chain(&detail.timeline).chain(&detail.histograms));
-        self.effects.iter().map(|effect| &effect.chart).chain(&self.tradeoff_chart).chain(of_cases)
+        let searches = self.details.iter().flat_map(|detail| &detail.convergence).map(|found| &found.chart);
+        self.effects.iter().map(|effect| &effect.chart).chain(&self.tradeoff_chart).chain(of_cases).chain(searches)
     }
 }
 
@@ -93,6 +95,13 @@ impl Effect {
     }
 }
 
+/// A chart, and what it shows in words.
+#[derive(Serialize)]
+struct Charted {
+    finding: String,
+    chart: Figure,
+}
+
 /// One case in full. A section with nothing to say is `None`.
 #[derive(Serialize)]
 struct Detail<'a> {
@@ -109,6 +118,7 @@ struct Detail<'a> {
     summary: Summary,
     money: Option<Money>,
     stages: Option<Stages<'a>>,
+    convergence: Option<Charted>,
     moved: Option<Moved<'a>>,
     /// The first routes, as many as a page can hold.
     routes: Vec<Route<'a>>,
@@ -149,6 +159,10 @@ impl<'a> Detail<'a> {
             unserved: view::unserved(case),
             map: chart::map(case, &routes).map(|chart| figure("map", chart)),
             timeline: chart::timeline(case, &routes).map(|chart| figure("timeline", chart)),
+            convergence: view::Convergence::new(case).map(|found| Charted {
+                chart: figure("convergence", chart::convergence(&found)),
+                finding: found.finding,
+            }),
             savings: Savings::new(case),
             simulation,
             histograms,

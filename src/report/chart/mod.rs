@@ -3,6 +3,7 @@
 //! A route's marks lie in a group with `data-route`, its number, and a customer's have `data-stop`, its id.
 
 mod axis;
+mod convergence;
 mod effect;
 mod histogram;
 mod map;
@@ -12,6 +13,7 @@ mod svg;
 mod timeline;
 mod tradeoff;
 
+pub use convergence::convergence;
 pub use effect::effect;
 pub use histogram::histogram;
 pub use map::map;

@@ -2,6 +2,7 @@
 
 mod bar;
 mod comparison;
+mod convergence;
 mod effect;
 mod money;
 mod moved;
@@ -21,6 +22,7 @@ mod tradeoff;
 mod verdict;
 
 pub use comparison::{Section, sections};
+pub use convergence::Convergence;
 pub use effect::{Effect, Level, effects};
 pub use money::Money;
 pub use moved::Moved;

@@ -35,6 +35,7 @@ pub struct CaseRow<'a> {
     /// The contribution, or the cost where there are no prices.
     result: Option<f64>,
     bar: Bar,
+    timed_by_clock: bool,
     pub detailed: bool,
 }
 
@@ -56,6 +57,7 @@ impl<'a> Overview<'a> {
             totals: outcome.case.totals(),
             result: result(outcome),
             bar: extent.bar(0.0, result(outcome).unwrap_or(0.0)),
+            timed_by_clock: outcome.case.timed_by_clock,
             detailed: false,
         };
         let mut cases: Vec<CaseRow> = (1..).zip(outcomes).map(row).collect();
@@ -107,6 +109,17 @@ impl<'a> Overview<'a> {
         }];
         sentences.extend(self.warnings());
         sentences
+    }
+
+    /// A warning if a limit in seconds had a say in any case.
+    pub fn unrepeatable(&self) -> Option<String> {
+        let which = match self.cases.iter().filter(|case| case.timed_by_clock).count() {
+            0 => return None,
+            _ if self.cases.len() == 1 => "The result is".into(),
+            1 => "1 case is".into(),
+            cases => format!("{} are", count(cases, "case")),
+        };
+        Some(format!("{which} not repeatable: a search was limited in seconds, so another run may differ."))
     }
 
     /// How many cases have no workable plan.
