@@ -62,13 +62,17 @@ def fetch(name: str, expected: str, source: str | None, folder: Path) -> str | N
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("source", nargs="?", help="a folder or URL with solomon/ and the other sets, in place of GitHub")
+    parser.add_argument(
+        "source", nargs="?", help="a folder or URL with solomon/ and the other sets, in place of GitHub"
+    )
     parser.add_argument("--checksums", type=Path, default=DATA / "public.sha256")
     parser.add_argument("--into", type=Path, default=DATA / "public")
     args = parser.parse_args()
     wanted = [line.split() for line in args.checksums.read_text().splitlines()]
     with ThreadPoolExecutor(4) as pool:
-        faults = [fault for fault in pool.map(lambda row: fetch(row[1], row[0], args.source, args.into), wanted) if fault]
+        faults = [
+            fault for fault in pool.map(lambda row: fetch(row[1], row[0], args.source, args.into), wanted) if fault
+        ]
     print(f"{len(wanted) - len(faults)} of {len(wanted)} files are in {args.into}")
     if faults:
         sys.exit("\n".join([*faults[:10], *([f"and {len(faults) - 10} more"] if len(faults) > 10 else [])]))

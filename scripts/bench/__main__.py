@@ -5,7 +5,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from . import engine, races
+from . import assignment, engine, fleets, races
 from .study import Study
 
 BENCHMARKS: dict[str, Callable[[Study], None]] = {
@@ -19,6 +19,10 @@ BENCHMARKS: dict[str, Callable[[Study], None]] = {
     "priced": races.priced,
     "flexible": races.flexible,
     "self-imposed": races.self_imposed,
+    "mixed-fleet": fleets.mixed,
+    "depots": fleets.depots,
+    "prizes": fleets.prizes,
+    "assign": assignment.sizes,
     "cores": engine.cores,
     "size": engine.size,
 }

@@ -64,7 +64,9 @@ def pyvrp_routes(instance: Instance, seconds: float, seed: int = 1) -> Routes:
     arcs = numpy.array(instance.distances()) * ticks
     places = [pyvrp.Location(site.x, site.y) for site in instance.sites]
     matrices = [numpy.rint(arcs).astype("int64")], [numpy.ceil(arcs - 1e-6).astype("int64")]
-    data = pyvrp.ProblemData(places, clients, [pyvrp.Depot(k) for k in range(instance.depots)], fleet, *matrices, groups)
+    data = pyvrp.ProblemData(
+        places, clients, [pyvrp.Depot(k) for k in range(instance.depots)], fleet, *matrices, groups
+    )
     stop = importlib.import_module("pyvrp.stop").MaxRuntime(seconds)
     best = pyvrp.solve(data, stop, seed=seed, collect_stats=False).best
     return [(route.vehicle_type(), [owners[s.idx] for s in route if s.is_client()]) for route in best.routes()]

@@ -32,7 +32,11 @@ class Race:
         install_peers()
         routes = peer(instance, self.seconds * self.factor)
         table = self.study.folder / "routes.csv"
-        rows = [f"{k},{instance.sites[site].id},{instance.fleet[kind].name}" for k, (kind, sites) in enumerate(routes) for site in sites]
+        rows = [
+            f"{k},{instance.sites[site].id},{instance.fleet[kind].name}"
+            for k, (kind, sites) in enumerate(routes)
+            for site in sites
+        ]
         table.write_text("\n".join(["route,id,vehicle", *rows]))
         return float(self.case([*stages, use("routes", path=str(table)), use("schedule")])["totals"]["contribution"])
 

@@ -75,7 +75,8 @@ pub fn matrix(bytes: &[u8]) {
 
 pub fn routes(bytes: &[u8]) {
     let problem = known();
-    let tours = accepted(read_routes(Input::new("file", bytes), &problem, &Control::default())).unwrap_or_default();
+    let (tours, _) =
+        accepted(read_routes(Input::new("file", bytes), &problem, &Control::default())).unwrap_or_default();
     assert!(tours.iter().flat_map(|tour| &tour.stops).all(|stop| problem.customers().contains(&stop.site)));
 }
 

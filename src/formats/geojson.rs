@@ -14,6 +14,12 @@ pub fn write(case: &Case) -> Option<String> {
         .map(|site| json!({ "kind": "customer", "id": site.id, "demand": site.demand.main() }))
         .collect();
     sites[..problem.depots].iter_mut().for_each(|depot| *depot = json!({ "kind": "depot", "id": depot["id"] }));
+    case.findings.declined.iter().for_each(|left| sites[left.site]["declined"] = left.reason(problem).into());
+    for site in problem.customers() {
+        if let Some(window) = case.assignment.as_ref().map(|found| found.windows[site]) {
+            (sites[site]["open"], sites[site]["close"]) = (time(problem, window.open), time(problem, window.close));
+        }
+    }
     let mut features = Vec::new();
     for (number, route) in (1..).zip(case.plan().iter().flat_map(|plan| &plan.routes)) {
         for (position, visit) in (1..).zip(&route.visits) {

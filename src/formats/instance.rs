@@ -14,6 +14,8 @@ pub struct InstanceOptions<'a> {
     pub depots: &'a [String],
     /// Fields, each with the title of its column.
     pub columns: &'a [(&'a str, &'a str)],
+    /// The titles of the columns that make up a load, in place of `demand`.
+    pub dimensions: &'a [String],
     /// The titles of columns to pass over.
     pub ignore: &'a [String],
     /// Whether a matrix will follow, so that no coordinates are needed.
@@ -28,6 +30,7 @@ pub fn read_instance(input: Input, options: &InstanceOptions, control: &Control)
             let given = [
                 ("depot", options.depots.len()),
                 ("columns", options.columns.len()),
+                ("dimensions", options.dimensions.len()),
                 ("ignore", options.ignore.len()),
                 ("sheet", input.sheet.iter().len()),
             ];

@@ -4,6 +4,7 @@ mod cells;
 #[cfg(test)]
 mod checks;
 mod coordinates;
+mod fleet;
 pub mod geojson;
 mod instance;
 mod matrix;
@@ -24,6 +25,7 @@ mod text;
 mod vrplib;
 
 pub use cells::{parse_clock, parse_number};
+pub use fleet::read_fleet;
 pub use instance::{InstanceOptions, read_instance};
 pub use matrix::{Measure, read_matrix};
 pub use offers::read_offers;

@@ -8,7 +8,8 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use crate::model::{
-    Comparison, FreshDays, Outcome, Problem, Route, RouteSavings, Scenario, Simulation, Solution, StopSavings, Totals,
+    Comparison, Declined, FreshDays, Outcome, Problem, Route, RouteSavings, Scenario, Simulation, Solution,
+    StopSavings, Totals,
 };
 
 /// The version of the format.
@@ -42,6 +43,12 @@ pub struct CaseRecord {
     pub totals: Option<Totals>,
     pub customers: Vec<CustomerRecord>,
     pub routes: Vec<RouteRecord>,
+    /// The vehicle types, if there are several.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub fleet: Vec<VehicleRecord>,
+    /// The optional customers that the plan leaves out.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub declined: Vec<DeclinedRecord>,
     /// After `simulate`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub simulation: Option<Simulation>,
@@ -62,6 +69,30 @@ pub struct CaseRecord {
     pub average_cost: Option<f64>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub fresh: Option<FreshDays>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct VehicleRecord {
+    pub name: String,
+    /// Null when there is no limit.
+    pub count: Option<usize>,
+    /// The number of routes of this type.
+    pub used: usize,
+    /// The id of a depot.
+    pub start: String,
+    /// Null for an open route.
+    pub end: Option<String>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct DeclinedRecord {
+    pub id: String,
+    /// Its best price and its penalty together.
+    pub loss: f64,
+    /// What its cheapest place in the plan would cost. Null when it fits nowhere.
+    pub cost: Option<f64>,
+    /// In words, for people to read.
+    pub reason: String,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -93,6 +124,9 @@ pub struct OfferRecord {
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct RouteRecord {
+    /// The name of its vehicle type, if there are several.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub vehicle: Option<String>,
     pub depart: f64,
     #[serde(rename = "return")]
     pub returns: f64,
@@ -165,6 +199,17 @@ impl CaseRecord {
             totals: day.totals,
             routes: day.plan.routes.iter().map(|route| RouteRecord::new(problem, route, None)).collect(),
         };
+        let vehicle = |index: usize| {
+            let (vehicle, id) = (&problem.fleet[index], |depot: usize| problem.sites[depot].id.clone());
+            let (name, used) = (vehicle.name.clone(), case.plan().map_or(0, |plan| plan.routes_of(index)));
+            VehicleRecord { name, count: vehicle.count, used, start: id(vehicle.start), end: vehicle.end.map(id) }
+        };
+        let declined = |left: &Declined| DeclinedRecord {
+            id: problem.sites[left.site].id.clone(),
+            loss: left.loss(problem),
+            cost: left.cost(),
+            reason: left.reason(problem),
+        };
         let routes = case.plan().into_iter().flat_map(|plan| &plan.routes).enumerate();
         Self {
             stage: outcome.stage().to_owned(),
@@ -176,6 +221,8 @@ impl CaseRecord {
             routes: routes
                 .map(|(index, route)| RouteRecord::new(problem, route, case.findings.savings.get(index)))
                 .collect(),
+            fleet: (0..problem.fleet.len()).filter(|_| problem.fleet.len() > 1).map(vehicle).collect(),
+            declined: case.findings.declined.iter().map(declined).collect(),
             simulation: case.findings.simulation.clone(),
             scenarios: days.map(day).collect(),
             bound: case.findings.bound.map(|bound| bound.value),
@@ -200,6 +247,7 @@ impl RouteRecord {
                 savings: savings.map(|savings| savings.stops[index]),
             });
         let shift_saving = savings.map(|savings| savings.shift);
-        Self { depart: route.depart, returns: route.returns(problem), shift_saving, stops: stops.collect() }
+        let vehicle = (problem.fleet.len() > 1).then(|| problem.fleet[route.vehicle].name.clone());
+        Self { vehicle, depart: route.depart, returns: route.returns(problem), shift_saving, stops: stops.collect() }
     }
 }

@@ -2,26 +2,29 @@
 
 use indexmap::IndexMap;
 
-use super::table::{Field, Reader, Shape, Table, is_workbook};
+use super::sol::TYPES_LINE;
+use super::table::{Column, Field, Reader, Row, Shape, Table, is_workbook};
 use super::text::{Input, Line, decode, lines};
 use crate::control::Control;
-use crate::fault::{Error, Result};
+use crate::fault::{Error, Result, counted, listed};
 use crate::model::{Problem, Stop, Tour};
 
 const ROUTE: Field = Field(&["route", "route id", "route no", "tour", "trip"]);
+const VEHICLE: Field = Field(&["vehicle", "vehicle type"]);
 const POSITION: Field = Field(&["position", "sequence", "seq", "stop no", "stop number"]);
 
-pub fn read_routes(input: Input, problem: &Problem, control: &Control) -> Result<Vec<Tour>> {
+/// The routes, and whether the file gives their vehicle types.
+pub fn read_routes(input: Input, problem: &Problem, control: &Control) -> Result<(Vec<Tour>, bool)> {
     let text = if is_workbook(input.bytes) { "".into() } else { decode(input)? };
-    let tours = if lines(input.name, &text).take(20).any(|line| route_line(&line).is_some()) {
+    let (tours, has_vehicles) = if lines(input.name, &text).take(20).any(|line| route_line(&line).is_some()) {
         sol(input, &text, problem)?
     } else {
-        table(&Table::read(input, &Shape::new("routes", &[ROUTE, Field::ID, POSITION]))?, problem, control)?
+        table(&Table::read(input, &Shape::new("routes", &[ROUTE, Field::ID, POSITION, VEHICLE]))?, problem, control)?
     };
     if tours.iter().all(|tour| tour.stops.is_empty()) {
         Err(input.fault("there are no routes").into())
     } else {
-        Ok(tours)
+        Ok((tours, has_vehicles))
     }
 }
 
@@ -33,7 +36,10 @@ fn route_line<'a>(line: &Line<'a>) -> Option<&'a str> {
 }
 
 /// A number `k` is the `k`-th customer of the instance, not its id. Lines such as `Cost 784` are remarks.
-fn sol(input: Input, text: &str, problem: &Problem) -> Result<Vec<Tour>> {
+///
+/// A line `Vehicle types: 2 1` gives each route's type by its place in the fleet. Without it, a file with a line for
+/// every vehicle, used or not, has them in the order of the fleet.
+fn sol(input: Input, text: &str, problem: &Problem) -> Result<(Vec<Tour>, bool)> {
     let (mut tours, mut faults, customers) = (Vec::new(), Vec::new(), problem.customers());
     for line in lines(input.name, text) {
         let Some(numbers) = route_line(&line) else {
@@ -58,14 +64,39 @@ fn sol(input: Input, text: &str, problem: &Problem) -> Result<Vec<Tour>> {
         };
         tours.push(Tour { vehicle: 0, stops: numbers.split_whitespace().filter_map(&mut stop).collect() });
     }
-    Error::unless_none(faults).map(|()| tours)
+    Error::unless_none(faults)?;
+    let types = vehicle_types(input, text, problem, tours.len())?;
+    tours.iter_mut().zip(&types).for_each(|(tour, &vehicle)| tour.vehicle = vehicle);
+    Ok((tours, !types.is_empty()))
+}
+
+/// One for each of the `routes`, or none.
+fn vehicle_types(input: Input, text: &str, problem: &Problem, routes: usize) -> Result<Vec<usize>> {
+    let stated = lines(input.name, text).find_map(|line| Some((line, line.text.trim().strip_prefix(TYPES_LINE)?)));
+    let Some((line, numbers)) = stated.filter(|_| problem.fleet.len() > 1) else {
+        let counts = || problem.fleet.iter().map(|vehicle| vehicle.count.unwrap_or(usize::MAX).min(routes + 1));
+        let all = counts().enumerate().flat_map(|(vehicle, count)| std::iter::repeat_n(vehicle, count));
+        return Ok(if counts().sum::<usize>() == routes { all.collect() } else { Vec::new() });
+    };
+    let index = |field: &str| {
+        let known = line.count(field, "the type")?.checked_sub(1).filter(|&index| index < problem.fleet.len());
+        known.ok_or_else(|| line.fault_at(field, format!("the types count from 1 to {}", problem.fleet.len())))
+    };
+    let types = numbers.split_whitespace().map(index).collect::<Result<Vec<_>, _>>()?;
+    if types.len() != routes {
+        return Err(line
+            .fault(format!("there are {} for {}", counted(types.len(), "type"), counted(routes, "route")))
+            .into());
+    }
+    Ok(types)
 }
 
 /// Visits go by `position` if there is such a column, and otherwise by row. Rows for a depot are passed over.
-fn table(table: &Table, problem: &Problem, control: &Control) -> Result<Vec<Tour>> {
+fn table(table: &Table, problem: &Problem, control: &Control) -> Result<(Vec<Tour>, bool)> {
     let mut reader = Reader::new(table);
     let (route, id) = (reader.required(ROUTE)?, reader.required(Field::ID)?);
     let position = reader.column(POSITION);
+    let vehicle = reader.column(VEHICLE);
     let customers = problem.customers_by_id();
     let mut routes: IndexMap<&str, Vec<_>> = IndexMap::new();
     for row in &table.rows {
@@ -81,16 +112,42 @@ fn table(table: &Table, problem: &Problem, control: &Control) -> Result<Vec<Tour
             .extend(site.map(|site| (place, site, row)));
     }
     reader.subject.clear();
+    let mut tours = Vec::new();
     for (name, visits) in &mut routes {
         visits.sort_by(|a, b| a.0.total_cmp(&b.0));
         for pair in visits.windows(2).filter(|pair| pair[0].0 == pair[1].0) {
             reader
                 .fault(pair[1].2, format!("route {name} has the position {} on row {} too", pair[0].0, pair[0].2.line));
         }
+        let rows: Vec<&Row> = visits.iter().map(|&(_, _, row)| row).collect();
+        let stops = visits.iter().map(|&(_, site, _)| Stop { site, offer: 0 }).collect();
+        tours.push(Tour { vehicle: type_of(&mut reader, &rows, vehicle, problem).unwrap_or(0), stops });
     }
     reader.finish(control)?;
-    Ok(routes
-        .values()
-        .map(|visits| Tour { vehicle: 0, stops: visits.iter().map(|&(_, site, _)| Stop { site, offer: 0 }).collect() })
-        .collect())
+    Ok((tours, vehicle.is_some()))
+}
+
+/// The vehicle type that the `rows` of one route name. It is enough that one of them does.
+fn type_of(reader: &mut Reader, rows: &[&Row], column: Column, problem: &Problem) -> Option<usize> {
+    let names: Vec<(&Row, &str)> = rows.iter().filter_map(|&row| Some((row, reader.name(row, column)?))).collect();
+    let types = || problem.fleet.iter().map(|vehicle| &vehicle.name);
+    if problem.fleet.len() == 1 {
+        if names.iter().any(|&(_, name)| name != problem.fleet[0].name) {
+            reader.warn(&format!("`{}` is not used, since the fleet has one type", reader.title(column)));
+        }
+        return None;
+    }
+    let Some(&(first, name)) = names.first() else {
+        reader.filled(rows.first()?, column);
+        return None;
+    };
+    if let Some((row, other)) = names.iter().find(|(_, other)| *other != name) {
+        reader.fault(row, format!("the route has the vehicle {other} here, and {name} on row {}", first.line));
+    }
+    let found = types().position(|other| other == name);
+    if found.is_none() {
+        reader.fault(first, format!("there is no vehicle type `{name}`"));
+        reader.help(format!("the fleet has {}", listed(types(), 20)));
+    }
+    found
 }

@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 use serde_json::Value;
 
-use crate::model::{Case, Metric, Outcome, Problem, TOLERANCE, Totals, Window, shown};
+use crate::model::{Case, Declined, Metric, Outcome, Problem, Route, TOLERANCE, Totals, VehicleType, Window, shown};
 
 /// A cell that a spreadsheet will take as what it is.
 pub enum Cell {
@@ -96,7 +96,7 @@ pub fn stops(outcomes: &[&Outcome]) -> csv::Result<String> {
         ["route", "position", "id", "demand", "offer", "open", "close", "price", "arrive", "buffer", "start", "finish"];
     let found =
         ["quoted_open", "quoted_close", "saving_open", "saving_close", "saving_quote", "saving_shift", "on_time"];
-    sheet(outcomes, &[&planned[..], &found, &["scenario"]].concat(), |outcome| {
+    sheet(outcomes, &[&planned[..], &found, &["scenario", "vehicle"]].concat(), |outcome| {
         let days = outcome.case.days().flat_map(|(name, day)| visit_rows(&day, Some(name)));
         visit_rows(&outcome.case, None).into_iter().chain(days).collect()
     })
@@ -137,10 +137,44 @@ fn visit_rows(case: &Case, scenario: Option<&str>) -> Vec<Vec<Cell>> {
             );
             row.push(findings.simulation.as_ref().map(|found| found.visits[rows.len()].on_time).into());
             row.push(scenario.map_or(Cell::Blank, Cell::text));
+            row.push(Cell::text(&problem.fleet[route.vehicle].name));
             rows.push(row);
         }
     }
     rows
+}
+
+/// A row for each vehicle type.
+pub fn fleet(outcomes: &[&Outcome]) -> csv::Result<String> {
+    sheet(outcomes, &["vehicle", "count", "used", "stops", "distance"], |outcome| {
+        let (problem, plan) = (&outcome.case.problem, outcome.case.plan());
+        let row = |(index, vehicle): (usize, &VehicleType)| {
+            let sum = |of: &dyn Fn(&Route) -> f64| {
+                Cell::from(plan.map(|plan| plan.routes.iter().filter(|route| route.vehicle == index).map(of).sum()))
+            };
+            let (name, count) = (Cell::text(&vehicle.name), vehicle.count.map(|count| count as f64).into());
+            vec![
+                name,
+                count,
+                sum(&|_| 1.0),
+                sum(&|route| route.visits.len() as f64),
+                sum(&|route| route.distance(problem)),
+            ]
+        };
+        problem.fleet.iter().enumerate().map(row).collect()
+    })
+}
+
+/// A row for each optional customer that is left out.
+pub fn declined(outcomes: &[&Outcome]) -> csv::Result<String> {
+    sheet(outcomes, &["id", "loss", "cost", "reason"], |outcome| {
+        let problem = &outcome.case.problem;
+        let row = |left: &Declined| {
+            let id = Cell::text(&problem.sites[left.site].id);
+            vec![id, Cell::Number(left.loss(problem)), left.cost().into(), Cell::Text(left.reason(problem))]
+        };
+        outcome.case.findings.declined.iter().map(row).collect()
+    })
 }
 
 /// A row for each customer, in the order of the input, with the window to tell it and nothing else of the plan.

@@ -31,6 +31,8 @@ const EARLY: Field = Field(&["early_rate"]);
 const LATE: Field = Field(&["late_rate"]);
 const TARDINESS: Field = Field(&["tardiness_rate"]);
 const ASSIGN: Field = Field(&["assign_width"]);
+const OPTIONAL: Field = Field(&["optional"]);
+const PENALTY: Field = Field(&["decline_penalty"]);
 
 /// Every column that a table of stops can have.
 pub const FIELDS: &[Field] = &[
@@ -50,10 +52,16 @@ pub const FIELDS: &[Field] = &[
     LATE,
     TARDINESS,
     ASSIGN,
+    OPTIONAL,
+    PENALTY,
 ];
 
 /// Where each field is.
-pub struct Columns(Vec<Column>);
+pub struct Columns {
+    fields: Vec<Column>,
+    /// One for each dimension of a load.
+    loads: Vec<Column>,
+}
 
 impl Columns {
     /// Those that the user has named come first, so that a usual name cannot take one of them.
@@ -70,18 +78,33 @@ impl Columns {
                 None => return Err(missing.suggest(title, &reader.table.header.cells).into()),
             }
         }
-        Ok(Self(
-            FIELDS.iter().map(|&field| named.get(field.name()).copied().or_else(|| reader.column(field))).collect(),
-        ))
+        let mut loads = Vec::new();
+        for title in options.dimensions {
+            let missing = reader.header_fault(format!("there is no column `{title}`"));
+            let column = reader.titled(title).ok_or_else(|| missing.suggest(title, &reader.table.header.cells))?;
+            if loads.contains(&Some(column)) {
+                return Err(reader.header_fault(format!("`dimensions` names the column `{title}` twice")).into());
+            }
+            loads.push(Some(column));
+        }
+        let mut find = |field: Field| named.get(field.name()).copied().or_else(|| reader.column(field));
+        let fields =
+            FIELDS.iter().map(|&field| if field == DEMAND && !loads.is_empty() { loads[0] } else { find(field) });
+        let mut columns = Self { fields: fields.collect(), loads };
+        if columns.loads.is_empty() {
+            columns.loads.push(columns.of(DEMAND));
+        }
+        Ok(columns)
     }
 
     pub fn of(&self, field: Field) -> Column {
-        self.0[FIELDS.iter().position(|other| other.name() == field.name())?]
+        self.fields[FIELDS.iter().position(|other| other.name() == field.name())?]
     }
 }
 
 pub fn read(input: Input, options: &InstanceOptions, control: &Control) -> Result<Problem> {
-    let titles: Vec<&str> = options.columns.iter().map(|&(_, title)| title).collect();
+    let titles = options.columns.iter().map(|&(_, title)| title).chain(options.dimensions.iter().map(String::as_str));
+    let titles: Vec<&str> = titles.collect();
     let table =
         Table::read(input, &Shape { titles: &titles, most_rows: MOST_CUSTOMERS, ..Shape::new("stops", FIELDS) })?;
     let mut reader = Reader::new(&table);
@@ -136,14 +159,21 @@ pub fn read(input: Input, options: &InstanceOptions, control: &Control) -> Resul
     let Timekeeping { clock, first_day, utc_offset, .. } = reader.times;
     reader.finish(control)?;
     let network = Network { geometry: coordinates.geometry, ..Network::default() };
-    Ok(Problem { clock, first_day, utc_offset, ..Problem::with_depots(sites, &depots, network) })
+    let mut problem = Problem { clock, first_day, utc_offset, ..Problem::with_depots(sites, &depots, network) };
+    if !options.dimensions.is_empty() {
+        problem.dimensions = options.dimensions.to_vec();
+    }
+    Ok(problem)
 }
 
 /// All of a site but its id and its position.
 fn site(reader: &mut Reader, columns: &Columns, row: &Row, is_depot: bool) -> Site {
     let mut site = Site::new("", None, reader.window(row, columns.of(Field::OPEN), columns.of(Field::CLOSE)));
-    let demand = if is_depot { columns.of(DEMAND) } else { reader.filled(row, columns.of(DEMAND)) };
-    site.demand = Load::of(reader.amount(row, demand).unwrap_or(0.0));
+    for (amount, &column) in site.demand.0.iter_mut().zip(&columns.loads) {
+        let column = if is_depot { column } else { reader.filled(row, column) };
+        *amount = reader.amount(row, column).unwrap_or(0.0);
+    }
+    site.decline = decline(reader, columns, row).filter(|_| !is_depot);
     site.service = reader.duration(row, columns.of(SERVICE)).unwrap_or(0.0);
     site.offers[0].price = reader.amount(row, columns.of(Field::PRICE)).unwrap_or(0.0);
     let [early, late, tardiness] = [EARLY, LATE, TARDINESS].map(|field| reader.amount(row, columns.of(field)));
@@ -159,4 +189,18 @@ fn site(reader: &mut Reader, columns: &Columns, row: &Row, is_depot: bool) -> Si
         reader.warn("the depot's service time is not used: start the shift that much later to allow for loading");
     }
     site
+}
+
+/// The penalty for leaving a customer out, if that is allowed. A penalty by itself allows it.
+fn decline(reader: &mut Reader, columns: &Columns, row: &Row) -> Option<f64> {
+    let penalty = reader.amount(row, columns.of(PENALTY));
+    match reader.flag(row, columns.of(OPTIONAL)) {
+        Some(true) => penalty.or(Some(0.0)),
+        Some(false) if penalty > Some(0.0) => {
+            reader.fault(row, "it has a `decline_penalty`, and is not `optional`");
+            None
+        }
+        Some(false) => None,
+        None => penalty,
+    }
 }

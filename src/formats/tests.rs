@@ -152,7 +152,7 @@ proptest! {
             table.extend(route.iter().map(|site| format!("{number},0{site}\n")));
         }
         for text in [sol, table] {
-            let tours = read_routes(Input::new("file", text.as_bytes()), &with_customers(9), &Control::default()).unwrap();
+            let (tours, _) = read_routes(Input::new("file", text.as_bytes()), &with_customers(9), &Control::default()).unwrap();
             let sites = tours.iter().map(|tour| tour.stops.iter().map(|stop| stop.site).collect::<Vec<_>>());
             prop_assert!(sites.eq(order.chunks(size)));
         }

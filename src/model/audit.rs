@@ -10,7 +10,7 @@ pub fn violations(problem: &Problem, plan: &Plan) -> Vec<String> {
         found.extend(route_violations(problem, route).into_iter().map(|what| format!("route {number} {what}")));
     }
     for (index, vehicle) in problem.fleet.iter().enumerate() {
-        let used = plan.routes.iter().filter(|route| route.vehicle == index).count();
+        let used = plan.routes_of(index);
         if let Some(count) = vehicle.count.filter(|&count| used > count) {
             let of_type = if problem.fleet.len() > 1 { format!(" of type {}", vehicle.name) } else { String::new() };
             found.push(format!("{} for {}{of_type}", counted(used, "route"), counted(count, "vehicle")));

@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Assignment, Bound, Plan, Problem, Simulation, Totals, plan_totals, violations};
+use super::{Assignment, Bound, Declined, Plan, Problem, Simulation, Totals, plan_totals, violations};
 
 /// A plan with its true totals and the limits that it breaks.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -50,6 +50,8 @@ pub struct Findings {
     pub convergence: Vec<(u64, f64)>,
     pub simulation: Option<Simulation>,
     pub bound: Option<Bound>,
+    /// The optional customers that it leaves out.
+    pub declined: Vec<Declined>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

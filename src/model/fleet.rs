@@ -2,7 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Load, NEVER, Window};
+use super::{DIMENSIONS, Load, NEVER, Problem, Site, Window};
+use crate::fault::{Fault, listed};
+
+/// The most vehicle types in a fleet.
+pub const MOST_VEHICLE_TYPES: usize = 200;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Rates {
@@ -29,6 +33,15 @@ pub struct SomeRates {
 }
 
 impl SomeRates {
+    pub fn or(self, other: Self) -> Self {
+        Self {
+            per_distance: self.per_distance.or(other.per_distance),
+            per_time: self.per_time.or(other.per_time),
+            per_vehicle: self.per_vehicle.or(other.per_vehicle),
+            overtime: self.overtime.or(other.overtime),
+        }
+    }
+
     pub fn over(self, rates: Rates) -> Rates {
         Rates {
             per_distance: self.per_distance.unwrap_or(rates.per_distance),
@@ -58,6 +71,11 @@ pub struct VehicleType {
 }
 
 impl VehicleType {
+    /// Any number of vehicles that work the hours of the depot with this index.
+    pub fn at(index: usize, depot: &Site) -> Self {
+        Self { start: index, end: Some(index), ..Self::unlimited(depot.offers[0].window) }
+    }
+
     /// Any number of vehicles at the first depot, with no limit but the shift.
     pub fn unlimited(shift: Window) -> Self {
         Self {
@@ -72,5 +90,66 @@ impl VehicleType {
             max_distance: NEVER,
             max_stops: None,
         }
+    }
+}
+
+/// What a pipeline or a table says of a vehicle type. The fields are those of [`VehicleType`], where given.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct VehicleTerms {
+    pub count: Option<Option<usize>>,
+    pub capacity: [Option<f64>; DIMENSIONS],
+    pub start: Option<usize>,
+    pub end: Option<Option<usize>>,
+    pub open: Option<f64>,
+    pub close: Option<f64>,
+    pub rates: SomeRates,
+    pub max_duration: Option<f64>,
+    pub max_distance: Option<f64>,
+    pub max_stops: Option<usize>,
+}
+
+impl VehicleTerms {
+    /// All but the depots, which are settled by [`Problem::new_type`].
+    pub fn over(&self, vehicle: VehicleType) -> VehicleType {
+        VehicleType {
+            count: self.count.unwrap_or(vehicle.count),
+            capacity: Load(std::array::from_fn(|d| self.capacity[d].unwrap_or(vehicle.capacity.0[d]))),
+            shift: Window::new(self.open.unwrap_or(vehicle.shift.open), self.close.unwrap_or(vehicle.shift.close)),
+            rates: self.rates.or(vehicle.rates),
+            max_duration: self.max_duration.unwrap_or(vehicle.max_duration),
+            max_distance: self.max_distance.unwrap_or(vehicle.max_distance),
+            max_stops: self.max_stops.or(vehicle.max_stops),
+            ..vehicle
+        }
+    }
+}
+
+impl Problem {
+    /// The index of the depot with this id.
+    pub fn depot(&self, id: &str) -> Result<usize, Fault> {
+        let depots = || self.sites[..self.depots].iter().map(|depot| &depot.id);
+        depots().position(|other| other == id).ok_or_else(|| {
+            let help = format!("the depots are {}; `depot` in `load` can name more", listed(depots(), 10));
+            Fault::new(format!("there is no depot `{id}`")).help(help)
+        })
+    }
+
+    /// As [`Self::depot`], with `none` for an open route.
+    pub fn end_depot(&self, id: &str) -> Result<Option<usize>, Fault> {
+        self.depot(id).map(Some).or_else(|fault| if id.eq_ignore_ascii_case("none") { Ok(None) } else { Err(fault) })
+    }
+
+    /// Any number of vehicles between the depots of `terms`, in their hours. Where a depot has had just one type so
+    /// far, such as that of the file, its capacity, shift and limits carry over.
+    pub fn new_type(&self, name: String, terms: &VehicleTerms) -> VehicleType {
+        let so_far = |depot: usize| {
+            let mut there = self.fleet.iter().filter(|vehicle| vehicle.start == depot);
+            let only = there.next().filter(|_| there.next().is_none());
+            only.cloned().unwrap_or_else(|| VehicleType::at(depot, &self.sites[depot]))
+        };
+        let start = terms.start.unwrap_or(0);
+        let (end, earlier) = (terms.end.unwrap_or(Some(start)), so_far(start));
+        let shift = Window::new(earlier.shift.open, so_far(end.unwrap_or(start)).shift.close);
+        VehicleType { name, count: None, start, end, shift, rates: SomeRates::default(), ..earlier }
     }
 }

@@ -98,6 +98,11 @@ pub struct Plan {
 }
 
 impl Plan {
+    /// The number of routes of a vehicle type.
+    pub fn routes_of(&self, vehicle: usize) -> usize {
+        self.routes.iter().filter(|route| route.vehicle == vehicle).count()
+    }
+
     pub fn tours(&self) -> Vec<Tour> {
         self.routes.iter().map(Route::tour).collect()
     }

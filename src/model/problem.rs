@@ -85,8 +85,7 @@ impl Problem {
         problem.sites.sort_by_key(|site| depots.iter().position(|&depot| depot == site.row).unwrap_or(usize::MAX));
         problem.depots = problem.sites.iter().take_while(|site| depots.contains(&site.row)).count();
         let vehicles_at = |(index, depot): (usize, &Site)| {
-            let vehicles =
-                VehicleType { start: index, end: Some(index), ..VehicleType::unlimited(depot.offers[0].window) };
+            let vehicles = VehicleType::at(index, depot);
             if depots.len() > 1 { VehicleType { name: depot.id.clone(), ..vehicles } } else { vehicles }
         };
         problem.fleet = problem.sites[..problem.depots].iter().enumerate().map(vehicles_at).collect();

@@ -4,7 +4,9 @@ use proptest::test_runner::{Config, RngSeed};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
-use super::{Allowance, Disruptions, Flex, Load, Matrix, Network, Offer, Problem, Site, Stop, Tour, Window};
+use super::{
+    Allowance, Disruptions, Flex, Load, Matrix, Network, Offer, Problem, Site, Stop, Tour, VehicleType, Window,
+};
 
 /// Customers `(x, open, close)` on a line through the depot at 0, each with demand 1 and no service time.
 pub fn line(shift_close: f64, customers: &[(f64, f64, f64)]) -> Problem {
@@ -78,6 +80,44 @@ pub fn mixed(seed: u64, customers: usize) -> Problem {
             Matrix::new(size, (0..size * size).map(cell).collect())
         };
         (problem.network.distances, problem.network.durations) = (Some(draw()), Some(draw()));
+    }
+    problem
+}
+
+/// [`mixed`], and by further tosses of the coin: vehicle types, a second depot, open routes, limits, a second dimension
+/// and optional customers. The first type stays as it was, so that there is always a plan.
+pub fn real_fleet(seed: u64, customers: usize) -> Problem {
+    let mut random = Random::seed_from_u64(!seed);
+    let depots = random.random_range(1..=2);
+    let mut problem = mixed(seed, customers + depots - 1);
+    let [pallets, optional] = [(); 2].map(|()| random.random_bool(0.5));
+    let hours = problem.sites[0].offers[0].window;
+    if depots == 2 {
+        problem.sites[1] = Site { row: 1, ..Site::new("1", problem.sites[1].position, hours) };
+        problem.depots = 2;
+    }
+    if pallets {
+        problem.dimensions.push("pallets".into());
+        problem.fleet[0].capacity.0[1] = 4.0;
+    }
+    problem.rates.per_vehicle += 10.0;
+    for site in problem.customer_sites_mut() {
+        site.demand.0[1] = if pallets { f64::from(random.random_range(0..4)) } else { 0.0 };
+        site.decline = (optional && random.random_bool(0.6)).then_some(f64::from(random.random_range(0..25)));
+    }
+    for number in 0..random.random_range(0..3) {
+        let mut vehicle = VehicleType { name: format!("type {number}"), ..problem.fleet[0].clone() };
+        vehicle.count = [None, Some(0), Some(1), Some(1), Some(2)][random.random_range(0..5)];
+        vehicle.start = random.random_range(0..depots);
+        vehicle.end = [None, Some(0), Some(vehicle.start), Some(depots - 1)][random.random_range(0..4)];
+        vehicle.capacity.0[0] = f64::from(random.random_range(5..80));
+        vehicle.shift.open = [0.0, 0.0, 40.0][random.random_range(0..3)];
+        vehicle.rates.per_vehicle = Some(f64::from(random.random_range(0..30)));
+        vehicle.rates.per_distance = random.random_bool(0.5).then_some(random.random_range(0.5..1.5));
+        vehicle.rates.per_time = random.random_bool(0.3).then_some(0.1);
+        vehicle.max_distance = if random.random_bool(0.3) { 35.0 } else { vehicle.max_distance };
+        vehicle.max_stops = random.random_bool(0.3).then_some(2);
+        problem.fleet.push(vehicle);
     }
     problem
 }

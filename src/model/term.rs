@@ -12,11 +12,16 @@ pub enum Term {
     Overtime,
     RouteLimits,
     VehicleTypes,
+    Depots,
+    OpenRoutes,
     Dimensions,
     OptionalCustomers,
 }
 
 impl Term {
+    /// What none of the papers knows of.
+    pub const BEYOND_PAPERS: [Self; 4] = [Self::VehicleTypes, Self::Depots, Self::OpenRoutes, Self::OptionalCustomers];
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Offers => "several offers for one customer (`tariff`, `offers`)",
@@ -26,7 +31,9 @@ impl Term {
             Self::TimeCost => "a cost of time (`per_time`)",
             Self::Overtime => "`overtime`",
             Self::RouteLimits => "limits on a route (`max_duration`, `max_distance`, `max_stops`)",
-            Self::VehicleTypes => "several vehicle types or depots",
+            Self::VehicleTypes => "several vehicle types",
+            Self::Depots => "several depots",
+            Self::OpenRoutes => "open routes (`end: none`)",
             Self::Dimensions => "capacity in several dimensions",
             Self::OptionalCustomers => "optional customers",
         }
@@ -44,7 +51,9 @@ impl Term {
             Self::Overtime => rates.any(|rates| rates.overtime.is_some()),
             Self::RouteLimits => fleet
                 .any(|vehicle| vehicle.max_duration.min(vehicle.max_distance) < NEVER || vehicle.max_stops.is_some()),
-            Self::VehicleTypes => problem.fleet.len() > 1,
+            Self::VehicleTypes => problem.fleet.len() > problem.depots,
+            Self::Depots => problem.depots > 1,
+            Self::OpenRoutes => fleet.any(|vehicle| vehicle.end.is_none()),
             Self::Dimensions => fleet.any(|vehicle| vehicle.capacity.0[1..].iter().any(|&limit| limit < NEVER)),
             Self::OptionalCustomers => sites.any(|site| site.decline.is_some()),
         }

@@ -6,6 +6,7 @@ pub mod assign;
 pub mod brute;
 mod carry;
 pub mod construct;
+mod declined;
 mod highs;
 mod offers;
 mod pricer;
@@ -17,4 +18,5 @@ mod summary;
 pub mod tables;
 pub mod tabu;
 
-pub use carry::{carry_over, with_best_offers};
+pub use carry::{carry_over, choose_vehicles, with_best_offers};
+pub use declined::declined;

@@ -117,15 +117,9 @@ impl Transform for Assign {
                 .help("put `scenarios` before it")
                 .into());
         }
-        let beyond_all = [
-            Term::Offers,
-            Term::Flex,
-            Term::Quotes,
-            Term::Disruptions,
-            Term::VehicleTypes,
-            Term::Dimensions,
-            Term::OptionalCustomers,
-        ];
+        let beyond_all =
+            [&[Term::Offers, Term::Flex, Term::Quotes, Term::Disruptions, Term::Dimensions][..], &Term::BEYOND_PAPERS]
+                .concat();
         refuse(
             problem,
             "`assign`",

@@ -1,11 +1,11 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::solving::prepare;
+use super::solving::{prepare, refuse};
 use super::values::{Amount, Time, name_of};
 use super::{Check, Context, Role, Stage, Transform};
 use crate::fault::{Fault, Result};
-use crate::model::{Case, NEVER};
+use crate::model::{Case, NEVER, Term};
 use crate::solve::construct::{Method, Recipe, Start, construct};
 
 /// Builds a first plan by one of Solomon's or Dullaert's heuristics, with plain times. If it needs more vehicles than
@@ -79,6 +79,7 @@ impl Stage for Construct {
 
 impl Transform for Construct {
     fn apply(&self, case: &Case, context: &Context) -> Result<Case> {
+        refuse(&case.problem, "`construct`", &Term::BEYOND_PAPERS, "use `optimize`, which needs no first plan")?;
         prepare(&case.problem, context.control)?;
         let default = |k: usize| self.method.default_alpha().get(k).copied().unwrap_or(0.0);
         // A list that leaves out urgency gives it no weight, while the penalty keeps its own.

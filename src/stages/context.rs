@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::solving::planned;
 use super::values::FilePath;
 use crate::control::Control;
 use crate::engine::Files;
@@ -46,7 +47,7 @@ pub fn with_terms(case: &Case, change: impl FnOnce(&mut Problem) -> Result<()>) 
         changed.assignment = Some(Assignment::new(after, windows.to_vec(), days.collect()));
     }
     Ok(match case.plan() {
-        Some(plan) => changed.with_plan(carry_over(&case.problem, plan, &changed.problem)),
+        Some(plan) => planned(&changed, carry_over(&case.problem, plan, &changed.problem)),
         None => changed,
     })
 }

@@ -7,7 +7,8 @@ use super::{Context, Role, Stage, Transform};
 use crate::fault::Result;
 use crate::model::{Case, SomeRates};
 
-/// Sets what running a vehicle costs. A rate left out keeps its earlier value.
+/// Sets what running a vehicle costs. A rate left out keeps its earlier value, and a vehicle type's own rate
+/// goes before the one here.
 #[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Costs {
@@ -25,7 +26,7 @@ pub struct Costs {
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize, JsonSchema)]
-enum Preset {
+pub enum Preset {
     /// A delivery van: 0.10 for a kilometre and 16.03 for an hour.
     #[serde(rename = "van-0.5t")]
     Van,
@@ -45,7 +46,7 @@ enum Preset {
 
 impl Preset {
     /// Dullaert's Table 2, after Blauwens et al.
-    fn rates(self) -> SomeRates {
+    pub fn rates(self) -> SomeRates {
         let (kilometre, hour) = match self {
             Self::Van => (0.10, 16.03),
             Self::SmallLorry => (0.15, 17.14),
@@ -69,12 +70,20 @@ impl Stage for Costs {
 }
 
 impl Transform for Costs {
-    fn apply(&self, case: &Case, _: &Context) -> Result<Case> {
+    fn apply(&self, case: &Case, context: &Context) -> Result<Case> {
         let [per_distance, per_time, per_vehicle, overtime] =
             [self.per_distance, self.per_time, self.per_vehicle, self.overtime].map(|rate| rate.map(|rate| rate.0));
+        let rates = SomeRates { per_distance, per_time, per_vehicle, overtime };
+        let rates = rates.or(self.preset.map(Preset::rates).unwrap_or_default());
+        let each = |rates: SomeRates| [rates.per_distance, rates.per_time, rates.per_vehicle, rates.overtime];
+        for (index, name) in ["per_distance", "per_time", "per_vehicle", "overtime"].into_iter().enumerate() {
+            let mut all = case.problem.fleet.iter().map(|vehicle| vehicle.rates).chain([rates]);
+            if all.all(|rates| each(rates)[index].is_some()) {
+                context.control.warn(format!("`{name}` has no effect, since every vehicle type has its own"));
+            }
+        }
         with_terms(case, |problem| {
-            problem.rates = self.preset.map_or(problem.rates, |preset| preset.rates().over(problem.rates));
-            problem.rates = SomeRates { per_distance, per_time, per_vehicle, overtime }.over(problem.rates);
+            problem.rates = rates.over(problem.rates);
             Ok(())
         })
     }

@@ -25,8 +25,8 @@ pub struct Export {
 enum Format {
     /// `results.json`, with every case in full.
     Json,
-    /// `summary.csv` with a row for each case, `stops.csv` with a row for each visit, and `windows.csv` with the window to
-    /// tell each customer.
+    /// `summary.csv` with a row for each case, `stops.csv` with a row for each visit, `windows.csv` with the window to
+    /// tell each customer, `fleet.csv` with the use of each vehicle type, and `declined.csv` with who is left out.
     Csv,
     /// For each case a file in `sol/`, which VRPLIB's tools read.
     Sol,
@@ -63,6 +63,8 @@ impl Writer for Export {
             (Format::Csv, "summary.csv"),
             (Format::Csv, "stops.csv"),
             (Format::Csv, "windows.csv"),
+            (Format::Csv, "fleet.csv"),
+            (Format::Csv, "declined.csv"),
             (Format::Sol, "sol"),
             (Format::Geojson, "geojson"),
         ];
@@ -82,6 +84,8 @@ impl Writer for Export {
             files.push((self.path("summary.csv"), sheets::summary(outcomes).map_err(unwritable)?));
             files.push((self.path("stops.csv"), sheets::stops(outcomes).map_err(unwritable)?));
             files.push((self.path("windows.csv"), sheets::windows(outcomes).map_err(unwritable)?));
+            files.push((self.path("fleet.csv"), sheets::fleet(outcomes).map_err(unwritable)?));
+            files.push((self.path("declined.csv"), sheets::declined(outcomes).map_err(unwritable)?));
         }
         for (outcome, name) in outcomes.iter().zip(file_names(outcomes)) {
             let case = &outcome.case;

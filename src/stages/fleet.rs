@@ -1,24 +1,38 @@
+use std::collections::BTreeMap;
+
 use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
 
 use super::context::with_terms;
-use super::values::{Positive, Time};
+use super::costs::Preset;
+use super::values::{Amount, FilePath, Positive, Time};
 use super::{Check, Context, Role, Stage, Transform};
-use crate::fault::{Fault, Result};
-use crate::model::{Case, Load, Problem, SLACK, Window};
+use crate::fault::{Fault, Result, listed};
+use crate::formats::{Input, read_fleet};
+use crate::model::{Case, DIMENSIONS, Load, MOST_VEHICLE_TYPES, Problem, SLACK, SomeRates, VehicleTerms, VehicleType};
 
-/// Sets the vehicles. A setting left out keeps its earlier value, and a table of stops starts with no limits.
+/// Sets the vehicles. A setting left out keeps its earlier value, and a table of stops starts with no limits. Each
+/// setting holds for every type that has no value of its own here.
 #[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Fleet {
-    /// How many vehicles there are.
+    /// How many vehicles there are, of each type.
     vehicles: Option<Vehicles>,
-    /// What one vehicle carries.
-    capacity: Option<Positive>,
+    /// What one vehicle carries: a number, or one for each of the `dimensions` of `load`, as `{weight: 1200, pallets: 8}`.
+    capacity: Option<Capacity>,
     /// The earliest departure and the latest return, as `[open, close]`.
     shift: Option<[Time; 2]>,
     /// The longest time from departure to return.
     max_duration: Option<Time>,
+    /// The longest distance of a route.
+    max_distance: Option<Positive>,
+    /// The most customers on a route.
+    #[schemars(range(min = 1))]
+    max_stops: Option<usize>,
+    /// The vehicle types, in place of the earlier ones: a list, or a table with a row for each.
+    types: Option<Types>,
+    /// In a workbook, the sheet. Otherwise the one named `fleet`, or the first that has its header.
+    sheet: Option<String>,
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize, JsonSchema)]
@@ -37,44 +51,241 @@ enum VehicleRule {
     Unlimited,
 }
 
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[serde(untagged)]
+enum Capacity {
+    Single(Positive),
+    ByDimension(BTreeMap<String, Amount>),
+}
+
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[serde(untagged)]
+enum Types {
+    Table(FilePath),
+    List(#[schemars(length(min = 1))] Vec<Type>),
+}
+
+/// Vehicles that are alike.
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct Type {
+    /// What the results call it.
+    name: String,
+    /// How many there are. As many as the plan needs, unless `vehicles` is set.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    count: Option<Count>,
+    /// What one carries.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    capacity: Option<Capacity>,
+    /// The id of the depot that it leaves from. The first depot otherwise.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    start: Option<String>,
+    /// The id of the depot that it returns to, or `none` to end at the last customer. Its start otherwise.
+    #[serde(default, skip_serializing_if = "Option::is_none", deserialize_with = "null_as_none")]
+    end: Option<String>,
+    /// Its earliest departure and latest return.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    shift: Option<[Time; 2]>,
+    /// Its rates, as in `costs`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    preset: Option<Preset>,
+    /// For each unit of distance, in place of the rate of `costs`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    per_distance: Option<Amount>,
+    /// For each unit of time, in place of the rate of `costs`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    per_time: Option<Amount>,
+    /// For each route, in place of the rate of `costs`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    per_vehicle: Option<Amount>,
+    /// For each unit of time after its shift, in place of the rate of `costs`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    overtime: Option<Amount>,
+    /// Its longest time from departure to return.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    max_duration: Option<Time>,
+    /// Its longest distance.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    max_distance: Option<Positive>,
+    /// Its most customers.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(range(min = 1))]
+    max_stops: Option<usize>,
+}
+
+/// `end: null` can only mean that there is no end.
+fn null_as_none<'de, D: Deserializer<'de>>(given: D) -> Result<Option<String>, D::Error> {
+    Ok(Option::deserialize(given)?.or(Some("none".into())))
+}
+
+#[derive(Clone, Copy, Serialize, Deserialize, JsonSchema)]
+#[serde(untagged)]
+enum Count {
+    Number(usize),
+    Any(Unlimited),
+}
+
+#[derive(Clone, Copy, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+enum Unlimited {
+    /// As many as the plan needs.
+    Unlimited,
+}
+
 impl Stage for Fleet {
     fn role(&self) -> Role<'_> {
         Role::Transform(self)
     }
 
     fn check(&self, check: &mut Check) {
-        if self.shift.is_some_and(|[open, close]| close.0 < open.0) {
-            check.fault(
-                "shift",
-                Fault::new("the `shift` ends before it starts")
-                    .help("count on past midnight: 02:00 the next day is 26:00"),
-            );
+        let backwards = |whose: String| {
+            Fault::new(format!("the `shift`{whose} ends before it starts"))
+                .help("count on past midnight: 02:00 the next day is 26:00")
+        };
+        let is_backwards = |shift: Option<[Time; 2]>| shift.is_some_and(|[open, close]| close.0 < open.0);
+        if is_backwards(self.shift) {
+            check.fault("shift", backwards(String::new()));
+        }
+        let types = self.listed();
+        if types.len() > MOST_VEHICLE_TYPES {
+            return check.fault("types", Fault::new(format!("there are more than {MOST_VEHICLE_TYPES} `types`")));
+        }
+        for (index, kind) in types.iter().enumerate() {
+            if is_backwards(kind.shift) {
+                check.fault("types", backwards(format!(" of the type {}", kind.name)));
+            }
+            if types[..index].iter().any(|other| other.name == kind.name) {
+                check.fault("types", Fault::new(format!("two types have the name {}", kind.name)));
+            }
+        }
+        let all_have = |has: fn(&Type) -> bool| !types.is_empty() && types.iter().all(has);
+        let overruled = [
+            ("vehicles", all_have(|kind| kind.count.is_some())),
+            ("capacity", all_have(|kind| matches!(kind.capacity, Some(Capacity::Single(_))))),
+            ("shift", all_have(|kind| kind.shift.is_some())),
+            ("max_duration", all_have(|kind| kind.max_duration.is_some())),
+            ("max_distance", all_have(|kind| kind.max_distance.is_some())),
+            ("max_stops", all_have(|kind| kind.max_stops.is_some())),
+        ];
+        for (setting, _) in overruled.into_iter().filter(|(_, is_overruled)| *is_overruled) {
+            check.unused(&[setting], "every type has its own");
+        }
+        if !matches!(self.types, Some(Types::Table(_))) {
+            check.unused(&["sheet"], "`types` names no file");
         }
     }
 }
 
 impl Transform for Fleet {
-    fn apply(&self, case: &Case, _: &Context) -> Result<Case> {
+    fn apply(&self, case: &Case, context: &Context) -> Result<Case> {
         with_terms(case, |problem| {
-            problem.clock |= self.shift.is_some_and(|shift| shift.iter().any(|time| time.is_clock()));
-            for vehicle in &mut problem.fleet {
-                vehicle.capacity = self.capacity.map_or(vehicle.capacity, |capacity| Load::limit(capacity.0));
-                vehicle.shift = self.shift.map_or(vehicle.shift, |[open, close]| Window::new(open.0, close.0));
-                vehicle.max_duration = self.max_duration.map_or(vehicle.max_duration, |most| most.0);
-            }
-            problem.fleet[0].count = match self.vehicles {
-                None => problem.fleet[0].count,
-                Some(Vehicles::Count(count)) => Some(count),
-                Some(Vehicles::Rule(VehicleRule::Unlimited)) => None,
-                Some(Vehicles::Rule(VehicleRule::Minimum)) => Some(fewest_vehicles(problem)?),
+            let shifts = self.listed().iter().map(|kind| kind.shift).chain([self.shift]);
+            problem.clock |= shifts.flatten().flatten().any(Time::is_clock);
+            let shared = self.shared(problem)?;
+            let types = match &self.types {
+                Some(Types::Table(path)) => context.read(path, |input| {
+                    read_fleet(Input { sheet: self.sheet.as_deref(), ..input }, problem, context.control)
+                })?,
+                _ => self.listed().iter().map(|kind| kind.named_terms(problem)).collect::<Result<_>>()?,
             };
-            Ok(())
+            let new = |(name, terms): (String, VehicleTerms)| terms.over(shared.over(problem.new_type(name, &terms)));
+            problem.fleet = match self.types {
+                Some(_) => types.into_iter().map(new).collect(),
+                None => problem.fleet.iter().map(|vehicle| shared.over(vehicle.clone())).collect(),
+            };
+            if let Some(Vehicles::Rule(VehicleRule::Minimum)) = self.vehicles {
+                problem.fleet[0].count = Some(fewest_vehicles(problem)?);
+            }
+            if let (Some(Vehicles::Count(count)), None, types @ 2..) = (self.vehicles, &self.types, problem.fleet.len())
+            {
+                context.control.warn(format!("`vehicles` gives {count} to each of the {types} types or depots"));
+            }
+            problem.fleet.iter().try_for_each(|vehicle| has_hours(problem, vehicle))
         })
     }
 }
 
+impl Fleet {
+    fn listed(&self) -> &[Type] {
+        if let Some(Types::List(types)) = &self.types { types } else { &[] }
+    }
+
+    fn shared(&self, problem: &Problem) -> Result<VehicleTerms> {
+        Ok(VehicleTerms {
+            count: self.vehicles.map(|given| if let Vehicles::Count(count) = given { Some(count) } else { None }),
+            capacity: limits(self.capacity.as_ref(), problem)?,
+            open: self.shift.map(|[open, _]| open.0),
+            close: self.shift.map(|[_, close]| close.0),
+            max_duration: self.max_duration.map(|most| most.0),
+            max_distance: self.max_distance.map(|most| most.0),
+            max_stops: self.max_stops,
+            ..VehicleTerms::default()
+        })
+    }
+}
+
+impl Type {
+    fn named_terms(&self, problem: &Problem) -> Result<(String, VehicleTerms)> {
+        let of_type = |fault: Fault| Fault { message: format!("type {}: {}", self.name, fault.message), ..fault };
+        let [per_distance, per_time, per_vehicle, overtime] =
+            [self.per_distance, self.per_time, self.per_vehicle, self.overtime].map(|rate| rate.map(|rate| rate.0));
+        let rates = SomeRates { per_distance, per_time, per_vehicle, overtime };
+        let terms = VehicleTerms {
+            count: self.count.map(|given| if let Count::Number(count) = given { Some(count) } else { None }),
+            capacity: limits(self.capacity.as_ref(), problem).map_err(of_type)?,
+            start: self.start.as_ref().map(|id| problem.depot(id)).transpose().map_err(of_type)?,
+            end: self.end.as_ref().map(|id| problem.end_depot(id)).transpose().map_err(of_type)?,
+            open: self.shift.map(|[open, _]| open.0),
+            close: self.shift.map(|[_, close]| close.0),
+            rates: rates.or(self.preset.map(Preset::rates).unwrap_or_default()),
+            max_duration: self.max_duration.map(|most| most.0),
+            max_distance: self.max_distance.map(|most| most.0),
+            max_stops: self.max_stops,
+        };
+        Ok((self.name.clone(), terms))
+    }
+}
+
+fn limits(capacity: Option<&Capacity>, problem: &Problem) -> Result<[Option<f64>; DIMENSIONS], Fault> {
+    let (mut limits, names) = ([None; DIMENSIONS], &problem.dimensions);
+    match capacity {
+        None => {}
+        Some(Capacity::Single(limit)) if names.len() == 1 => limits[0] = Some(limit.0),
+        Some(Capacity::Single(_)) => {
+            let fault = Fault::new(format!("`capacity` is one number, and the loads have {}", listed(names, 4)));
+            return Err(fault.help(format!("write it as `{{{}: ...}}`", names.join(": ..., "))));
+        }
+        Some(Capacity::ByDimension(given)) => {
+            for (name, limit) in given {
+                let unknown = || {
+                    Fault::new(format!("`capacity` names `{name}`, and the loads have only {}", listed(names, 4)))
+                        .help("name the columns of the stops in `dimensions` of `load`")
+                };
+                limits[names.iter().position(|other| other == name).ok_or_else(unknown)?] = Some(limit.0);
+            }
+        }
+    }
+    Ok(limits)
+}
+
+/// A shift can be put together from several places, so each of them may be in order while the whole is not.
+fn has_hours(problem: &Problem, vehicle: &VehicleType) -> Result<()> {
+    let [open, close] = [vehicle.shift.open, vehicle.shift.close];
+    if close < open {
+        let (name, open, close) = (&vehicle.name, problem.time(open), problem.time(close));
+        return Err(
+            Fault::new(format!("the shift of the type {name} ends at {close}, before it starts at {open}")).into()
+        );
+    }
+    Ok(())
+}
+
 fn fewest_vehicles(problem: &Problem) -> Result<usize> {
     let (demand, capacity) = (problem.total_demand(), problem.fleet[0].capacity);
+    if problem.fleet.len() > 1 {
+        let fault = Fault::new("`vehicles: minimum` needs one vehicle type at one depot");
+        return Err(fault.help("give the types a `per_vehicle` cost, and `optimize` finds the cheapest fleet").into());
+    }
     if capacity == Load::UNLIMITED {
         return Err(Fault::new("`vehicles: minimum` needs a capacity, and there is none")
             .help("add `capacity`")

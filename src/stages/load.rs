@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::values::{EachFile, FilePath, OneOrMore, Positive};
 use super::{Check, Context, Role, Source, Stage};
-use crate::fault::Result;
+use crate::fault::{Fault, Result};
 use crate::formats::{Input, InstanceOptions, Measure, read_instance, read_matrix, stop_fields};
 use crate::model::{Case, Geometry, Problem, Rounding};
 
@@ -28,6 +28,10 @@ pub struct Load {
     #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
     #[schemars(schema_with = "columns")]
     columns: IndexMap<String, String>,
+    /// In a table, the titles of up to four columns that each count against a capacity, such as `[weight, pallets]`.
+    /// They replace `demand`, and tariffs go by the first.
+    #[schemars(length(min = 1, max = 4))]
+    dimensions: Option<Vec<String>>,
     /// In a table, the titles of columns to pass over without a warning.
     ignore: Option<OneOrMore<String>>,
     /// A matrix of distances, in place of those between coordinates.
@@ -69,6 +73,9 @@ impl Stage for Load {
     }
 
     fn check(&self, check: &mut Check) {
+        if self.dimensions.is_some() && self.columns.contains_key("demand") {
+            check.fault("dimensions", Fault::new("`dimensions` replaces `demand`, which `columns` names too"));
+        }
         check.flow.scenarios = true;
         match self.distances {
             Some(_) => check.unused(&["rounding"], "the `distances` are taken as they are"),
@@ -86,6 +93,7 @@ impl Source for Load {
         let options = InstanceOptions {
             depots: self.depot.as_ref().map_or(&[], OneOrMore::as_slice),
             columns: &self.columns.iter().map(|(field, title)| (field.as_str(), title.as_str())).collect::<Vec<_>>(),
+            dimensions: self.dimensions.as_deref().unwrap_or_default(),
             ignore: self.ignore.as_ref().map_or(&[], OneOrMore::as_slice),
             has_matrix: self.distances.is_some() || self.durations.is_some(),
         };

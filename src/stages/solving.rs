@@ -2,7 +2,8 @@
 
 use crate::control::Control;
 use crate::fault::{Error, Fault, Result, listed};
-use crate::model::{Case, Plan, Problem, Site, Term, unservable};
+use crate::model::{Case, NEVER, Plan, Problem, Site, Term, unservable};
+use crate::solve::declined;
 
 /// Warns of each column of the stops table that no stage has put to use.
 pub fn warn_of_idle_terms(problem: &Problem, control: &Control) {
@@ -16,6 +17,19 @@ pub fn warn_of_idle_terms(problem: &Problem, control: &Control) {
     ];
     if !problem.scenarios.is_empty() || any(&|site| site.own.assign.is_some()) {
         control.warn("scenarios and `assign_width` are for `assign`; this stage plans one day, with each customer's usual demand");
+    }
+    for (index, name) in problem.dimensions.iter().enumerate().filter(|_| problem.dimensions.len() > 1) {
+        if problem.fleet.iter().all(|vehicle| vehicle.capacity.0[index] == NEVER) {
+            control.warn(format!("no vehicle has a `capacity` for `{name}`, so it limits nothing"));
+        }
+    }
+    if any(&|site| site.decline == Some(0.0) && site.top_price() == 0.0) {
+        control.warn("some optional customers have no price and no `decline_penalty`, so serving them never pays");
+    }
+    for (index, depot) in problem.sites[..problem.depots].iter().enumerate() {
+        if problem.fleet.iter().all(|vehicle| vehicle.start != index && vehicle.end != Some(index)) {
+            control.warn(format!("no vehicle type starts or ends at the depot {}", depot.id));
+        }
     }
     for (column, stage, _) in columns.into_iter().filter(|(_, _, is_idle)| *is_idle) {
         control.warn(format!("the column `{column}` has no effect without a `{stage}` stage before this one"));
@@ -62,9 +76,17 @@ pub fn plan_of(case: &Case) -> Result<&Plan> {
     case.plan().ok_or_else(|| Error::input("the case has no routes"))
 }
 
+/// `case` with another plan, and the reasons for whom that leaves out.
+pub fn planned(case: &Case, plan: Plan) -> Case {
+    let declined = declined(&case.problem, &plan);
+    let mut planned = case.with_plan(plan);
+    planned.findings.declined = declined;
+    planned
+}
+
 /// `case` with a solver's plan, which has its cheapest times and must pass the audit.
 pub fn solved(case: &Case, plan: Plan) -> Result<Case> {
-    let mut solved = case.with_plan(plan);
+    let mut solved = planned(case, plan);
     solved.findings.scheduled = true;
     audited(solved)
 }

@@ -1,11 +1,11 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::solving::{ensure_capacity, plan_of, prepare, solved};
+use super::solving::{ensure_capacity, plan_of, prepare, refuse, solved};
 use super::values::{Amount, Positive};
 use super::{Check, Context, Role, Stage, Transform};
 use crate::fault::Result;
-use crate::model::Case;
+use crate::model::{Case, Term};
 use crate::solve::tabu::{Criterion, Rules, search};
 
 /// The default `neighbours` stops growing here, or an iteration would take time in the square of the customers.
@@ -81,6 +81,7 @@ impl Stage for Tabu {
 impl Transform for Tabu {
     fn apply(&self, case: &Case, context: &Context) -> Result<Case> {
         let problem = &case.problem;
+        refuse(problem, "`tabu`", &Term::BEYOND_PAPERS, "use `optimize`")?;
         prepare(problem, context.control)?;
         ensure_capacity(problem)?;
         let rules = Rules {

@@ -5,6 +5,7 @@ mod commands;
 mod construction;
 mod exports;
 mod first_study;
+mod fleets;
 mod inputs;
 mod manual;
 mod messages;

@@ -233,6 +233,19 @@ impl<'a> Reader<'a> {
         Some(value).filter(|&value| value >= 0.0)
     }
 
+    /// Yes or no, in the words that spreadsheets write in several languages.
+    pub fn flag(&mut self, row: &Row, column: Column) -> Option<bool> {
+        let text = self.text(row, column)?;
+        match text.to_lowercase().as_str() {
+            "yes" | "y" | "true" | "1" | "x" | "ja" | "oui" | "wahr" | "waar" | "vrai" | "verdadero" => Some(true),
+            "no" | "n" | "false" | "0" | "nein" | "nee" | "non" | "falsch" | "onwaar" | "faux" | "falso" => Some(false),
+            _ => {
+                self.fault(row, format!("`{}` is neither yes nor no: {}", self.title(column), quoted(text)));
+                None
+            }
+        }
+    }
+
     /// A percentage as a share of 1. `None`, and no fault, if the cell holds anything else.
     pub fn share(&self, row: &Row, column: Column) -> Option<f64> {
         let number = self.text(row, column)?.strip_suffix('%')?.trim_end();

@@ -181,6 +181,10 @@ impl<'a> Nodes<'a> {
                 Ok(())
             }
         });
+        // A prize that is not collected counts as a cost, as in the published solutions. A customer with none must be served.
+        self.section("PRIZE_SECTION", 1, |site, line, values| {
+            line.amount(values[0], "the prize").map(|prize| site.decline = (prize > 0.0).then_some(prize))
+        });
         let by_node = self.section("SERVICE_TIME_SECTION", 1, |site, line, values| {
             line.amount(values[0], "the service time").map(|service| site.service = service)
         });

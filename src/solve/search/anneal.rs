@@ -182,6 +182,9 @@ impl<'a> Chain<'a> {
         }
         let loosen = L == FULL && ground.has_choices && state.dice.share() < LOOSEN;
         state.ruin::<L>(seed, loosen);
+        if state.blanks.len() > 1 {
+            state.change_vehicles::<L>();
+        }
         state.order_pool();
         // A customer that does not pay by itself may pay together with its neighbours.
         let eagerness = if ground.has_optional && state.dice.share() < EAGER { 1.0 / state.dice.share() } else { 1.0 };
@@ -259,6 +262,9 @@ impl<'a> Chain<'a> {
         state.begin();
         let seed = if state.dice.share() < 0.5 { tried[0] as usize } else { any };
         state.ruin::<L>(seed, true);
+        if state.blanks.len() > 1 {
+            state.change_vehicles::<L>();
+        }
         state.pool.extend(tried);
         state.order_pool();
         let (before, mut after): (u64, u64) =

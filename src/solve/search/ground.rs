@@ -2,7 +2,7 @@
 
 use crate::model::{NEVER, Stop};
 use crate::solve::segment::Span;
-use crate::solve::tables::Tables;
+use crate::solve::tables::{Tables, Vehicle};
 
 /// How many of its nearest customers each one knows.
 pub const NEIGHBOURS: usize = 48;
@@ -41,6 +41,8 @@ pub struct Ground<'a> {
     pub deviation_rates: Vec<f64>,
     /// By vehicle type, the distance that a unit of money buys.
     pub reaches: Vec<f64>,
+    /// By vehicle type, those with the same depots and hours that can take more.
+    pub upgrades: Vec<Vec<usize>>,
     pub uniform_arcs: bool,
     pub has_choices: bool,
     pub has_flex: bool,
@@ -121,6 +123,7 @@ impl<'a> Ground<'a> {
             absence,
             deviation_rates,
             reaches,
+            upgrades: tables.vehicles.iter().map(|vehicle| upgrades(tables, vehicle)).collect(),
             uniform_arcs,
             has_choices: tables.has_choices,
             has_flex,
@@ -161,4 +164,11 @@ impl<'a> Ground<'a> {
     pub fn depot_slot(&self, vehicle: usize) -> u32 {
         self.first_slots[self.first_slots.len() - 1] + 2 * vehicle as u32
     }
+}
+
+fn upgrades(tables: &Tables, vehicle: &Vehicle) -> Vec<usize> {
+    let ends = |of: &Vehicle| (of.start.last, of.end.first, of.start.span.earliest, of.end.span.latest);
+    let takes_more = |other: &Vehicle| !other.capacity.fits(vehicle.capacity) || other.max_stops > vehicle.max_stops;
+    let types = tables.vehicles.iter().enumerate();
+    types.filter(|(_, other)| ends(other) == ends(vehicle) && takes_more(other)).map(|(index, _)| index).collect()
 }

@@ -18,6 +18,7 @@ mod ruin;
 mod state;
 #[cfg(test)]
 mod tests;
+mod vehicles;
 mod whole;
 
 use std::time::Instant;

@@ -3,6 +3,7 @@
 use super::ground::{FULL, Ground, Level, PLAIN};
 use super::lane::{Lane, Node};
 use super::state::{Dice, State};
+use super::vehicles::cost_with;
 use crate::model::{NEVER, SLACK};
 use crate::solve::arcs::{ComputedRows, Rows};
 use crate::solve::segment::{Segment, Span, larger, smaller};
@@ -23,6 +24,7 @@ struct Place {
     cost: f64,
     /// An index into the lanes, or past them into the vehicle types.
     lane: usize,
+    vehicle: usize,
     after: usize,
     slot: u32,
 }
@@ -74,7 +76,7 @@ impl<'a> Quest<'a> {
         dice: &'a mut Dice,
         computed_rows: &'a mut ComputedRows,
     ) -> Self {
-        let best = Place { cost: worth, lane: 0, after: 0, slot: 0 };
+        let best = Place { cost: worth, lane: 0, vehicle: 0, after: 0, slot: 0 };
         Self {
             ground,
             site,
@@ -87,10 +89,40 @@ impl<'a> Quest<'a> {
     }
 
     #[inline(always)]
+    fn has_room(&self, lane: &Lane, kind: usize) -> bool {
+        let vehicle = &self.ground.tables.vehicles[kind];
+        (lane.sums.load + self.customer.load).fits(vehicle.capacity) && lane.len() < vehicle.max_stops
+    }
+
+    /// Tries the routes that are too full for the customer with a larger vehicle that is spare.
+    #[inline(never)]
+    fn look_with_upgrades<const L: Level>(&mut self, lanes: &[Lane], likely: &[usize], spare: &[isize]) {
+        let ground = self.ground;
+        for (index, lane) in likely.iter().filter_map(|&index| Some((index, lanes.get(index)?))) {
+            let old = lane.sums.vehicle;
+            if lane.len() == 0 || self.has_room(lane, old) {
+                continue;
+            }
+            for &new in ground.upgrades[old].iter().filter(|&&new| spare[new] > 0) {
+                let dearer = cost_with::<L>(ground, lane, new) - cost_with::<L>(ground, lane, old);
+                if dearer < self.best.cost {
+                    self.look_with::<L>(new, index, lane, dearer);
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
     fn look<const L: Level>(&mut self, index: usize, lane: &Lane, fixed: f64) {
+        self.look_with::<L>(lane.sums.vehicle, index, lane, fixed);
+    }
+
+    /// Tries each gap of a route that is driven by the vehicle type `kind`, at a cost of `fixed` on top.
+    #[inline(always)]
+    fn look_with<const L: Level>(&mut self, kind: usize, index: usize, lane: &Lane, fixed: f64) {
         let (ground, hull) = (self.ground, self.customer.span);
-        let vehicle = &ground.tables.vehicles[lane.sums.vehicle];
-        if !(lane.sums.load + self.customer.load).fits(vehicle.capacity) || lane.len() >= vehicle.max_stops {
+        let vehicle = &ground.tables.vehicles[kind];
+        if !self.has_room(lane, kind) {
             return;
         }
         let (mut after, mut end) = (0, lane.nodes.len());
@@ -101,7 +133,7 @@ impl<'a> Quest<'a> {
         let others = lane.nodes[after..end].iter().map(|node| node.site as usize);
         let rows = self.rows.unwrap_or_else(|| ground.tables.arcs.computed_rows(self.site, others, self.computed_rows));
         loop {
-            let affordable = (self.best.cost - fixed) * ground.reaches[lane.sums.vehicle];
+            let affordable = (self.best.cost - fixed) * ground.reaches[kind];
             let limit = smaller(affordable, vehicle.max_distance + SLACK - lane.sums.distance);
             let nodes = &lane.nodes[after..end];
             let gap = if ground.uniform_arcs {
@@ -113,7 +145,8 @@ impl<'a> Quest<'a> {
             let (before, next) = (nodes[gap].site as usize, nodes[gap + 1].site as usize);
             let cost = fixed
                 + vehicle.rates.per_distance * (rows.distance_from[before] + rows.distance_to[next] - nodes[gap].link);
-            let mut place = Place { cost, lane: index, after: after + gap, slot: ground.offers(self.site).start };
+            let mut place =
+                Place { cost, lane: index, vehicle: kind, after: after + gap, slot: ground.offers(self.site).start };
             if L == FULL {
                 place = with_time(ground, self.site, lane, place, rows.travel_from[before], rows.travel_to[next]);
             }
@@ -128,7 +161,7 @@ impl<'a> Quest<'a> {
 /// `place` under its best offer, with what time costs added.
 #[inline]
 fn with_time(ground: &Ground, site: usize, lane: &Lane, place: Place, inward: f64, onward: f64) -> Place {
-    let vehicle = &ground.tables.vehicles[lane.sums.vehicle];
+    let vehicle = &ground.tables.vehicles[place.vehicle];
     let (before, next, whole) = (&lane.timings[place.after], &lane.timings[place.after + 1], lane.timings[0].onward);
     let mut best = Place { cost: NEVER, ..place };
     for index in ground.offers(site) {
@@ -201,6 +234,9 @@ impl State<'_> {
                 quest.look::<L>(lanes.len() + blank.sums.vehicle, blank, vehicle.rates.per_vehicle);
             }
         }
+        if self.blanks.len() > 1 {
+            quest.look_with_upgrades::<L>(lanes, &likely[..count], &self.spare);
+        }
         let best = quest.best;
         best.cost < worth && self.put::<L>(site, best)
     }
@@ -221,6 +257,9 @@ impl State<'_> {
     fn put<const L: Level>(&mut self, site: usize, place: Place) -> bool {
         let ground = self.ground;
         let lane = place.lane.checked_sub(self.lanes.len()).map_or(place.lane, |vehicle| self.open::<L>(vehicle));
+        if self.lanes[lane].sums.vehicle != place.vehicle {
+            self.set_vehicle::<L>(lane, place.vehicle);
+        }
         self.edit::<L, _>(lane, |lane| lane.insert::<L>(ground, place.after, site, place.slot));
         self.lane_of[site] = lane as u32;
         true

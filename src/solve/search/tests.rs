@@ -3,7 +3,7 @@ use proptest::prelude::*;
 use super::ground::FULL;
 use super::state::{Outside, State};
 use super::*;
-use crate::model::samples::{assert_close, line, mixed, seeded, tour};
+use crate::model::samples::{assert_close, line, mixed, real_fleet, seeded, tour};
 use crate::model::{Load, Matrix, plain_plan};
 use crate::solve::brute::best_contribution;
 
@@ -75,8 +75,17 @@ proptest! {
     }
 
     #[test]
-    fn the_running_cost_is_that_of_the_plan_priced_afresh(seed: u64) {
-        let problem = mixed(seed, 14);
+    fn tiny_problems_with_real_fleets_are_solved_to_optimality(seed: u64, customers in 1..=5usize) {
+        let problem = real_fleet(seed, customers);
+        let plan = run(&problem, None, 6000).unwrap();
+        assert_close(plan_totals(&problem, &plan).contribution, best_contribution(&problem).unwrap());
+        let (scheduled, _) = crate::solve::schedule::schedule(&problem, &plan, &Control::default()).unwrap();
+        assert_close(plan_totals(&problem, &scheduled).contribution, plan_totals(&problem, &plan).contribution);
+    }
+
+    #[test]
+    fn the_running_cost_is_that_of_the_plan_priced_afresh(seed: u64, is_real: bool) {
+        let problem = if is_real { real_fleet(seed, 14) } else { mixed(seed, 14) };
         let tables = Tables::new(&problem);
         let (ground, control) = (Ground::new(&tables, tables.neighbours(NEIGHBOURS)), Control::default());
         let mut chain = anneal::Chain::new(&ground, Outside::default(), seed, &[]);
