@@ -8,7 +8,7 @@ use super::values::{Positive, Probability, Time, name_of};
 use super::{Check, Context, Role, Stage, Transform};
 use crate::fault::{Error, Fault, Result, listed};
 use crate::model::{Case, Problem, SLACK, Term, Window, short, unservable};
-use crate::solve::assign::{Columns, Cycles, Method, Request, assign};
+use crate::solve::assign::{BEYOND_PROOFS, Columns, Cycles, Method, Request, assign};
 
 /// Picks one window for each customer, inside its hours, and routes for every scenario that keep those windows, at the
 /// least expected cost.
@@ -127,7 +127,7 @@ impl Transform for Assign {
             "leave that out before `assign`, or plan single days with `optimize`",
         )?;
         if !matches!(self.method, Method::Search | Method::Average) {
-            refuse(problem, &name, &[Term::TimeCost, Term::Overtime, Term::RouteLimits], "use `method: search`")?;
+            refuse(problem, &name, &BEYOND_PROOFS, "use `method: search`")?;
         }
         let widths = self.widths(problem)?;
         ensure_days(problem)?;

@@ -1,5 +1,6 @@
 //! The days as every method sees them, and the windows that given routes leave room for.
 
+use std::sync::atomic::{AtomicI64, Ordering};
 use std::time::{Duration, Instant};
 
 use super::Request;
@@ -39,6 +40,8 @@ pub struct Days<'a> {
     pub control: &'a Control,
     began: Instant,
     time: Option<Duration>,
+    /// How often a proof may still ask whether it is late. Unlike a time, that gives the same result on any machine.
+    pub patience: AtomicI64,
 }
 
 impl<'a> Days<'a> {
@@ -70,6 +73,7 @@ impl<'a> Days<'a> {
             control,
             began,
             time: request.time,
+            patience: AtomicI64::new(i64::MAX),
         }
     }
 
@@ -114,7 +118,8 @@ impl<'a> Days<'a> {
 
     /// Whether a proof has to stop, to leave time for the fresh days. Fails once the run is cancelled.
     pub fn is_late(&self) -> Result<bool> {
-        self.control.proceed().map(|()| self.time_left(0.93).is_some_and(|left| left.is_zero()))
+        let is_spent = self.patience.fetch_sub(1, Ordering::Relaxed) <= 0;
+        self.control.proceed().map(|()| is_spent || self.time_left(0.93).is_some_and(|left| left.is_zero()))
     }
 
     /// `iterations` for each of `spells` searches that run side by side, or less if that would pass the share `until` of the limit.

@@ -6,24 +6,31 @@
 //! of each day, so it only meets plans within an allowance of the bound, and the allowance grows until one is found.
 
 use std::rc::Rc;
+use std::sync::atomic::Ordering;
 
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::Proof;
+use super::{BEYOND_PROOFS, Proof};
 use super::days::{Days, Draft};
 use super::partitions::Partitions;
 use super::subsets::{Set, Subsets, members};
 use crate::fault::Result;
 use crate::model::NEVER;
 
+/// The most sets of customers that can be a route, which then take about 400 MB.
+const MOST_SETS: usize = 2_500_000;
+/// The limits of an [`attempt`]: on the customers, on the sets times the days, and on thousands of steps.
+const ATTEMPT_CUSTOMERS: usize = 30;
+const ATTEMPT_SETS: usize = 3_000_000;
+const ATTEMPT_PATIENCE: i64 = 10_000;
 /// The most orders of one set that are held. With more, the proof is given up.
 const MOST_ORDERS: usize = 200_000;
 
 type Orders = Rc<Vec<(f64, Vec<usize>)>>;
 
 pub fn prove(days: &Days, best: Option<Draft>) -> Result<Proof> {
-    let Some(subsets) = Subsets::new(days)? else {
+    let Some(subsets) = Subsets::new(days, MOST_SETS)? else {
         if !days.is_late()? {
             days.control.warn(
                 "there are too many possible routes for `exact`, so this is the plan of `search`, with a weaker bound",
@@ -31,8 +38,27 @@ pub fn prove(days: &Days, best: Option<Draft>) -> Result<Proof> {
         }
         return Ok(Proof { best, bound: 0.0, columns: None });
     };
+    enumerate(days, &subsets, best)
+}
+
+/// The same with a small, fixed effort, to finish `search` on a small problem. An unfinished proof gives no bound,
+/// since how far each day got depends on the threads.
+pub fn attempt(days: &Days, best: Option<Draft>) -> Result<Proof> {
+    let customers = days.problem.customers().len();
+    let most_sets = ATTEMPT_SETS / days.count.max(3);
+    let is_small = customers <= ATTEMPT_CUSTOMERS && !BEYOND_PROOFS.iter().any(|term| term.is_in(days.problem));
+    let Some(subsets) = (if is_small { Subsets::new(days, most_sets)? } else { None }) else {
+        return Ok(Proof { best, bound: 0.0, columns: None });
+    };
+    days.patience.store(ATTEMPT_PATIENCE, Ordering::Relaxed);
+    let proof = enumerate(days, &subsets, best)?;
+    let is_finished = days.patience.swap(i64::MAX, Ordering::Relaxed) >= 0;
+    Ok(Proof { bound: if is_finished { proof.bound } else { 0.0 }, ..proof })
+}
+
+fn enumerate(days: &Days, subsets: &Subsets, best: Option<Draft>) -> Result<Proof> {
     let alone = (0..days.count).into_par_iter().map(|day| {
-        let mut partitions = Partitions::new(days, &subsets, day)?;
+        let mut partitions = Partitions::new(days, subsets, day)?;
         solve_alone(&mut partitions).map(|least| (partitions, least))
     });
     let (partitions, least): (Vec<Partitions>, Vec<(f64, bool)>) =
@@ -52,7 +78,7 @@ pub fn prove(days: &Days, best: Option<Draft>) -> Result<Proof> {
         partitions.iter().zip(&least).map(|(own, &rest)| DayState { left: own.everyone, taken: 0, rest }).collect();
     let mut search = Search {
         days,
-        subsets: &subsets,
+        subsets,
         partitions,
         states,
         chosen: Vec::new(),

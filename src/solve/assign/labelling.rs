@@ -14,7 +14,7 @@ use crate::model::{NEVER, SLACK, Window};
 
 /// A reduced cost counts as negative below this.
 pub const NEGATIVE: f64 = -1e-7;
-const MOST_ROUTES: usize = 40;
+const MOST_ROUTES: usize = 12;
 
 /// Customers count from 0, and the depot is the last index of `arcs` and `gaps`.
 pub struct Pricing<'a> {

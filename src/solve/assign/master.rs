@@ -3,12 +3,16 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use highs::{ColProblem, Model, Row, Solution};
+use highs::{Col, ColProblem, Model, Row, Solution};
 
 use super::days::Days;
 use crate::fault::{Error, Result};
 use crate::model::{SLACK, Window};
 use crate::solve::highs::{minimise, optimum, set};
+
+/// Added columns keep the basis feasible, which suits the primal simplex method. Tighter bounds suit the dual one.
+const PRIMAL: i32 = 4;
+const DUAL: i32 = 1;
 
 /// A route of one day, with the site and the time of each visit.
 #[derive(Debug)]
@@ -67,6 +71,8 @@ pub struct Master<'a> {
     /// The window of each site, then the stand-ins that keep the LP feasible, come before the routes.
     first_route: usize,
     pub columns: Vec<Arc<Column>>,
+    /// While the days are untied, a free column for each row of time.
+    leeway: Vec<Col>,
 }
 
 /// An optimum of the master.
@@ -109,10 +115,27 @@ impl<'a> Master<'a> {
         }
         fleet_rows.iter().for_each(|&(row, _)| lp.add_column(dear, 0.0.., [(row, 1.0)]));
         let (first_route, mut model) = (lp.num_cols(), minimise(lp)?);
-        // Added columns keep the basis feasible, which suits the primal method.
-        set(&mut model, "simplex_strategy", 4)?;
+        set(&mut model, "simplex_strategy", PRIMAL)?;
         set(&mut model, "dual_feasibility_tolerance", 1e-8)?;
-        Ok(Self { days, model: Some(model), rows, fleet_rows, first_route, columns: Vec::new() })
+        Ok(Self { days, model: Some(model), rows, fleet_rows, first_route, columns: Vec::new(), leeway: Vec::new() })
+    }
+
+    /// Lets times differ from the windows, until [`Self::tie`]. The days then fall apart, which makes the LP many times
+    /// quicker, and most routes that it needs in the end are found on the way. It must have no routes yet.
+    pub fn untie(&mut self) -> Result<()> {
+        for &[_, (time, _)] in self.rows.iter().flatten().flatten() {
+            let added = self.model.as_mut().and_then(|model| model.try_add_column::<f64, _>(0.0, .., [(time, 1.0)]).ok());
+            self.leeway.push(added.ok_or_else(|| Error::failed("HiGHS did not take a column"))?);
+            self.first_route += 1;
+        }
+        Ok(())
+    }
+
+    /// Returns whether the days were untied.
+    pub fn tie(&mut self) -> Result<bool> {
+        let Some(model) = self.model.as_mut().filter(|_| !self.leeway.is_empty()) else { return Ok(false) };
+        self.leeway.drain(..).for_each(|column| model.change_column_bounds(column, 0.0..=0.0));
+        set(model, "simplex_strategy", DUAL).map(|()| true)
     }
 
     pub fn add(&mut self, column: Arc<Column>) -> Result<()> {
@@ -138,7 +161,7 @@ impl<'a> Master<'a> {
     pub fn solve(&mut self) -> Result<Optimum> {
         let solved = optimum(self.model.take().ok_or_else(|| Error::failed("the master problem is gone"))?)?;
         let found = Optimum { value: solved.objective_value(), solution: solved.get_solution() };
-        self.model = Some(solved.into());
+        set(self.model.insert(solved.into()), "simplex_strategy", PRIMAL)?;
         Ok(found)
     }
 

@@ -23,13 +23,17 @@ use serde::{Deserialize, Serialize};
 use self::days::{Days, Draft};
 use crate::control::Control;
 use crate::fault::{Error, Fault, Result};
-use crate::model::{Assignment, Bound, Problem};
+use crate::model::{Assignment, Bound, Problem, Term};
+
+/// What only `search` and `average` can honour.
+pub const BEYOND_PROOFS: [Term; 3] = [Term::TimeCost, Term::Overtime, Term::RouteLimits];
 
 /// A way to assign windows.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Method {
-    /// Anneals the windows and the routes of all days together. For up to a few hundred customers.
+    /// Anneals the windows and the routes of all days together. For up to a few hundred customers. It finishes a
+    /// small problem with a short try of `exact`.
     #[default]
     Search,
     /// Today's practice: routes the average demand, centres the windows on the arrivals, then routes each day.
@@ -108,6 +112,7 @@ pub fn assign(
     let proof = match request.method {
         Method::Exact => exact::prove(&days, found)?,
         Method::BranchAndPrice => branch::prove(&days, request, found)?,
+        Method::Search => exact::attempt(&days, found)?,
         _ => Proof { best: found, bound: floor, columns: None },
     };
     let not_found = || {

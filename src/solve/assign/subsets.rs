@@ -6,9 +6,6 @@ use super::days::Days;
 use crate::fault::Result;
 use crate::model::{NEVER, SLACK};
 
-/// The most sets, which then take about 400 MB.
-const MOST_SETS: usize = 2_500_000;
-
 /// Bit `k` is the `k`-th customer.
 pub type Set = u64;
 
@@ -39,7 +36,7 @@ pub struct Subsets<'a> {
 
 impl<'a> Subsets<'a> {
     /// Held and Karp's table, by size of set. `None` if it would be too large, or time runs out.
-    pub fn new(days: &'a Days<'a>) -> Result<Option<Self>> {
+    pub fn new(days: &'a Days<'a>, most_sets: usize) -> Result<Option<Self>> {
         let (first, count) = (days.problem.depots, days.problem.customers().len());
         if count > Set::BITS as usize {
             return Ok(None);
@@ -52,9 +49,9 @@ impl<'a> Subsets<'a> {
             });
             layer = larger
                 .filter(|&set| (0..days.count).any(|day| table.fits(day, set)))
-                .take(MOST_SETS + 1 - table.index.len())
+                .take(most_sets + 1 - table.index.len())
                 .collect();
-            if table.index.len() + layer.len() > MOST_SETS {
+            if table.index.len() + layer.len() > most_sets {
                 return Ok(None);
             }
             for (done, &set) in layer.iter().enumerate() {

@@ -168,7 +168,10 @@ impl Lister<'_> {
         let vehicles = f64::from(i8::from(ours > stops) + i8::from(theirs + stops > 0) - 1 - i8::from(theirs > 0));
         // While there are more routes than vehicles, nothing matters as much as ending one.
         let too_many = if state.routes() > vehicle.count { 1e9 } else { 0.0 };
-        let extra = (other.penalty_per_leg - one.penalty_per_leg) * stops as f64 + vehicles * too_many;
+        // A marginal penalty holds for a few stops only. Taken at face value for a long tail, it lets a route with no
+        // penalty take any number for nothing, and the search swings from one overworked route to the next.
+        let counted = stops.clamp(-(LONGEST_SHIFT as isize), LONGEST_SHIFT as isize);
+        let extra = (other.penalty_per_leg - one.penalty_per_leg) * counted as f64 + vehicles * too_many;
         let loads = [one.summary.whole().load - load, other.summary.whole().load + load];
         let overload =
             loads[0].excess(vehicle.capacity) + loads[1].excess(vehicle.capacity) - one.overload - other.overload;

@@ -66,6 +66,15 @@ fn c2_adds_the_penalty_per_leg() {
 }
 
 #[test]
+fn c2_counts_no_more_than_three_stops_of_a_tail() {
+    // Six stops at 30 make 15 of overtime, and five of them go to the second route, which gets 20 longer.
+    let mut problem = line(45.0, &[[(30.0, 0.0, NEVER); 6].as_slice(), &[(20.0, 0.0, NEVER)]].concat());
+    problem.rates.overtime = Some(2.0);
+    let (routes, tail) = ([vec![1, 2, 3, 4, 5, 6], vec![7]], Move::Cross { a: 0, i: 1, b: 1, j: 1 });
+    assert_close(value(&problem, &routes, Criterion::C2, tail, NEVER).unwrap(), 20.0 - 3.0 * 30.0 / 7.0);
+}
+
+#[test]
 fn exact_counts_the_overtime_that_the_move_really_shifts() {
     // The first route loses its 15 of overtime, and the second gains as much.
     let (problem, routes) = overworked();
