@@ -4,7 +4,7 @@ use crate::control::Control;
 use crate::fault::Result;
 use crate::formats::{
     Input, InstanceOptions, Measure, parse_clock, parse_number, read_instance, read_matrix, read_offers, read_prices,
-    read_published, read_published_tests, read_routes,
+    read_published, read_published_tests, read_routes, read_scenarios,
 };
 use crate::model::{Metric, Problem};
 
@@ -52,6 +52,14 @@ pub fn offers(bytes: &[u8]) {
     let mut problem = known();
     accepted(read_offers(Input::new("file", bytes), &mut problem, &Control::default()));
     assert_sound(&problem);
+}
+
+pub fn scenarios(bytes: &[u8]) {
+    let mut problem = known();
+    accepted(read_scenarios(Input::new("file", bytes), &mut problem, &Control::default()));
+    for site in problem.customer_sites() {
+        assert!(site.demands.len() == problem.scenarios.len() && site.demands.iter().flatten().copied().all(is_amount));
+    }
 }
 
 /// Each line as a number, a moment and a length of time.

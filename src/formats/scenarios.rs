@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::table::{Field, Reader, Shape, Table};
+use super::table::{Field, Reader, Shape, Table, is_total};
 use super::text::Input;
 use crate::control::Control;
 use crate::fault::{Result, counted, listed};
@@ -24,6 +24,10 @@ pub fn read_scenarios(input: Input, problem: &mut Problem, control: &Control) ->
     }
     for (place, &(index, title)) in days.iter().enumerate() {
         reader.claim(index);
+        if is_total(title) {
+            reader.fault(&table.header, format!("`{title}` looks like a column of totals"));
+            reader.help("remove it, or give the day another name");
+        }
         if days[..place].iter().any(|&(_, earlier)| earlier == title) {
             reader.fault(&table.header, format!("two days are named `{title}`"));
         }

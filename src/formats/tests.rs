@@ -175,9 +175,10 @@ proptest! {
     }
 
     #[test]
-    fn damaged_cells_and_offers_are_refused_or_sound(cells in damaged("cells"), offers in damaged("offers")) {
-        checks::cells(&cells);
-        checks::offers(&offers);
+    fn damaged_cells_offers_and_days_are_refused_or_sound(a in damaged("cells"), b in damaged("offers"), c in damaged("scenarios")) {
+        checks::cells(&a);
+        checks::offers(&b);
+        checks::scenarios(&c);
     }
 
     #[test]

@@ -42,6 +42,13 @@ pub fn exported(study: &Study, columns: &[&str]) -> String {
     table.records().map(|found| row(found.unwrap())).collect::<Vec<_>>().join("; ")
 }
 
+#[cfg(unix)]
+#[test]
+fn the_page_on_inputs_works_as_written() {
+    let study = crate::manual::follow("docs/inputs.md");
+    assert!(study.read("out/study/stops.csv").contains(",007,2.5,0,22:30,26:00,"));
+}
+
 /// Checks that the plan is the one for [`ROWS`].
 #[track_caller]
 fn assert_usual(study: &Study, case: &Value) {

@@ -92,6 +92,11 @@ pub fn same_title(a: &str, b: &str) -> bool {
     letters(a).next().is_some() && letters(a).eq(letters(b))
 }
 
+/// Whether a sheet would give this name to a row or a column of sums, which would pass for one more customer or day.
+pub fn is_total(name: &str) -> bool {
+    ["total", "totals", "subtotal", "grand total", "sum"].iter().any(|total| same_title(total, name))
+}
+
 /// `Service` and `min` from `Service (min)` or `Service [min]`.
 pub fn split_unit(title: &str) -> (&str, &str) {
     title.split_once(['(', '[']).map_or((title, ""), |(name, unit)| (name, unit.trim_end_matches([')', ']']).trim()))

@@ -9,7 +9,7 @@ mod workbook;
 
 use csv::StringRecord;
 
-pub use self::field::{Field, kilometres_in, minutes_in};
+pub use self::field::{Field, is_total, kilometres_in, minutes_in};
 pub use self::reader::{Column, Reader};
 pub use self::times::Timekeeping;
 pub use self::workbook::is_workbook;

@@ -221,6 +221,13 @@ fn all_faults_come_at_once_with_file_row_customer_and_cause() {
 }
 
 #[test]
+fn a_column_of_totals_is_not_one_more_day() {
+    let study = Study::new();
+    study.write("days.csv", "id,Mon,Tue,Total\nA,1,2,3\nB,1,,1\nC,2,2,4\n");
+    study.stages(&["load, path: stops.csv", "scenarios, path: days.csv"]).fails(2, &["days.csv:1", "column of totals"]);
+}
+
+#[test]
 fn a_stray_quotation_mark_cannot_swallow_rows() {
     let study = Study::new();
     for last in ["C", "\"C", "\"C\""] {
