@@ -11,10 +11,10 @@ use std::sync::atomic::Ordering;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::{BEYOND_PROOFS, Proof};
 use super::days::{Days, Draft};
 use super::partitions::Partitions;
 use super::subsets::{Set, Subsets, members};
+use super::{BEYOND_PROOFS, Proof};
 use crate::fault::Result;
 use crate::model::NEVER;
 

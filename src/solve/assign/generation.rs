@@ -124,3 +124,69 @@ impl<'a> Generator<'a> {
             }
             self.iterations.push([in_lp, began.elapsed().as_secs_f64() - in_lp]);
             if found.is_empty() && master.tie()? {
+                bound = bound.max(optimum.value);
+                continue;
+            }
+            if found.is_empty() {
+                return Ok(Relaxed::Solved(optimum));
+            }
+            // No day can lower the value by more than its most negative route does, times the routes that it can have.
+            bound = if priced == days.count { bound.max(optimum.value + shortfall) } else { bound };
+            self.columns += found.len();
+            found.into_iter().try_for_each(|column| master.add(Arc::new(column)))?;
+        }
+        Ok(Relaxed::AtLeast(bound))
+    }
+
+    /// Another day's route for `day`, if it is feasible and of use there.
+    fn borrowed(
+        &self,
+        master: &Master,
+        optimum: &Optimum,
+        limits: &Limits,
+        column: &Column,
+        day: usize,
+    ) -> Option<Column> {
+        let load: f64 = column.visits.iter().map(|&(site, _)| self.days.demand(day, site)).sum();
+        let fits =
+            load <= self.days.vehicle().capacity.main() + SLACK && column.visits.len() <= self.days.visited[day].len();
+        let column = fits.then(|| Column { day, visits: column.visits.clone() })?;
+        (master.reduced_cost(optimum, &column)? < NEGATIVE && limits.allow(self.days, &column)).then_some(column)
+    }
+
+    fn pricing(&self, master: &Master, optimum: &Optimum, limits: &Limits, day: usize) -> Pricing<'_> {
+        let (days, vehicle, network, visited) =
+            (self.days, self.days.vehicle(), &self.networks[day], &self.days.visited[day]);
+        let (size, duals): (usize, Vec<[f64; 2]>) =
+            (visited.len(), visited.iter().filter_map(|&site| master.visit_duals(optimum, day, site)).collect());
+        let earned: Vec<f64> = duals.iter().map(|duals| duals[0]).chain([master.route_dual(optimum, day)]).collect();
+        let mut arcs: Vec<f64> = network
+            .arcs
+            .iter()
+            .zip(earned.iter().cycle())
+            .map(|(arc, earned)| days.probability(day) * arc - earned)
+            .collect();
+        for &(_, from, to) in limits.banned.range((day, 0, 0)..(day + 1, 0, 0)) {
+            let [from, to] = [from, to].map(|site| visited.binary_search(&site).unwrap_or(size));
+            arcs[from * (size + 1) + to] = NEVER;
+        }
+        Pricing {
+            arcs,
+            slopes: duals.iter().map(|duals| if duals[1].abs() > 1e-11 { -duals[1] } else { 0.0 }).collect(),
+            gaps: &network.gaps,
+            hours: visited.iter().map(|&site| limits.hours(days, site)).collect(),
+            shift: Window::new(vehicle.start.span.earliest, vehicle.end.span.latest),
+            demands: &network.demands,
+            capacity: vehicle.capacity.main(),
+            two_cycles: self.request.cycles == Cycles::Allow,
+        }
+    }
+}
+
+/// The day's routes of negative reduced cost, and the least reduced cost of any.
+fn price(days: &Days, day: usize, pricing: &Pricing) -> Result<(Vec<Column>, f64)> {
+    let (paths, floor) = pricing.solve(days.control)?;
+    let visit = |(index, time): (usize, f64)| (days.visited[day][index], time);
+    let column = |path: Vec<(usize, f64)>| Column { day, visits: path.into_iter().map(visit).collect() };
+    Ok((paths.into_iter().map(column).collect(), floor))
+}

@@ -124,7 +124,8 @@ impl<'a> Master<'a> {
     /// quicker, and most routes that it needs in the end are found on the way. It must have no routes yet.
     pub fn untie(&mut self) -> Result<()> {
         for &[_, (time, _)] in self.rows.iter().flatten().flatten() {
-            let added = self.model.as_mut().and_then(|model| model.try_add_column::<f64, _>(0.0, .., [(time, 1.0)]).ok());
+            let added =
+                self.model.as_mut().and_then(|model| model.try_add_column::<f64, _>(0.0, .., [(time, 1.0)]).ok());
             self.leeway.push(added.ok_or_else(|| Error::failed("HiGHS did not take a column"))?);
             self.first_route += 1;
         }
