@@ -31,7 +31,7 @@ def described(study: Study, instance: Instance) -> list[Stage]:
 
 
 def race(study: Study, change: Callable[[Instance], None]) -> None:
-    instances = public("solomon/*0[15].txt", "truncate1")[::2] + public("x/*.vrp", "nearest")[:3]
+    instances = public("solomon/*0[15].txt", "truncate1")[::2] + public("x/X-n[12]??-*.vrp", "nearest")[:3]
     for instance in instances:
         change(instance)
     Race(study, 1, 5).leads([(described(study, instance), instance, pyvrp_routes) for instance in instances])

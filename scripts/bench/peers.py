@@ -38,7 +38,7 @@ def pyvrp_routes(instance: Instance, seconds: float, seed: int = 1) -> Routes:
             owners.append(index)
             client = pyvrp.Client(
                 index,
-                delivery=[round(site.demand * ticks)],
+                delivery=[round(site.demand * ticks * cents)],
                 service_duration=up(site.service),
                 tw_early=up(opens),
                 tw_late=down(closes),
@@ -59,7 +59,7 @@ def pyvrp_routes(instance: Instance, seconds: float, seed: int = 1) -> Routes:
             "unit_duration_cost": round(kind.per_time * cents),
         }
         depots = {"start_depot": kind.depot, "end_depot": kind.depot}
-        fleet.append(pyvrp.VehicleType(kind.count, [down(kind.capacity)], **depots, **rates, **shift))
+        fleet.append(pyvrp.VehicleType(kind.count, [round(kind.capacity * ticks * cents)], **depots, **rates, **shift))
     numpy: Any = importlib.import_module("numpy")
     arcs = numpy.array(instance.distances()) * ticks
     places = [pyvrp.Location(site.x, site.y) for site in instance.sites]

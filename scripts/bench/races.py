@@ -49,6 +49,7 @@ class Race:
     def leads(self, entries: list[tuple[list[Stage], Instance, Callable[[Instance, float], Routes]]]) -> None:
         pairs = [(self.ours(stages), self.theirs(stages, instance, peer)) for stages, instance, peer in entries]
         leads = [(ours - theirs) / abs(theirs) for ours, theirs in pairs]
+        print(*(f"{lead:+.2%}" for lead in leads))
         print(f"in {self.seconds} s against {self.seconds * self.factor} s, on {len(leads)} instances", end=": ")
         print(f"{mean(leads):+.2%} better on average, from {min(leads):+.2%} to {max(leads):+.2%}")
 

@@ -10,6 +10,9 @@ use crate::model::{Route, Stop, Tour, plain_route};
 /// The memory is emptied when its keys hold this many numbers, which keeps it under about 100 MB.
 const MOST_REMEMBERED: usize = 6_000_000;
 
+/// A route with no more combinations of offers than this has them all tried under penalties.
+const MOST_TRIED: usize = 250;
+
 /// The cost of a route less its revenue.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Price {
@@ -125,7 +128,38 @@ impl<'a> Pricer<'a> {
         {
             total = better;
         }
+        let mut counts = self.tour.stops.iter().map(|stop| self.tables.spans(stop.site).len());
+        let combinations =
+            counts.try_fold(1, |product, count| Some(product * count).filter(|&so_far| so_far <= MOST_TRIED));
+        if let Some(combinations @ 4..) = combinations.filter(|_| total - routing > 1e-9) {
+            total = self.try_all_offers(combinations, total, leg_probability);
+        }
         Some(Price { routing, total })
+    }
+
+    /// A wider offer may pay only together with another, which no single change finds.
+    fn try_all_offers(&mut self, combinations: usize, mut total: f64, leg_probability: f64) -> f64 {
+        let (tables, mut best) = (self.tables, self.tour.stops.clone());
+        for mut code in 0..combinations {
+            for stop in &mut self.tour.stops {
+                let count = tables.spans(stop.site).len();
+                (stop.offer, code) = (code % count, code / count);
+            }
+            if let Some(cost) = self.cost_below(total, leg_probability) {
+                total = cost;
+                best.clone_from(&self.tour.stops);
+            }
+        }
+        self.tour.stops = best;
+        total
+    }
+
+    /// The cost of the tour with its present offers, if that is less than `limit`.
+    fn cost_below(&mut self, limit: f64, leg_probability: f64) -> Option<f64> {
+        let (tables, tour) = (self.tables, &self.tour);
+        let route = tables.route(tour.vehicle, tour.stops.iter().map(|&stop| tables.stop(stop)))?;
+        (tables.vehicles[tour.vehicle].routing(&route) < limit - 1e-9).then_some(())?;
+        self.evaluator.cost(tables, tour, leg_probability).filter(|&cost| cost < limit - 1e-9)
     }
 
     /// One pass that gives each stop another offer where the penalties saved outweigh the price lost.
@@ -138,12 +172,9 @@ impl<'a> Pricer<'a> {
                     continue;
                 }
                 self.tour.stops[position].offer = offer;
-                let route = tables.route(self.tour.vehicle, self.tour.stops.iter().map(|&stop| tables.stop(stop)));
-                let promising =
-                    route.is_some_and(|route| tables.vehicles[self.tour.vehicle].routing(&route) < total - 1e-9);
-                match promising.then(|| self.evaluator.cost(tables, &self.tour, leg_probability)).flatten() {
-                    Some(cost) if cost < total - 1e-9 => total = cost,
-                    _ => self.tour.stops[position].offer = kept,
+                match self.cost_below(total, leg_probability) {
+                    Some(cost) => total = cost,
+                    None => self.tour.stops[position].offer = kept,
                 }
             }
         }

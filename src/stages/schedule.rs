@@ -32,7 +32,7 @@ impl Transform for Schedule {
                 "no times can make this plan feasible: {}",
                 broken[..broken.len().min(5)].join("; ")
             ));
-            return Err(Error::Failed(fault.help("put `optimize` before `schedule` to repair the routes")));
+            return Err(Error::Failed(fault.help("put `optimize` or `tabu` before `schedule` to repair the routes")));
         }
         let (plan, savings) = schedule(&case.problem, plan_of(case)?, context.control)?;
         let mut scheduled = solved(case, plan)?;

@@ -79,7 +79,10 @@ fn a_papers_pipeline_names_the_command_that_gets_its_data_and_has_no_other_fault
         assert_eq!(messages.matches("`just data`").count(), messages.matches("error:").count(), "{messages}");
     }
     let town = study.read("town.txt");
-    (101..130).for_each(|number| _ = study.write(&format!("data/public/solomon/R{number}.txt"), &town));
+    for (family, count) in [("R", 12), ("C", 9), ("RC", 8)] {
+        (101..101 + count)
+            .for_each(|number| _ = study.write(&format!("data/public/solomon/{family}{number}.txt"), &town));
+    }
     study.call(&["check", "pipelines/papers/solomon.yaml"], 0);
     assert!(study.call(&["graph", "pipelines/papers/dullaert-2001.yaml"], 0).out.contains("construct<br>4176 tasks"));
 }

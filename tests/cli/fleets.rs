@@ -165,5 +165,5 @@ fn windows_take_another_width_around_their_middle() {
     let case = study.solve(&[LOAD, "adjust, width: 60"]);
     let window = |k: usize| ["open", "close"].map(|end| case["customers"][k]["offers"][0][end].as_f64().unwrap());
     assert_eq!([window(0), window(1)], [[0.0, 60.0], [20.0, 80.0]]);
-    study.stages(&[LOAD, "tariff", "adjust, width: 60"]).fails(2, &["customer A has several offers"]);
+    study.stages(&[LOAD, "tariff", "adjust, width: 60"]).fails(2, &["customer C has several offers"]);
 }

@@ -86,6 +86,14 @@ pub fn optimize(
     Ok((plan, convergence))
 }
 
+/// Routes that serve everyone with the vehicles that there are, if a short search from `start` finds any.
+pub(super) fn within_fleet(tables: &Tables, start: &[Tour], control: &Control) -> Result<Option<Vec<Tour>>> {
+    let ground = Ground::new(tables, tables.neighbours(NEIGHBOURS));
+    let mut chain = anneal::Chain::new(&ground, Default::default(), 1, start);
+    let mut pace = Pace::new(Budget::Iterations(50_000), control, (0.0, 0.0));
+    Ok(chain.make_room(&mut pace, 1.0)?.then(|| chain.state.tours()))
+}
+
 /// `tours` with their best offers and times.
 fn timed(tables: &Tables, tours: &[Tour]) -> Option<Plan> {
     let leg_probability = tables.problem.leg_probability(tours.iter().map(|tour| tour.stops.len()).sum(), tours.len());

@@ -18,6 +18,7 @@ use self::state::State;
 use super::pricer::Pricer;
 use super::repair::keep_windows;
 use super::schedule::cheapest_times;
+use super::search::within_fleet;
 use super::tables::Tables;
 use crate::control::Control;
 use crate::fault::{Error, Result, counted, listed};
@@ -46,10 +47,15 @@ pub struct Rules {
 pub fn search(problem: &Problem, start: &Plan, rules: &Rules, control: &Control) -> Result<(Plan, Vec<(u64, f64)>)> {
     let tables = Tables::new(problem);
     let mut neighbourhood = Neighbourhood::new(tables.neighbours(rules.neighbours));
-    let routes = keep_windows(&tables, start).map_err(|sites| {
+    let mut routes = keep_windows(&tables, start).map_err(|sites| {
         let ids = listed(sites.iter().map(|&site| &problem.sites[site].id), 20);
         Error::failed(format!("found no place in any route for {}: {ids}", counted(sites.len(), "customer")))
     })?;
+    if routes.len() > tables.vehicles[0].count
+        && let Some(fewer) = within_fleet(&tables, &start.tours(), control)?
+    {
+        routes = fewer.iter().map(|tour| tour.stops.iter().map(|stop| stop.site).collect()).collect();
+    }
     let mut pricer = Pricer::new(&tables);
     let mut state = State::new(&tables, &mut pricer, &routes, rules)?;
 
