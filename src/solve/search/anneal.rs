@@ -12,7 +12,9 @@ use crate::model::{NEVER, Tour};
 const SWAP_TAILS: f64 = 0.25;
 const LOOSEN: f64 = 0.3;
 const OPEN_ROUTE: f64 = 0.03;
-const EAGER: f64 = 0.3;
+const EAGER: f64 = 0.5;
+/// In place of [`OPEN_ROUTE`] with optional customers, of whom hardly any pays for a route alone.
+const OPEN_FOR_OPTIONAL: f64 = 0.2;
 /// The routes of a plan go to the pool if it is within this many mean arcs of the best.
 const POOL_MARGIN: f64 = 3.0;
 
@@ -188,8 +190,9 @@ impl<'a> Chain<'a> {
         state.order_pool();
         // A customer that does not pay by itself may pay together with its neighbours.
         let eagerness = if ground.has_optional && state.dice.share() < EAGER { 1.0 / state.dice.share() } else { 1.0 };
+        let opens = if ground.has_optional { OPEN_FOR_OPTIONAL } else { OPEN_ROUTE };
         let alone =
-            !state.pool.is_empty() && state.dice.share() < OPEN_ROUTE && state.place_alone::<L>(state.pool[0] as usize);
+            !state.pool.is_empty() && state.dice.share() < opens && state.place_alone::<L>(state.pool[0] as usize);
         for place in usize::from(alone)..state.pool.len() {
             let site = state.pool[place] as usize;
             if !state.place::<L>(site, ground.absence[site] * eagerness) {

@@ -7,6 +7,10 @@ use crate::model::{NEVER, SLACK};
 
 const MEAN_REMOVED: f64 = 10.0;
 const LONGEST_STRING: f64 = 10.0;
+/// With optional customers: the chances that many declined ones get another try, and that a whole route is taken out.
+const WAVE: f64 = 0.2;
+const WHOLE_ROUTE: f64 = 0.02;
+const LARGEST_WAVE: usize = 25;
 
 impl State<'_> {
     /// Fills the pool from around `seed`. With `loosen`, what stays on the ruined routes may take any of its offers.
@@ -16,6 +20,9 @@ impl State<'_> {
         let most_strings = (4.0 * MEAN_REMOVED / (1.0 + longest) - 1.0).max(1.0);
         let mut strings = 1 + (self.dice.share() * most_strings) as usize;
         let mut readmitted = 0;
+        if ground.has_optional {
+            self.reconsider::<L>(seed);
+        }
         self.searches += 1;
         for site in [seed].into_iter().chain(ground.neighbours[seed].iter().map(|&site| site as usize)) {
             match self.lane_of[site] {
@@ -39,6 +46,22 @@ impl State<'_> {
                     }
                 }
             }
+        }
+    }
+
+    /// Whether a route or a cluster of optional customers pays shows only when all of it is decided at once.
+    fn reconsider<const L: Level>(&mut self, seed: usize) {
+        let ground = self.ground;
+        if self.dice.share() < WAVE {
+            let is_declined =
+                |&&site: &&u32| self.lane_of[site as usize] == ABSENT && ground.absence[site as usize] < NEVER;
+            for &site in ground.neighbours[seed].iter().filter(is_declined).take(self.dice.below(LARGEST_WAVE)) {
+                self.pool.push(site);
+                self.floor -= ground.absence[site as usize];
+            }
+        }
+        if self.dice.share() < WHOLE_ROUTE && self.lane_of[seed] != ABSENT {
+            self.clear::<L>(self.lane_of[seed] as usize);
         }
     }
 
