@@ -13,6 +13,8 @@ BENCHMARKS: dict[str, Callable[[Study], None]] = {
     "snakemake": engine.against_snakemake,
     "tasks": engine.growth,
     "schedule": engine.schedule_solvers,
+    "dullaert": engine.dullaert,
+    "criteria": engine.criteria,
     "solomon": races.solomon,
     "homberger": races.homberger,
     "x": races.uchoa,

@@ -5,6 +5,7 @@ import time
 from pathlib import Path
 from statistics import median
 
+from .instance import public
 from .study import ROOT, Study, install_peers, use
 
 SNAKEFILE = """
@@ -54,6 +55,21 @@ def growth(study: Study) -> None:
 
 def schedule_solvers(_: Study) -> None:
     subprocess.run(["cargo", "bench", "--quiet", "--locked", "--bench", "schedule"], cwd=ROOT, check=True)
+
+
+def dullaert(study: Study) -> None:
+    print(f"cold {study.cold_seconds(ROOT / 'pipelines/papers/dullaert-2001.yaml'):.1f} s")
+
+
+def criteria(study: Study) -> None:
+    quoted = [use("quote", width="own"), use("adjust", windows="none"), use("fleet", vehicles="minimum")]
+    quoted += [use("costs", overtime=2), use("disruptions")]
+    flexible = [use("flex", allowance="10%")]
+    for terms, names in ((quoted, ["c1", "c2", "c3", "exact"]), (flexible, ["a1", "a2", "a3", "exact"])):
+        for name in names:
+            searches = [*terms, use("construct", method="nearest"), use("tabu", criterion=name)]
+            times = [study.cold_seconds(study.write([one.load(), *searches])) for one in public("solomon/*101.txt")]
+            print(f"{terms[0]['use']}, {name}: median {median(times):.2f} s, at most {max(times):.2f} s")
 
 
 def cores(study: Study) -> None:
