@@ -3,10 +3,10 @@
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde::Serialize;
 
-use super::chart::{self, Chart};
+use super::chart::{self, Chart, Screen};
 use super::view::{
-    self, Money, Moved, Overview, Problem, Provenance, Published, PublishedTests, Route, Savings, Section, Simulation,
-    Stages, Summary, Tradeoff,
+    self, Changes, Fleet, Heat, Money, Moved, Overview, Problem, Provenance, Published, PublishedTests, Route, Savings,
+    Section, Simulation, Stages, Summary, Tradeoff,
 };
 use super::{Request, seal};
 use crate::model::{Labels, Outcome, Totals};
@@ -23,14 +23,18 @@ pub struct Context<'a> {
     summary: Vec<String>,
     tradeoff: Option<Tradeoff>,
     tradeoff_chart: Option<Figure>,
+    phone_tradeoff: Option<String>,
     comparisons: Vec<Section<'a>>,
+    heat: Option<HeatMap>,
     /// A chart for each varied setting.
     effects: Vec<Effect>,
     /// Every case, in a row each.
     overview: Overview<'a>,
+    changes: Option<Changes>,
     /// The cases that are shown in full.
     details: Vec<Detail<'a>>,
     provenance: Provenance<'a>,
+    pipeline: Option<Figure>,
 }
 
 impl<'a> Context<'a> {
@@ -44,7 +48,8 @@ impl<'a> Context<'a> {
         let verdict = comparisons.iter().map(|section| &section.verdict).find(|verdict| !verdict.is_empty());
         let strongest = effects.iter().rev().max_by(|a, b| a.range.total_cmp(&b.range));
         let tradeoff = Tradeoff::new(request.outcomes, overview.priced);
-        let tradeoff_chart = tradeoff.as_ref().map(|it| Figure::new(chart::tradeoff(it), request.file, "tradeoff-1"));
+        let tradeoff_chart =
+            tradeoff.as_ref().map(|it| Figure::new(chart::tradeoff(it, Screen::Wide), request.file, "tradeoff-1"));
         // A study whose first comparison is about something else has asked its own question.
         let is_asked = tables.is_empty() && request.comparisons.first().is_none_or(|first| first.metric.is_simulated());
         let opening =
@@ -63,17 +68,38 @@ impl<'a> Context<'a> {
         summary.extend(PublishedTests::overall(comparisons.iter().filter_map(|it| it.published_tests.as_ref())));
         summary.extend(overview.warnings().into_iter().filter(|_| only_published));
         summary.extend(overview.unrepeatable());
+        let heat = Heat::new(request.outcomes, &effects).map(|heat| HeatMap {
+            chart: Figure::new(chart::heat(&heat), request.file, "heat-1"),
+            finding: heat.finding,
+            basis: heat.basis,
+        });
         let effects = (1..).zip(effects).map(|(number, effect)| Effect::new(effect, request.file, number)).collect();
         let title = request.title.unwrap_or(&request.provenance.name);
         let provenance = Provenance::new(request.provenance, request.outcomes);
-        Self { title, summary, tradeoff, tradeoff_chart, comparisons, effects, overview, details, provenance }
+        Self {
+            phone_tradeoff: tradeoff.as_ref().map(|it| chart::tradeoff(it, Screen::Phone).inline()),
+            changes: Changes::new(request.outcomes, &overview),
+            pipeline: chart::pipeline(&request.provenance.stages)
+                .map(|chart| Figure::new(chart, request.file, "pipeline-1")),
+            heat,
+            title,
+            summary,
+            tradeoff,
+            tradeoff_chart,
+            comparisons,
+            effects,
+            overview,
+            details,
+            provenance,
+        }
     }
 
     pub fn figures(&self) -> impl Iterator<Item = &Figure> {
         let of_cases =
             self.details.iter().flat_map(|detail| detail.map.iter().chain(&detail.timeline).chain(&detail.histograms));
+        let of_study = self.heat.iter().map(|heat| &heat.chart).chain(&self.tradeoff_chart).chain(&self.pipeline);
         let searches = self.details.iter().flat_map(|detail| &detail.convergence).map(|found| &found.chart);
-        self.effects.iter().map(|effect| &effect.chart).chain(&self.tradeoff_chart).chain(of_cases).chain(searches)
+        self.effects.iter().map(|effect| &effect.chart).chain(of_study).chain(of_cases).chain(searches)
     }
 }
 
@@ -93,6 +119,13 @@ impl Effect {
         let spread = effect.levels.iter().any(|level| level.spread[0] < level.spread[1]);
         Self { setting: effect.setting, finding: effect.finding, basis: effect.basis, spread, chart }
     }
+}
+
+#[derive(Serialize)]
+struct HeatMap {
+    finding: String,
+    basis: String,
+    chart: Figure,
 }
 
 /// A chart, and what it shows in words.
@@ -124,8 +157,10 @@ struct Detail<'a> {
     routes: Vec<Route<'a>>,
     /// The ids of the customers on no route, in a few words.
     unserved: Option<String>,
+    fleet: Option<Fleet>,
     map: Option<Figure>,
     timeline: Option<Figure>,
+    phone_timeline: Option<String>,
     savings: Option<Savings>,
     simulation: Option<Simulation>,
     /// Of the simulated cost and overtime, where they vary.
@@ -158,11 +193,13 @@ impl<'a> Detail<'a> {
             money: Money::new(case),
             unserved: view::unserved(case),
             map: chart::map(case, &routes).map(|chart| figure("map", chart)),
-            timeline: chart::timeline(case, &routes).map(|chart| figure("timeline", chart)),
+            timeline: chart::timeline(case, &routes, Screen::Wide).map(|chart| figure("timeline", chart)),
             convergence: view::Convergence::new(case).map(|found| Charted {
                 chart: figure("convergence", chart::convergence(&found)),
                 finding: found.finding,
             }),
+            phone_timeline: chart::timeline(case, &routes, Screen::Phone).map(|chart| chart.inline()),
+            fleet: Fleet::new(case),
             savings: Savings::new(case),
             simulation,
             histograms,

@@ -8,7 +8,7 @@ use serde_json::json;
 use super::*;
 use crate::fault::{Error, Fault};
 use crate::model::samples::{line, mixed, tour};
-use crate::model::{Case, Geometry, NEVER, Offer, Problem, Step, Tour, Window, plain_plan};
+use crate::model::{Case, Geometry, Load, NEVER, Offer, Problem, Step, Tour, VehicleType, Window, plain_plan};
 
 const HOSTILE: &str = "a|b <img src=x> \"&[c](d)\n\u{1}";
 
@@ -193,6 +193,50 @@ fn many_cases_are_all_listed_and_the_best_are_detailed() {
         &[range, "the best 6 of the 8 cases", "| town, x 8 | 1 | 16.0 | 16.00 |\n", "\n## town, x 6\n"],
     );
     assert!(html.matches("<article").count() == 6 && !markdown.contains("## town, x 7"));
+}
+
+#[test]
+fn a_route_that_only_changes_its_number_is_no_change() {
+    let mut problem =
+        line(100.0, &[(10.0, 0.0, 50.0), (20.0, 0.0, 50.0), (30.0, 0.0, 50.0), (-5.0, 0.0, 50.0), (-9.0, 0.0, 50.0)]);
+    let before = planned(&problem, &[tour(&[1, 2, 3]), tour(&[4, 5])]);
+    problem.sites[5].offers[0].window.close = 60.0;
+    let after = planned(&problem, &[tour(&[4, 5, 1]), tour(&[2, 3])]);
+    let [_, markdown] = pages(&[outcome("town", &[("one", before)]), outcome("town", &[("two", after)])]);
+    assert_says(
+        &markdown,
+        &[
+            "B costs 20 more than A. It differs for 2 of 5 customers: 1 on another route, 1 with another window.",
+            "| Cost | 78.00 | 98.00 | +20.00 |\n",
+            "| 1 | 1 | **1** | 0–50 | 0–50 |\n| 5 | 2 | 1 | 0–50 | **0–60** |\n\n",
+        ],
+    );
+}
+
+#[test]
+fn a_mixed_fleet_is_shown_by_type_and_by_dimension() {
+    let mut problem = line(100.0, &[(10.0, 0.0, 50.0), (20.0, 0.0, 50.0)]);
+    problem.dimensions = vec!["weight".into(), "pallets".into()];
+    problem.customer_sites_mut().iter_mut().for_each(|site| site.demand = Load([10.0, 1.0, 0.0, 0.0]));
+    let van = VehicleType {
+        name: "van".into(),
+        count: Some(3),
+        capacity: Load([40.0, 2.0, 0.0, 0.0]),
+        end: None,
+        ..problem.fleet[0].clone()
+    };
+    problem.fleet = vec![van.clone(), VehicleType { name: "lorry".into(), count: None, ..van }];
+    let [_, markdown] = pages(&[outcome("mix", &[("routes", planned(&problem, &[tour(&[1, 2])]))])]);
+    assert_says(
+        &markdown,
+        &[
+            "Vehicles used, by type: van 1 of 3, lorry 0.",
+            "| 1 | 3 | 2 | 20.00 | 40 | 50% | 2 | 100% |\n",
+            "to its last stop | 0 | any | 0 | 0.00 | 40 | – | 2 | – |\n",
+            "| Route | Stops | Weight | Pallets |",
+            "| 1 (van) | 2 | 50% | 100% |",
+        ],
+    );
 }
 
 /// Renders through the first of `templates`, which lie in a folder beside `secret.txt`.

@@ -13,7 +13,7 @@ fn a_report_gives_the_answer_and_is_the_same_on_every_run() {
         assert!(page.contains("The plan serves 3 customers with 1 vehicle at a cost of 60."), "{page}");
         assert!(page.contains(blake3::hash(STOPS.as_bytes()).to_hex().as_str()), "{page}");
     }
-    assert!(!["http", "<script", "src=", "url("].iter().any(|request| html.contains(request)));
+    assert!(!["http", "src=", "url("].iter().any(|request| html.contains(request)));
     for chart in ["day-charts/map-1.svg", "day-charts/timeline-1.svg"] {
         assert!(markdown.contains(&format!("]({chart})")));
         assert!(study.read(&format!("out/{chart}")).starts_with("<svg xmlns="));
@@ -28,7 +28,7 @@ fn ids_and_titles_stay_text() {
     study.stages(&[LOAD, "construct", "report, title: '</title><script>a|b'"]).run(&[]);
     for file in ["report.html", "report.md", "report-charts/map-1.svg", "report-charts/timeline-1.svg"] {
         let text = study.read(&format!("out/{file}"));
-        assert!(text.contains("&lt;img src=x&gt;") && !text.contains("<img") && !text.contains("<script"), "{file}");
+        assert!(text.contains("&lt;img src=x&gt;") && !text.contains("<img") && !text.contains("<script>"), "{file}");
     }
     assert!(!study.read("out/report.md").contains("a|b"));
 }
@@ -168,7 +168,7 @@ fn only_its_own_stale_charts_are_removed() {
     let left = std::fs::read_dir(study.path("out/report-charts")).unwrap();
     let mut left: Vec<_> = left.map(|entry| entry.unwrap().file_name()).collect();
     left.sort();
-    assert_eq!(left, ["copy.svg", "map-1.svg", "map-99.svg", "setting-2.svg", "timeline-1.svg"]);
+    assert_eq!(left, ["copy.svg", "map-1.svg", "map-99.svg", "pipeline-1.svg", "setting-2.svg", "timeline-1.svg"]);
 }
 
 #[test]
@@ -267,4 +267,20 @@ fn long_published_tables_are_set_apart_by_their_labels() {
         &markdown,
         &["### scale 0.5\n\n| Figure |", "### scale 1\n\n| Figure |", "| Cost | 60.00 | 60.00 | 0.0% | 120.00 |"],
     );
+}
+
+#[test]
+fn two_settings_get_a_heat_map() {
+    let study = Study::new();
+    let markdown = study.stages(&[&RATES[..], &["report"]].concat()).run(&[]).read("out/report.md");
+    let finding = "runs from 30 (scale 0.5, per_distance 1) at best to 120 (scale 1, per_distance 2) at worst.";
+    assert_says(&markdown, &["## Cost by scale and per_distance", finding]);
+    assert_says(&study.read("out/report-charts/heat-1.svg"), &["<title>scale 0.7, per_distance 2: 84.00</title>"]);
+}
+
+#[test]
+fn a_report_of_a_thousand_customers_stays_small() {
+    let study = Study::new();
+    let html = study.stages(&["generate, customers: 1000", "construct", "report"]).run(&[]).read("out/report.html");
+    assert!(html.matches("<tr data-stop").count() == 1000 && html.len() < 2_000_000, "{}", html.len());
 }

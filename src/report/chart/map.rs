@@ -130,9 +130,11 @@ fn route_numbers(chart: &mut Chart, routes: &[Route], points: &[Point], labels: 
 fn scale_bar(chart: &mut Chart, problem: &Problem, zoom: f64, y: f64) {
     let length = round_step(50.0 / zoom);
     let end = MARGIN + length * zoom;
-    chart.line("axis", [[MARGIN, y - 4.0], [MARGIN, y], [end, y], [end, y - 4.0]]);
     let unit = if problem.network.geometry == Geometry::Sphere { "km" } else { "coordinate units" };
-    chart.text("note", [end + 8.0, y - 2.0], &format!("{} {unit}", short(length)));
+    chart.group(format_args!(r#"class="ruler" data-length="{length}" data-unit="{unit}""#), |chart| {
+        chart.line("axis", [[MARGIN, y - 4.0], [MARGIN, y], [end, y], [end, y - 4.0]]);
+        chart.text("note halo", [end + 8.0, y - 2.0], &format!("{} {unit}", short(length)));
+    });
 }
 
 /// Finds room for labels among the marks and the labels so far.

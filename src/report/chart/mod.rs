@@ -5,9 +5,11 @@
 mod axis;
 mod convergence;
 mod effect;
+mod heat;
 mod histogram;
 mod map;
 mod palette;
+mod pipeline;
 mod scale;
 mod svg;
 mod timeline;
@@ -15,10 +17,12 @@ mod tradeoff;
 
 pub use convergence::convergence;
 pub use effect::effect;
+pub use heat::heat;
 pub use histogram::histogram;
 pub use map::map;
 pub use palette::swatch;
-pub use svg::Chart;
+pub use pipeline::pipeline;
+pub use svg::{Chart, Screen};
 pub use timeline::timeline;
 pub use tradeoff::tradeoff;
 

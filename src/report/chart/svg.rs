@@ -23,6 +23,19 @@ impl fmt::Display for Px {
     }
 }
 
+/// What a wide chart is drawn for. Shrunk to a phone, its text would be too small to read.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Screen {
+    Wide,
+    Phone,
+}
+
+impl Screen {
+    pub(super) fn pick<T>(self, wide: T, phone: T) -> T {
+        if self == Self::Wide { wide } else { phone }
+    }
+}
+
 pub struct Chart {
     class: &'static str,
     size: Point,
@@ -73,6 +86,13 @@ impl Chart {
         self.markup(format_args!(r#"<g class="{}" data-route="{route}">"#, super::palette::classes(route)));
         marks(self);
         self.body.push_str("</g>\n");
+    }
+
+    /// Users' text in `attributes` must be wrapped in [`Xml`].
+    pub(super) fn group(&mut self, attributes: fmt::Arguments, marks: impl FnOnce(&mut Self)) {
+        self.markup(format_args!("<g {attributes}>"));
+        marks(self);
+        self.body.push_str("</g>");
     }
 
     pub(super) fn stop_group(&mut self, id: &str, tooltip: &str, marks: impl FnOnce(&mut Self)) {

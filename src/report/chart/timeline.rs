@@ -1,18 +1,16 @@
 //! Each vehicle's day along one axis of time, with its customers' windows beneath.
 
+use super::axis::widest;
 use super::palette::marker;
 use super::scale::{Scale, span};
-use super::svg::{Chart, fitted, text_width};
+use super::svg::{Chart, Point, Screen, fitted, text_width};
 use super::tooltip;
 use crate::model::{Case, NEVER, Window, short};
+use crate::report::escape::Xml;
 use crate::report::figures::{count, moment};
 use crate::report::view::{Route, Span, Stop};
 
-const WIDTH: f64 = 1000.0;
-/// The pixels of the axis.
-const PLOT: [f64; 2] = [84.0, WIDTH - 22.0];
-/// Above the first row: the key and the axis.
-const HEAD: f64 = 58.0;
+const KEY_ROW: f64 = 22.0;
 /// The height of a service.
 const BAND: f64 = 15.0;
 /// The distance between windows that overlap in time.
@@ -22,28 +20,47 @@ const PADDING: f64 = 7.0;
 const MOST_LANES: usize = 40;
 
 /// `None` where there are no routes.
-pub fn timeline(case: &Case, routes: &[Route]) -> Option<Chart> {
-    let (horizon, clock) = (case.problem.horizon(), case.problem.clock);
-    let scale = Scale::new(times_shown(routes, horizon)?, PLOT);
+pub fn timeline(case: &Case, routes: &[Route], screen: Screen) -> Option<Chart> {
+    let (horizon, clock, typed) = (case.problem.horizon(), case.problem.clock, case.problem.fleet.len() > 1);
+    let name = |route: &Route| match screen {
+        Screen::Phone => route.number.to_string(),
+        Screen::Wide if typed => format!("{} {}", route.number, fitted(route.vehicle, 110.0).unwrap_or_default()),
+        Screen::Wide => format!("Route {}", route.number),
+    };
+    let names: Vec<String> = routes.iter().map(name).collect();
+    let (width, left) = (screen.pick(1000.0, 360.0), 27.0 + widest(names.iter()));
+    let scale = Scale::new(times_shown(routes, horizon)?, [left, width - 18.0]);
     let rows: Vec<Row> = routes.iter().map(|route| Row::new(route, &scale, horizon)).collect();
-    let bottom = HEAD + rows.iter().map(Row::height).sum::<f64>();
-    let mut chart =
-        Chart::new("timeline", [WIDTH, bottom + 26.0], format!("Timeline of {}", count(routes.len(), "route")));
-    key(&mut chart, &rows, case.findings.scheduled);
-    chart.text("note", [4.0, HEAD - 12.0], "Time");
-    for tick in scale.ticks(12, clock) {
+    let key = key(&rows, case.findings.scheduled, width);
+    let head = key.last().map_or(0.0, |entry| entry.at[1]) + 44.0;
+    let bottom = head + rows.iter().map(Row::height).sum::<f64>();
+    let description = format!("Timeline of {}", count(routes.len(), "route"));
+    let mut chart = Chart::new(screen.pick("timeline wide", "timeline phone"), [width, bottom + 26.0], description);
+    chart.group(format_args!(r#"class="pinned" data-left="{left}""#), |chart| key.iter().for_each(|it| it.draw(chart)));
+    for tick in scale.ticks(screen.pick(12, 6), clock) {
         let (x, label) = (scale.at(tick), if clock || tick.fract() == 0.0 { moment(tick, clock) } else { short(tick) });
-        chart.line("grid", [[x, HEAD], [x, bottom]]);
-        chart.text("note middle", [x, HEAD - 12.0], &label);
+        chart.line("grid", [[x, head], [x, bottom]]);
+        chart.text("note middle", [x, head - 12.0], &label);
         chart.text("note middle", [x, bottom + 13.0], &label);
     }
-    let mut top = HEAD;
-    for row in &rows {
-        chart.line("grid", [[0.0, top], [WIDTH, top]]);
-        chart.route_group(row.route.number, |chart| row.draw(chart, &scale, top + PADDING, clock));
-        top += row.height();
+    chart.line("grid", [[0.0, head], [width, head]]);
+    let mut top = head;
+    for (row, name) in rows.iter().zip(&names) {
+        let (height, middle) = (row.height(), top + PADDING + BAND / 2.0);
+        let vehicle = Xml(if typed { row.route.vehicle } else { "" });
+        chart.route_group(row.route.number, |chart| {
+            chart.group(format_args!(r#"data-top="{top}" data-height="{height}" data-vehicle="{vehicle}""#), |chart| {
+                chart.rect("lane", [0.0, top], [width, height]);
+                chart.line("grid", [[0.0, top + height], [width, top + height]]);
+                row.draw(chart, &scale, top + PADDING, clock);
+                chart.group(format_args!(r#"class="pinned""#), |chart| {
+                    marker(chart, "stop", row.route.number, [9.0, middle], 4.0);
+                    chart.text("halo", [19.0, middle], name);
+                });
+            });
+        });
+        top += height;
     }
-    chart.line("grid", [[0.0, bottom], [WIDTH, bottom]]);
     Some(chart)
 }
 
@@ -83,8 +100,6 @@ impl<'a> Row<'a> {
 
     fn draw(&self, chart: &mut Chart, scale: &Scale, top: f64, clock: bool) {
         let (route, middle) = (self.route, top + BAND / 2.0);
-        marker(chart, "stop", route.number, [9.0, middle], 4.0);
-        chart.text("label", [19.0, middle], &format!("Route {}", route.number));
         chart.line("drive", [[scale.at(route.depart), middle], [scale.at(route.returns), middle]]);
         if let Some(end) = route.overtime_from {
             chart.line("overtime", [[scale.at(end), middle], [scale.at(route.returns), middle]]);
@@ -139,7 +154,7 @@ fn is_outside(stop: &Stop) -> bool {
 }
 
 /// Names the marks that the chart has.
-fn key(chart: &mut Chart, rows: &[Row], scheduled: bool) {
+fn key(rows: &[Row], scheduled: bool, width: f64) -> Vec<KeyEntry> {
     let any = |test: fn(&Stop) -> bool| rows.iter().flat_map(|row| &row.route.stops).any(test);
     let drawn = |class: &str| {
         rows.iter().any(|row| row.route.stops.iter().flat_map(|stop| spans(stop, row.horizon)).any(|it| it.0 == class))
@@ -155,14 +170,31 @@ fn key(chart: &mut Chart, rows: &[Row], scheduled: bool) {
         (any(is_outside), "outside", "Early or late", 0.0),
         (rows.iter().any(|row| row.route.overtime_from.is_some()), "overtime", "Past the shift", 0.0),
     ];
-    let (mut x, y) = (4.0, 14.0);
-    for (_, class, name, height) in entries.into_iter().filter(|entry| entry.0) {
+    let mut next = [4.0, 14.0];
+    let place = |(_, class, name, height)| {
+        let length = 28.0 + text_width(name);
+        let at = if next[0] + length > width { [4.0, next[1] + KEY_ROW] } else { next };
+        next = [at[0] + length + 12.0, at[1]];
+        KeyEntry { class, name, height, at }
+    };
+    entries.into_iter().filter(|entry| entry.0).map(place).collect()
+}
+
+struct KeyEntry {
+    class: &'static str,
+    name: &'static str,
+    height: f64,
+    at: Point,
+}
+
+impl KeyEntry {
+    fn draw(&self, chart: &mut Chart) {
+        let Self { class, name, height, at: [x, y] } = *self;
         match class {
             "drive" | "overtime" => chart.line(class, [[x, y], [x + 22.0, y]]),
             "outside" => chart.circle(class, [x + 17.0, y], 3.2),
             _ => chart.rect(class, [x, y - height / 2.0], [22.0, height]),
         }
         chart.text("label", [x + 28.0, y], name);
-        x += 40.0 + text_width(name);
     }
 }

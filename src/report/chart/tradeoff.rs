@@ -3,33 +3,39 @@
 use super::axis::{base, rule_percent};
 use super::palette::{COLOURS, SHAPES, shape};
 use super::scale::{Scale, padded};
-use super::svg::{Chart, Point, fitted, text_width};
+use super::svg::{Chart, Point, Screen, fitted, text_width};
 use crate::report::escape::Xml;
 use crate::report::figures::{chance, fixed};
 use crate::report::view::{Choice, Tradeoff};
 
-const WIDTH: f64 = 860.0;
-const PLOT_HEIGHT: f64 = 370.0;
 const KEY_ROW: f64 = 22.0;
 const RING: f64 = 9.5;
 
 /// The left, top, right and bottom of something drawn.
 type Area = [f64; 4];
 
-pub fn tradeoff(tradeoff: &Tradeoff) -> Chart {
+pub fn tradeoff(tradeoff: &Tradeoff, screen: Screen) -> Chart {
+    let width = screen.pick(860.0, 360.0);
     let Tradeoff { settings, choices, priced, .. } = tradeoff;
     let coloured = settings.iter().position(|setting| setting.1.len() <= COLOURS);
     let shaped = (0..settings.len()).find(|&at| Some(at) != coloured && settings[at].1.len() <= SHAPES.len());
     let look = |setting: Option<usize>, choice: &Choice| settings[setting?].1.get_index_of(&choice.values[setting?]);
-    let top = 56.0 + KEY_ROW * (1 + coloured.iter().chain(&shaped).count()) as f64;
-    let bottom = top + PLOT_HEIGHT;
+    let key = key_places(tradeoff, coloured.into_iter().chain(shaped), width);
+    let last_row = key.iter().flat_map(|row| &row.1).map(|place| place.0[1] + KEY_ROW).fold(12.0, f64::max);
+    let top = last_row + 66.0;
+    let bottom = top + screen.pick(370.0, 300.0);
     let money = if *priced { "Contribution" } else { "Cost" };
-    let mut chart = Chart::new("tradeoff", [WIDTH, bottom + 44.0], format!("{money} against punctuality"));
-    key(&mut chart, tradeoff, coloured, shaped);
+    let mut chart = Chart::new(
+        screen.pick("tradeoff wide", "tradeoff phone"),
+        [width, bottom + 44.0],
+        format!("{money} against punctuality"),
+    );
+    key.iter().for_each(|(setting, places)| key_row(&mut chart, places, Some(*setting) == coloured));
+    key_to_rings(&mut chart, tradeoff, last_row);
     chart.text("note", [2.0, top - 32.0], "Visits on time");
     let y = Scale::new(padded(choices.iter().map(|choice| 100.0 * choice.on_time)), [bottom, top]);
     let left = rule_percent(&mut chart, &y, 8);
-    let x = Scale::new(padded(choices.iter().map(|choice| choice.money)), [left, WIDTH]);
+    let x = Scale::new(padded(choices.iter().map(|choice| choice.money)), [left, width]);
     base(&mut chart, &x, [left, bottom], &format!("{money} of a simulated day, before tardiness"));
     let place = |choice: &Choice| [x.at(choice.money), y.at(100.0 * choice.on_time)];
     let best = || choices.iter().filter(|choice| choice.undominated);
@@ -56,10 +62,10 @@ pub fn tradeoff(tradeoff: &Tradeoff) -> Chart {
         chart.markup(format_args!("</g>"));
     }
     let mut taken: Vec<Area> = choices.iter().map(place).map(|[x, y]| [x - 7.0, y - 7.0, x + 7.0, y + 7.0]).collect();
-    // The two ends are the ones that the summary names, so they choose their places first.
+    // The two ends are the ones that the summary names, so they choose their places first. A phone has room for no more.
     let count = best().count();
-    for choice in best().take(1).chain(choices[count.min(1)..count].iter().rev()) {
-        label(&mut chart, &choice.name, place(choice), [left, top - 24.0, WIDTH, bottom], &mut taken);
+    for choice in best().take(1).chain(choices[count.min(1)..count].iter().rev()).take(screen.pick(count, 2)) {
+        label(&mut chart, &choice.name, place(choice), [left, top - 24.0, width, bottom], &mut taken);
     }
     chart
 }
@@ -67,7 +73,7 @@ pub fn tradeoff(tradeoff: &Tradeoff) -> Chart {
 /// Writes `name` in the nearest free place around a point, tied to it if that is some way off. Where there is none,
 /// the table names the point.
 fn label(chart: &mut Chart, name: &str, [x, y]: Point, within: Area, taken: &mut Vec<Area>) {
-    let name = fitted(name, WIDTH / 3.0).unwrap_or_default();
+    let name = fitted(name, (chart.width() / 3.0).max(200.0)).unwrap_or_default();
     let (width, gap) = (0.9 * text_width(&name), RING + 4.0);
     let beside = |rise: f64| [(x + gap, y - rise), (x - gap - width, y - rise)];
     let places = [16.0, 32.0, -16.0, 0.0, -32.0, 48.0, -48.0, 64.0, -64.0, -80.0, -96.0].into_iter().flat_map(beside);
@@ -86,26 +92,46 @@ fn label(chart: &mut Chart, name: &str, [x, y]: Point, within: Area, taken: &mut
     taken.push(area);
 }
 
-fn key(chart: &mut Chart, tradeoff: &Tradeoff, coloured: Option<usize>, shaped: Option<usize>) {
-    let mut y = 12.0;
-    for setting in coloured.into_iter().chain(shaped) {
+/// Where the name of a setting goes in the key, and each of its values. Values that do not fit go on further lines.
+fn key_places(
+    tradeoff: &Tradeoff,
+    settings: impl Iterator<Item = usize>,
+    width: f64,
+) -> Vec<(usize, Vec<(Point, String)>)> {
+    let mut y = 12.0 - KEY_ROW;
+    let place = |setting: usize| {
         let (name, values) = &tradeoff.settings[setting];
-        let name = fitted(name, 160.0).unwrap_or_default();
-        chart.text("strong", [2.0, y], &name);
-        let mut x = 26.0 + text_width(&name).max(80.0);
-        let room = (WIDTH - x) / values.len() as f64 - 34.0;
-        for (index, value) in values.iter().enumerate() {
-            if Some(setting) == coloured {
-                chart.rect(&format!("stop colour-{index}"), [x - 7.0, y - 3.0], [14.0, 6.0]);
-            } else {
-                shape(chart, "plain", index, [x, y], 4.6);
-            }
-            let value = fitted(value, room).unwrap_or_default();
-            chart.text("label", [x + 12.0, y], &value);
-            x += 34.0 + text_width(&value).max(28.0);
-        }
+        let name = fitted(name, width / 3.0).unwrap_or_default();
+        let indent = 20.0 + text_width(&name).max(70.0);
+        let mut x = indent;
         y += KEY_ROW;
+        let mut places = vec![([2.0, y], name)];
+        for value in values.iter().map(|value| fitted(value, 180.0).unwrap_or_default()) {
+            if x + 12.0 + text_width(&value) > width {
+                (x, y) = (indent, y + KEY_ROW);
+            }
+            let at = [x, y];
+            x += 32.0 + text_width(&value);
+            places.push((at, value));
+        }
+        (setting, places)
+    };
+    settings.map(place).collect()
+}
+
+fn key_row(chart: &mut Chart, places: &[(Point, String)], is_coloured: bool) {
+    chart.text("strong", places[0].0, &places[0].1);
+    for (index, ([x, y], value)) in places[1..].iter().enumerate() {
+        if is_coloured {
+            chart.rect(&format!("stop colour-{index}"), [x - 7.0, y - 3.0], [14.0, 6.0]);
+        } else {
+            shape(chart, "plain", index, [*x, *y], 4.6);
+        }
+        chart.text("label", [x + 12.0, *y], value);
     }
+}
+
+fn key_to_rings(chart: &mut Chart, tradeoff: &Tradeoff, y: f64) {
     chart.circle("undominated", [10.0, y], 7.0);
     chart.text("label", [24.0, y], "Undominated");
     if tradeoff.choices.iter().any(|choice| !choice.feasible) {

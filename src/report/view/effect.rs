@@ -35,8 +35,8 @@ pub struct Level {
 }
 
 /// A case with a figure, and the labels that no `best` chose.
-struct Point<'a> {
-    outcome: &'a Outcome,
+pub struct Point<'a> {
+    pub outcome: &'a Outcome,
     labels: Vec<(&'a str, &'a Value)>,
     figure: f64,
 }
@@ -64,14 +64,14 @@ pub fn effects(outcomes: &[&Outcome], comparisons: &[&Comparison], priced: bool)
 }
 
 impl<'a> Point<'a> {
-    fn new(outcome: &'a Outcome, metric: Metric) -> Option<Self> {
+    pub fn new(outcome: &'a Outcome, metric: Metric) -> Option<Self> {
         let free = outcome.labels.iter().filter(|(name, _)| !outcome.chosen.contains(name));
         let mut labels: Vec<_> = free.map(|(name, value)| (name.as_str(), value)).collect();
         labels.sort_by_key(|label| label.0);
         Some(Self { outcome, labels, figure: metric.of(&outcome.case)? })
     }
 
-    fn value(&self, setting: &str) -> Option<Value> {
+    pub fn value(&self, setting: &str) -> Option<Value> {
         self.outcome.label(setting).filter(|_| !self.outcome.chosen.iter().any(|name| name == setting))
     }
 }
@@ -96,6 +96,14 @@ fn blocks(points: &[(usize, &Point)], levels: usize, in_key: impl Fn(&str) -> bo
     (complete, cases)
 }
 
+/// The [`blocks`] that agree on as much as they can beside the `varied` settings, and still hold half of the cases.
+pub fn paired(points: &[(usize, &Point)], levels: usize, varied: &[&str]) -> Option<(Vec<Vec<f64>>, usize)> {
+    // A setting of `generate` changes the instance's name with it, and a method brings settings of its own.
+    let keys: [fn(&str) -> bool; 5] = [|_| true, is_sample, |name| name != "instance", is_seed, |_| false];
+    let mut pairings = keys.iter().map(|key| blocks(points, levels, |name| !varied.contains(&name) && key(name)));
+    pairings.find(|(_, cases)| 2 * cases >= points.len())
+}
+
 /// The range of `figures` without the lowest and the highest tenth.
 fn middle(mut figures: Vec<f64>) -> [f64; 2] {
     figures.sort_by(f64::total_cmp);
@@ -111,11 +119,7 @@ impl Effect {
         if values.len() < 2 {
             return None;
         }
-        // Blocks agree on as much as they can. A setting of `generate` changes the instance's name with it, and a
-        // method brings settings of its own.
-        let keys: [fn(&str) -> bool; 5] = [|_| true, is_sample, |name| name != "instance", is_seed, |_| false];
-        let mut pairings = keys.iter().map(|key| blocks(&points, values.len(), |name| name != setting && key(name)));
-        let (blocks, cases) = pairings.find(|(_, cases)| 2 * cases >= points.len())?;
+        let (blocks, cases) = paired(&points, values.len(), &[setting])?;
         let average = |figures: &[f64]| figures.iter().sum::<f64>() / figures.len() as f64;
         let averages: Vec<f64> = blocks.iter().map(|block| average(block)).collect();
         let (overall, numeric) = (average(&averages), values.iter().all(Value::is_number));

@@ -1,9 +1,12 @@
 //! What each section of a report says, as plain data. Text here is unescaped, and numbers are unrounded.
 
 mod bar;
+mod changes;
 mod comparison;
 mod convergence;
 mod effect;
+mod fleet;
+mod heat;
 mod money;
 mod moved;
 mod overview;
@@ -21,9 +24,12 @@ mod timing;
 mod tradeoff;
 mod verdict;
 
+pub use changes::Changes;
 pub use comparison::{Section, sections};
 pub use convergence::Convergence;
 pub use effect::{Effect, Level, effects};
+pub use fleet::Fleet;
+pub use heat::Heat;
 pub use money::Money;
 pub use moved::Moved;
 pub use overview::{CaseRow, Overview};

@@ -34,6 +34,8 @@ pub struct CaseRow<'a> {
     totals: Option<Totals>,
     /// The contribution, or the cost where there are no prices.
     result: Option<f64>,
+    /// The vehicles of each type, where there are several types.
+    mix: Option<String>,
     bar: Bar,
     timed_by_clock: bool,
     pub detailed: bool,
@@ -58,6 +60,7 @@ impl<'a> Overview<'a> {
             result: result(outcome),
             bar: extent.bar(0.0, result(outcome).unwrap_or(0.0)),
             timed_by_clock: outcome.case.timed_by_clock,
+            mix: super::fleet::mix(&outcome.case),
             detailed: false,
         };
         let mut cases: Vec<CaseRow> = (1..).zip(outcomes).map(row).collect();

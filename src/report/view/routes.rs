@@ -6,6 +6,7 @@ use super::MOST_STOPS;
 use super::moved::is_moved;
 use crate::fault::listed;
 use crate::model::{self, Case, Problem, TOLERANCE, Totals, Window, route_totals};
+use crate::report::figures::{fixed, rounded};
 
 /// A window. `close` is `None` when it has no end.
 #[derive(Clone, Copy, Serialize)]
@@ -32,17 +33,15 @@ pub struct Route<'a> {
     /// Counted from 1, as in the audit's messages.
     pub number: usize,
     /// The name of its vehicle type.
-    vehicle: &'a str,
+    pub vehicle: &'a str,
     pub depart: f64,
     #[serde(rename = "return")]
     pub returns: f64,
     /// The end of its shift, if it returns after that.
     #[serde(skip)]
     pub overtime_from: Option<f64>,
-    /// One amount for each dimension.
-    load: Vec<f64>,
-    /// The share of its capacity in use, in the fullest dimension that has a limit.
-    full: Option<f64>,
+    /// For each dimension: the share of the capacity in use, or the amount where there is no limit.
+    loads: Vec<String>,
     totals: Totals,
     pub stops: Vec<Stop<'a>>,
 }
@@ -97,8 +96,10 @@ pub fn unserved(case: &Case) -> Option<String> {
 impl<'a> Route<'a> {
     fn new(problem: &'a Problem, number: usize, route: &model::Route, leg_probability: f64) -> Self {
         let vehicle = &problem.fleet[route.vehicle];
-        let load = route.load(problem).0[..problem.dimensions.len()].to_vec();
-        let limited = load.iter().zip(vehicle.capacity.0).filter(|(_, limit)| limit.is_finite() && *limit > 0.0);
+        let loads = route.load(problem).0.into_iter().zip(vehicle.capacity.0).take(problem.dimensions.len());
+        let load = |(amount, limit): (f64, f64)| {
+            if limit.is_normal() { format!("{}%", fixed(100.0 * amount / limit, 0)) } else { rounded(amount) }
+        };
         let beyond_rounding = |time: f64| if time > TOLERANCE { time } else { 0.0 };
         let stops = route.visits.iter().zip(route.arrivals(problem)).map(|(visit, arrive)| {
             let site = &problem.sites[visit.site];
@@ -127,8 +128,7 @@ impl<'a> Route<'a> {
             depart: route.depart,
             returns: route.returns(problem),
             overtime_from: Some(vehicle.shift.close).filter(|end| route.returns(problem) > end + TOLERANCE),
-            full: limited.map(|(amount, limit)| amount / limit).reduce(f64::max),
-            load,
+            loads: loads.map(load).collect(),
             totals: route_totals(problem, route, leg_probability),
             stops: stops.collect(),
         }

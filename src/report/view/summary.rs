@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::timing::Timing;
-use super::{Moved, Problem, Simulation, Stages};
+use super::{Fleet, Moved, Problem, Simulation, Stages};
 use crate::model::{Case, Totals};
 use crate::report::figures::{chance, count, fixed, percent, rounded};
 
@@ -45,6 +45,7 @@ impl Summary {
                 count(solution.violations.len(), "limit")
             ));
         }
+        sentences.extend(Fleet::new(case).map(|fleet| fleet.finding));
         sentences.extend(stages.and_then(|stages| stages.finding.clone()));
         sentences.extend(moved.filter(|moved| moved.count > 0).map(|moved| {
             format!(
