@@ -5,8 +5,8 @@ use serde::Serialize;
 
 use super::chart::{self, Chart, Screen};
 use super::view::{
-    self, Changes, Fleet, Heat, Money, Moved, Overview, Problem, Provenance, Published, PublishedTests, Route, Savings,
-    Section, Simulation, Stages, Summary, Tradeoff,
+    self, Changes, Declined, Fleet, Heat, Money, Moved, Overview, Problem, Provenance, Published, PublishedTests,
+    Route, Savings, Section, Simulation, Stages, Summary, Tradeoff,
 };
 use super::{Request, seal};
 use crate::model::{Labels, Outcome, Totals};
@@ -108,7 +108,7 @@ struct Effect {
     setting: String,
     finding: String,
     basis: String,
-    /// Whether the chart has any shading.
+    /// Whether the chart has shading that shows blocks.
     spread: bool,
     chart: Figure,
 }
@@ -116,7 +116,7 @@ struct Effect {
 impl Effect {
     fn new(effect: view::Effect, file: &str, number: usize) -> Self {
         let chart = Figure::new(chart::effect(&effect), file, &format!("setting-{number}"));
-        let spread = effect.levels.iter().any(|level| level.spread[0] < level.spread[1]);
+        let spread = !effect.over_seeds && effect.levels.iter().any(|level| level.spread[0] < level.spread[1]);
         Self { setting: effect.setting, finding: effect.finding, basis: effect.basis, spread, chart }
     }
 }
@@ -158,6 +158,7 @@ struct Detail<'a> {
     /// The ids of the customers on no route, in a few words.
     unserved: Option<String>,
     fleet: Option<Fleet>,
+    declined: Option<Declined<'a>>,
     map: Option<Figure>,
     timeline: Option<Figure>,
     phone_timeline: Option<String>,
@@ -200,6 +201,7 @@ impl<'a> Detail<'a> {
             }),
             phone_timeline: chart::timeline(case, &routes, Screen::Phone).map(|chart| chart.inline()),
             fleet: Fleet::new(case),
+            declined: Declined::new(case),
             savings: Savings::new(case),
             simulation,
             histograms,

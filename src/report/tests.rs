@@ -8,7 +8,9 @@ use serde_json::json;
 use super::*;
 use crate::fault::{Error, Fault};
 use crate::model::samples::{line, mixed, tour};
-use crate::model::{Case, Geometry, Load, NEVER, Offer, Problem, Step, Tour, VehicleType, Window, plain_plan};
+use crate::model::{
+    Case, Cause, Declined, Geometry, Load, NEVER, Offer, Problem, Step, Tour, VehicleType, Window, plain_plan,
+};
 
 const HOSTILE: &str = "a|b <img src=x> \"&[c](d)\n\u{1}";
 
@@ -237,6 +239,18 @@ fn a_mixed_fleet_is_shown_by_type_and_by_dimension() {
             "| 1 (van) | 2 | 50% | 100% |",
         ],
     );
+}
+
+#[test]
+fn a_declined_customer_is_listed_with_its_loss_and_reason() {
+    let mut problem = line(100.0, &[(10.0, 0.0, 50.0), (20.0, 0.0, 50.0)]);
+    problem.sites[2].decline = Some(7.0);
+    let mut case = planned(&problem, &[tour(&[1])]);
+    case.findings.declined = vec![Declined { site: 2, cause: Cause::Cost(20.0) }];
+    for page in pages(&[outcome("far", &[("routes", case)])]) {
+        let reason = "Serving it would cost 20, and declining it loses 7";
+        assert_says(&page, &["The plan declines 1 customer, for 7 in lost prices and penalties.", reason]);
+    }
 }
 
 /// Renders through the first of `templates`, which lie in a folder beside `secret.txt`.

@@ -31,7 +31,7 @@ def test_a_stop_lights_up_everywhere_and_has_a_tooltip(page: Page, study: Study,
     on_map.nth(1).hover()
     expect(page.get_by_role("tooltip")).to_contain_text(f"Customer {name}, route 1: starts at 40")
     expect(on_timeline.nth(1)).to_have_class(LIT)
-    on_timeline.nth(0).locator(".service").hover()
+    on_timeline.nth(0).locator(".on-service").hover()
     expect(on_map.nth(0)).to_have_class(LIT)
     expect(on_map.nth(1)).not_to_have_class(LIT)
     expect(page.locator("tr.lit[data-stop] th")).to_have_text("A")

@@ -284,3 +284,12 @@ fn a_report_of_a_thousand_customers_stays_small() {
     let html = study.stages(&["generate, customers: 1000", "construct", "report"]).run(&[]).read("out/report.html");
     assert!(html.matches("<tr data-stop").count() == 1000 && html.len() < 2_000_000, "{}", html.len());
 }
+
+#[test]
+fn the_spread_over_seeds_is_shown_as_it_is() {
+    let study = Study::new();
+    let stages = ["load, path: town.txt", "optimize, iterations: 1, matrix: {seed: [1, 2, 3]}"];
+    study.stages(&[&stages[..], &["costs, matrix: {per_vehicle: [0, 0.001]}", "report"]].concat()).run(&[]);
+    let markdown = study.read("out/report.md");
+    assert!(markdown.contains("Mean and range of 3 seeds.") && !markdown.contains("shifted"), "{markdown}");
+}

@@ -29,7 +29,9 @@ fn finding(points: &[[f64; 2]], metric: &str) -> Option<String> {
     }
     let settled = points.iter().find(|point| is_tie(point[1], last))?[0];
     let halfway = points.iter().rfind(|point| point[0] <= end / 2.0).map_or(first, |point| point[1]);
-    let late = if is_tie(halfway, last) {
+    let late = if settled == 0.0 {
+        "All of that gain came at the start.".into()
+    } else if is_tie(halfway, last) {
         format!("It found nothing better after iteration {}.", fixed(settled, 0))
     } else {
         format!("The second half brought {} of that gain.", percent((last - halfway) / (last - first)))

@@ -20,6 +20,8 @@ pub struct Effect {
     pub finding: String,
     /// What the marks stand for.
     pub basis: String,
+    /// Whether the cases of a value differ only in their seeds, so that their spread is shown as it is.
+    pub over_seeds: bool,
     /// From the worst mean to the best.
     pub range: f64,
 }
@@ -30,7 +32,7 @@ pub struct Level {
     /// `None` unless every value of the setting is a number.
     pub number: Option<f64>,
     pub mean: f64,
-    /// Over the blocks, after each is shifted to the same average.
+    /// Over the blocks, after each is shifted to the same average, unless they are only seeds.
     pub spread: [f64; 2],
 }
 
@@ -123,22 +125,36 @@ impl Effect {
         let average = |figures: &[f64]| figures.iter().sum::<f64>() / figures.len() as f64;
         let averages: Vec<f64> = blocks.iter().map(|block| average(block)).collect();
         let (overall, numeric) = (average(&averages), values.iter().all(Value::is_number));
+        let rest = |point: &Point| {
+            point
+                .labels
+                .iter()
+                .filter(|it| it.0 != setting && !is_seed(it.0))
+                .map(|it| it.1.clone())
+                .collect::<Vec<_>>()
+        };
+        let over_seeds = blocks.len() > 1 && points.windows(2).all(|two| rest(two[0].1) == rest(two[1].1));
+        let shift = |average: f64| if over_seeds { 0.0 } else { overall - average };
+        // Shifting must not take a share beyond what it can be.
+        let is_share = matches!(metric, Metric::OnTimePercent | Metric::PenaltyRatio);
+        let possible = |figure: f64| if is_share { figure.clamp(0.0, 100.0) } else { figure };
         let level = |(index, value): (usize, &Value)| {
             let shifted: Vec<f64> =
-                blocks.iter().zip(&averages).map(|(block, average)| block[index] - average + overall).collect();
+                blocks.iter().zip(&averages).map(|(block, average)| block[index] + shift(*average)).collect();
             let number = value.as_f64().filter(|_| numeric);
-            Level { name: shown(value), number, mean: average(&shifted), spread: middle(shifted) }
+            Level { name: shown(value), number, mean: average(&shifted), spread: middle(shifted).map(possible) }
         };
         let mut levels: Vec<Level> = values.iter().enumerate().map(level).collect();
         let sign = if metric.more_is_better() { -1.0 } else { 1.0 };
         levels.sort_by(|a, b| (sign * a.mean).total_cmp(&(sign * b.mean)));
         let (best, worst) = (&levels[0], &levels[levels.len() - 1]);
         let (finding, range) = (finding(setting, metric, best, worst), (best.mean - worst.mean).abs());
+        let sample = if over_seeds { "seed" } else { "block" };
         let mut basis = match blocks.len() {
             1 if cases == levels.len() => "One case for each value.".into(),
             1 => format!("Means of {}, which cannot be paired.", count(cases, "case")),
-            blocks @ ..10 => format!("Mean and range of {}.", count(blocks, "block")),
-            blocks => format!("Mean and middle 80% of {}.", count(blocks, "block")),
+            blocks @ ..10 => format!("Mean and range of {}.", count(blocks, sample)),
+            blocks => format!("Mean and middle 80% of {}.", count(blocks, sample)),
         };
         if cases < points.len() {
             basis += &format!(" It leaves out {} with no counterpart.", count(points.len() - cases, "case"));
@@ -157,7 +173,7 @@ impl Effect {
             let which = if numeric { "an even sample of" } else { "the best" };
             basis += &format!(" It shows {which} {} of the {}.", levels.len(), count(values.len(), "value"));
         }
-        Some(Self { setting: setting.into(), metric, levels, finding, basis, range })
+        Some(Self { setting: setting.into(), metric, levels, finding, basis, over_seeds, range })
     }
 }
 

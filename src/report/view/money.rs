@@ -60,6 +60,12 @@ impl Money {
     }
 }
 
+/// To four significant digits, or to the cent if that is more: a rate per minute is often an hourly one over 60.
+fn shown_rate(rate: f64) -> f64 {
+    let text = if rate < 100.0 { format!("{rate:.3e}") } else { format!("{rate:.2}") };
+    text.parse().unwrap_or(rate)
+}
+
 /// The name, basis and amount of each cost that is not zero, largest first.
 fn parts(case: &Case, totals: &Totals) -> Vec<(&'static str, String, f64)> {
     let problem = super::Problem::new(&case.problem);
@@ -67,7 +73,11 @@ fn parts(case: &Case, totals: &Totals) -> Vec<(&'static str, String, f64)> {
     let shared = rates.first().filter(|first| rates.iter().all(|other| other == *first));
     let at = |quantity: f64, unit: Option<&str>, rate: Option<f64>| {
         let unit = unit.map(|unit| format!(" {unit}")).unwrap_or_default();
-        format!("{}{unit}{}", rounded(quantity), rate.map(|rate| format!(" at {rate} each")).unwrap_or_default())
+        format!(
+            "{}{unit}{}",
+            rounded(quantity),
+            rate.map(|rate| format!(" at {} each", shown_rate(rate))).unwrap_or_default()
+        )
     };
     let units = |unit: Option<&'static str>| unit.or(Some("units"));
     let mut parts = vec![
@@ -86,4 +96,12 @@ fn parts(case: &Case, totals: &Totals) -> Vec<(&'static str, String, f64)> {
     parts.retain(|part| part.2 > 0.0);
     parts.sort_by(|a, b| b.2.total_cmp(&a.2));
     parts
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_rate_is_shown_without_its_endless_digits() {
+        assert_eq!([16.03 / 60.0, 0.348, 187.92, 0.00001].map(super::shown_rate), [0.2672, 0.348, 187.92, 0.00001]);
+    }
 }

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::timing::Timing;
-use super::{Fleet, Moved, Problem, Simulation, Stages};
+use super::{Declined, Fleet, Moved, Problem, Simulation, Stages};
 use crate::model::{Case, Totals};
 use crate::report::figures::{chance, count, fixed, percent, rounded};
 
@@ -46,6 +46,7 @@ impl Summary {
             ));
         }
         sentences.extend(Fleet::new(case).map(|fleet| fleet.finding));
+        sentences.extend(Declined::new(case).map(|declined| declined.finding));
         sentences.extend(stages.and_then(|stages| stages.finding.clone()));
         sentences.extend(moved.filter(|moved| moved.count > 0).map(|moved| {
             format!(

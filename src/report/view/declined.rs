@@ -1,0 +1,44 @@
+//! The optional customers that a plan leaves out, and why.
+
+use serde::Serialize;
+
+use super::MOST_STOPS;
+use crate::model::Case;
+use crate::report::figures::{capitalised, count, rounded};
+
+#[derive(Serialize)]
+pub struct Declined<'a> {
+    pub finding: String,
+    count: usize,
+    /// Largest loss first.
+    customers: Vec<Customer<'a>>,
+}
+
+#[derive(Serialize)]
+struct Customer<'a> {
+    id: &'a str,
+    /// Its best price and its penalty together.
+    loss: f64,
+    reason: String,
+}
+
+impl<'a> Declined<'a> {
+    /// `None` when nobody is declined.
+    pub fn new(case: &'a Case) -> Option<Self> {
+        let (problem, declined) = (&case.problem, Some(&case.findings.declined).filter(|all| !all.is_empty())?);
+        let customers = declined.iter().map(|left| Customer {
+            id: &problem.sites[left.site].id,
+            loss: left.loss(problem),
+            reason: capitalised(&left.reason(problem)),
+        });
+        let mut customers: Vec<_> = customers.collect();
+        customers.sort_by(|a, b| b.loss.total_cmp(&a.loss));
+        let loss = rounded(customers.iter().map(|customer| customer.loss).sum());
+        let finding = format!(
+            "The plan declines {}, for {loss} in lost prices and penalties.",
+            count(declined.len(), "customer")
+        );
+        customers.truncate(MOST_STOPS);
+        Some(Self { finding, count: declined.len(), customers })
+    }
+}
