@@ -44,8 +44,15 @@ fn a_table_of_types_means_what_the_list_does() {
 #[test]
 fn every_mistake_in_a_table_of_types_has_its_row() {
     let study = Study::new();
-    study.write("fleet.csv", "name,count,capacity,start\nvan,1.5,4,D\nvan,1,-8,D\nlorry,1,8,A\n");
-    let words = ["fleet.csv:2", "not a whole number", "another row has this name", "negative", "there is no depot `A`"];
+    study.write("fleet.csv", "name,count,capacity,start\nvan,1.5,4,D\nvan,1,-8,D\nlorry,1,8,A\nTotal,3,,\n");
+    let words = [
+        "fleet.csv:2",
+        "not a whole number",
+        "another row has this name",
+        "negative",
+        "there is no depot `A`",
+        "row of totals",
+    ];
     study.stages(&[LOAD, "fleet, types: fleet.csv"]).fails(2, &words);
     study.stages(&[LOAD, "fleet, types: [{name: a}, {name: a}]"]).fails(2, &["two types have the name a"]);
     study.stages(&[LOAD, "fleet, types: [{name: a, capasity: 3}]"]).fails(2, &["capasity", "`capacity`"]);
