@@ -1,7 +1,6 @@
 //! A table with a row for each vehicle type.
 
-use super::cells::is_total;
-use super::table::{Column, Field, Reader, Row, Shape, Table};
+use super::table::{Column, Field, Reader, Row, Shape, Table, is_total};
 use super::text::Input;
 use crate::control::Control;
 use crate::fault::{Fault, Result};
