@@ -13,7 +13,15 @@ pub fn read_scenarios(input: Input, problem: &mut Problem, control: &Control) ->
     let table = Table::read(input, &Shape::new("scenarios", &[Field::ID]))?;
     let mut reader = Reader::new(&table);
     let id = reader.required(Field::ID)?;
-    let days: Vec<(usize, &str)> = reader.unclaimed().into_iter().filter(|(_, title)| !title.is_empty()).collect();
+    let (unnamed, days): (Vec<_>, Vec<_>) = reader.unclaimed().into_iter().partition(|(_, title)| title.is_empty());
+    // Passing over such a column would drop a day, and change the weight of the others.
+    for (index, _) in unnamed {
+        if table.rows.iter().any(|row| reader.text(row, Some(index)).is_some()) {
+            reader.claim(index);
+            reader.fault(&table.header, format!("column {} has no name", index + 1));
+            reader.help("name it after its day, or remove it");
+        }
+    }
     if !(1..=MOST_SCENARIOS).contains(&days.len()) {
         return Err(reader
             .header_fault(format!(
@@ -35,6 +43,10 @@ pub fn read_scenarios(input: Input, problem: &mut Problem, control: &Control) ->
     let (customers, mut rows) = (problem.customers_by_id(), HashMap::new());
     for row in &table.rows {
         if problem.sites[..problem.depots].iter().any(|depot| reader.name(row, id) == Some(&depot.id)) {
+            reader.subject.clear();
+            if days.iter().any(|&(index, _)| reader.amount(row, Some(index)).is_some_and(|demand| demand > 0.0)) {
+                reader.fault(row, "a depot cannot have a demand");
+            }
             continue;
         }
         let Some(site) = reader.customer(row, id, &customers) else { continue };
