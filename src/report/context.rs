@@ -3,6 +3,7 @@
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde::Serialize;
 
+use super::assigned::{Assigned, RunTimes};
 use super::chart::{self, Chart, Screen};
 use super::view::{
     self, Changes, Declined, Fleet, Heat, Money, Moved, Overview, Problem, Provenance, Published, PublishedTests,
@@ -31,6 +32,8 @@ pub struct Context<'a> {
     /// Every case, in a row each.
     overview: Overview<'a>,
     changes: Option<Changes>,
+    assignments: Option<view::Assignments>,
+    run_times: Option<RunTimes<'a>>,
     /// The cases that are shown in full.
     details: Vec<Detail<'a>>,
     provenance: Provenance<'a>,
@@ -54,6 +57,12 @@ impl<'a> Context<'a> {
         let is_asked = tables.is_empty() && request.comparisons.first().is_none_or(|first| first.metric.is_simulated());
         let opening =
             tradeoff.as_ref().filter(|_| is_asked).map(|it| [it.sentences.clone(), overview.warnings()].concat());
+        let assignments = view::Assignments::new(request.outcomes, &overview.cases);
+        let run_times = RunTimes::new(request, &overview.cases);
+        let overall = match &assignments {
+            Some(assigned) if assigned.is_all => [assigned.sentences.clone(), overview.warnings()].concat(),
+            _ => overview.sentences(),
+        };
         let mut summary = match (&details[..], request.outcomes, verdict) {
             ([only], [_], _) => only.summary.sentences.clone(),
             _ if opening.is_some() => opening.unwrap_or_default(),
@@ -61,7 +70,7 @@ impl<'a> Context<'a> {
             _ if tables.len() > 1 => Vec::new(),
             (.., Some(verdict)) => verdict.clone(),
             _ if !tables.is_empty() => Vec::new(),
-            _ => strongest.map(|effect| effect.finding.clone()).into_iter().chain(overview.sentences()).collect(),
+            _ => strongest.map(|effect| effect.finding.clone()).into_iter().chain(overall).collect(),
         };
         let only_published = summary.is_empty();
         summary.extend(Published::overall(&tables));
@@ -89,6 +98,8 @@ impl<'a> Context<'a> {
             comparisons,
             effects,
             overview,
+            assignments,
+            run_times,
             details,
             provenance,
         }
@@ -99,7 +110,16 @@ impl<'a> Context<'a> {
             self.details.iter().flat_map(|detail| detail.map.iter().chain(&detail.timeline).chain(&detail.histograms));
         let of_study = self.heat.iter().map(|heat| &heat.chart).chain(&self.tradeoff_chart).chain(&self.pipeline);
         let searches = self.details.iter().flat_map(|detail| &detail.convergence).map(|found| &found.chart);
-        self.effects.iter().map(|effect| &effect.chart).chain(of_study).chain(of_cases).chain(searches)
+        let assigned = self.details.iter().flat_map(|detail| &detail.assigned).flat_map(Assigned::figures);
+        let timed = self.run_times.iter().flat_map(|times| &times.charts);
+        self.effects
+            .iter()
+            .map(|effect| &effect.chart)
+            .chain(of_study)
+            .chain(of_cases)
+            .chain(searches)
+            .chain(assigned)
+            .chain(timed)
     }
 }
 
@@ -162,6 +182,7 @@ struct Detail<'a> {
     map: Option<Figure>,
     timeline: Option<Figure>,
     phone_timeline: Option<String>,
+    assigned: Option<Assigned<'a>>,
     savings: Option<Savings>,
     simulation: Option<Simulation>,
     /// Of the simulated cost and overtime, where they vary.
@@ -193,8 +214,8 @@ impl<'a> Detail<'a> {
             summary: Summary::new(case, stages.as_ref(), moved.as_ref(), simulation.as_ref()),
             money: Money::new(case),
             unserved: view::unserved(case),
-            map: chart::map(case, &routes).map(|chart| figure("map", chart)),
             timeline: chart::timeline(case, &routes, Screen::Wide).map(|chart| figure("timeline", chart)),
+            map: chart::map(case, &routes).filter(|_| case.assignment.is_none()).map(|chart| figure("map", chart)),
             convergence: view::Convergence::new(case).map(|found| Charted {
                 chart: figure("convergence", chart::convergence(&found)),
                 finding: found.finding,
@@ -202,6 +223,7 @@ impl<'a> Detail<'a> {
             phone_timeline: chart::timeline(case, &routes, Screen::Phone).map(|chart| chart.inline()),
             fleet: Fleet::new(case),
             declined: Declined::new(case),
+            assigned: Assigned::new(case, figure),
             savings: Savings::new(case),
             simulation,
             histograms,
@@ -226,7 +248,7 @@ pub struct Figure {
 }
 
 impl Figure {
-    fn new(chart: Chart, report: &str, name: &str) -> Self {
+    pub fn new(chart: Chart, report: &str, name: &str) -> Self {
         let path = |report: &str| format!("{}/{name}.svg", seal::folder(report));
         let link =
             utf8_percent_encode(&path(report.rsplit('/').next().unwrap_or(report)), ENCODED_IN_LINKS).to_string();

@@ -79,6 +79,10 @@ pub fn metric_name(metric: Metric) -> String {
         Metric::Routes => "number of routes".into(),
         Metric::EarlyLateCost => "cost of early or late service".into(),
         Metric::OnTimePercent => "percentage on time".into(),
+        Metric::Seconds => "run time in seconds".into(),
+        Metric::LpSeconds => "time in the LP".into(),
+        Metric::PricingSeconds => "time in pricing".into(),
+        Metric::Columns => "number of routes made".into(),
         other => other.name().replace('_', " "),
     }
 }
@@ -89,6 +93,9 @@ pub fn metric_heading(metric: Metric) -> String {
         Metric::PenaltyRatio => "Penalty ratio (%)".into(),
         Metric::OnTimePercent => "On time (%)".into(),
         Metric::EarlyLateCost => "Early or late cost".into(),
+        Metric::GapPercent => "Gap (%)".into(),
+        Metric::LpSeconds => "LP seconds".into(),
+        Metric::Columns => "Routes made".into(),
         other => capitalised(&other.name().replace('_', " ")),
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! `view` works out what each section says, `chart` draws it, `context` gathers both, and `template` lays them out.
 
+mod assigned;
 mod chart;
 mod context;
 mod escape;

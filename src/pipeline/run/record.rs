@@ -34,6 +34,9 @@ pub struct TaskRecord {
     /// Named parts of the time that computing it took.
     #[serde(skip_serializing_if = "Map::is_empty")]
     pub timings: Map<String, Value>,
+    /// For each iteration of column generation, the seconds in the LP and in pricing.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub iterations: Vec<[f64; 2]>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub warnings: Vec<String>,
 }

@@ -114,6 +114,7 @@ impl Work for Runner<'_> {
             seconds: began.elapsed().as_secs_f64(),
             reason,
             timings: remarks.timings.into_iter().map(|(part, seconds)| (part, seconds.into())).collect(),
+            iterations: remarks.iterations,
             warnings: remarks.warnings,
         };
         self.observer.finished(task.index(), &record);
@@ -404,6 +405,7 @@ impl<'a> Runner<'a> {
                         seconds: 0.0,
                         reason,
                         timings: Default::default(),
+                        iterations: Vec::new(),
                         warnings: Vec::new(),
                     },
                     None,

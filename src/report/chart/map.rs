@@ -8,7 +8,7 @@ use crate::model::{Case, Geometry, Problem, short};
 use crate::report::figures::count;
 use crate::report::view::Route;
 
-const WIDTH: f64 = 600.0;
+pub const WIDTH: f64 = 600.0;
 const MARGIN: f64 = 26.0;
 /// The strip under the map that holds the scale bar.
 const FOOT: f64 = 24.0;
@@ -18,16 +18,16 @@ const MOST_NAMED_CUSTOMERS: usize = 30;
 const MOST_IDLE_MARKS: usize = 2000;
 
 /// Every site's pixel, with one scale for both directions and north at the top.
-struct Projection {
-    points: Vec<Point>,
+pub struct Projection {
+    pub points: Vec<Point>,
     /// Pixels for a unit of the plane, or for a kilometre.
     zoom: f64,
-    height: f64,
+    pub height: f64,
 }
 
 impl Projection {
     /// `None` unless every site has a position.
-    fn new(problem: &Problem) -> Option<Self> {
+    pub fn new(problem: &Problem) -> Option<Self> {
         let mut points: Vec<Point> = problem.sites.iter().map(|site| site.position).collect::<Option<_>>()?;
         if problem.network.geometry == Geometry::Sphere {
             let ([south, north], origin) = (span(points.iter().map(|point| point[1]))?, points[0][0]);

@@ -2,11 +2,13 @@
 //!
 //! A route's marks lie in a group with `data-route`, its number, and a customer's have `data-stop`, its id.
 
+mod assignment;
 mod axis;
 mod convergence;
 mod effect;
 mod heat;
 mod histogram;
+mod iterations;
 mod map;
 mod palette;
 mod pipeline;
@@ -15,10 +17,12 @@ mod svg;
 mod timeline;
 mod tradeoff;
 
+pub use assignment::{assigned_windows, day_maps};
 pub use convergence::convergence;
 pub use effect::effect;
 pub use heat::heat;
 pub use histogram::histogram;
+pub use iterations::iterations;
 pub use map::map;
 pub use palette::swatch;
 pub use pipeline::pipeline;

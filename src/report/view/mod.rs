@@ -1,5 +1,7 @@
 //! What each section of a report says, as plain data. Text here is unescaped, and numbers are unrounded.
 
+mod assignment;
+mod assignments;
 mod bar;
 mod changes;
 mod comparison;
@@ -7,6 +9,7 @@ mod convergence;
 mod declined;
 mod effect;
 mod fleet;
+mod generation;
 mod heat;
 mod money;
 mod moved;
@@ -25,12 +28,15 @@ mod timing;
 mod tradeoff;
 mod verdict;
 
+pub use assignment::{Assignment, Promise, span_text};
+pub use assignments::Assignments;
 pub use changes::Changes;
 pub use comparison::{Section, sections};
 pub use convergence::Convergence;
 pub use declined::Declined;
 pub use effect::{Effect, Level, effects};
 pub use fleet::Fleet;
+pub use generation::Generation;
 pub use heat::Heat;
 pub use money::Money;
 pub use moved::Moved;

@@ -39,6 +39,9 @@ pub struct CaseRow<'a> {
     bar: Bar,
     timed_by_clock: bool,
     pub detailed: bool,
+    /// Whether a lower bound is all that was asked for, so that no plan is missing.
+    #[serde(skip)]
+    bound_only: bool,
 }
 
 impl<'a> Overview<'a> {
@@ -62,6 +65,7 @@ impl<'a> Overview<'a> {
             timed_by_clock: outcome.case.timed_by_clock,
             mix: super::fleet::mix(&outcome.case),
             detailed: false,
+            bound_only: outcome.case.findings.bound.is_some() && outcome.case.totals().is_none(),
         };
         let mut cases: Vec<CaseRow> = (1..).zip(outcomes).map(row).collect();
         let one_instance =
@@ -131,7 +135,7 @@ impl<'a> Overview<'a> {
         for (feasible, one, many) in
             [(Some(false), "breaks a limit", "break a limit"), (None, "has no plan", "have no plan")]
         {
-            match self.cases.iter().filter(|case| case.feasible == feasible).count() {
+            match self.cases.iter().filter(|case| case.feasible == feasible && !case.bound_only).count() {
                 0 => {}
                 cases => sentences.push(format!("{} {}.", count(cases, "case"), if cases == 1 { one } else { many })),
             }

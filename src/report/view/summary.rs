@@ -10,18 +10,21 @@ use crate::report::figures::{chance, count, fixed, percent, rounded};
 #[derive(Serialize)]
 pub struct Summary {
     pub sentences: Vec<String>,
-    figures: Vec<KeyFigure>,
+    pub(super) figures: Vec<KeyFigure>,
 }
 
 #[derive(Serialize)]
-struct KeyFigure {
-    name: &'static str,
-    value: String,
-    note: String,
+pub(super) struct KeyFigure {
+    pub name: &'static str,
+    pub value: String,
+    pub note: String,
 }
 
 impl Summary {
     pub fn new(case: &Case, stages: Option<&Stages>, moved: Option<&Moved>, simulation: Option<&Simulation>) -> Self {
+        if let Some(summary) = super::assignment::summary(case) {
+            return summary;
+        }
         let customers = case.problem.customers().len();
         let Some(solution) = &case.solution else {
             let size = format!("{} and {}", count(customers, "customer"), count(case.problem.depots, "depot"));

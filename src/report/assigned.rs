@@ -1,0 +1,53 @@
+//! The sections on `assign`, each with its charts.
+
+use serde::Serialize;
+
+use super::context::Figure;
+use super::view::{Assignment, CaseRow, Generation};
+use super::{Request, chart};
+use crate::model::Case;
+
+/// One case with assigned windows.
+#[derive(Serialize)]
+pub struct Assigned<'a> {
+    view: Assignment<'a>,
+    panels: Vec<Figure>,
+    /// How many customers the panels show.
+    charted: usize,
+    maps: Vec<Figure>,
+    scenarios: usize,
+}
+
+impl<'a> Assigned<'a> {
+    /// `figure` makes a chart of this case into a figure with the given name.
+    pub fn new(case: &'a Case, figure: impl Fn(&str, chart::Chart) -> Figure) -> Option<Self> {
+        let view = Assignment::new(case)?;
+        let numbered = |name: &str, charts: Vec<chart::Chart>| {
+            (1..).zip(charts).map(|(number, chart)| figure(&format!("{name}-{number}-of"), chart)).collect()
+        };
+        let (panels, charted) = chart::assigned_windows(&view.promises, case.problem.clock);
+        let (panels, maps) = (numbered("windows", panels), numbered("day", chart::day_maps(case)));
+        Some(Self { view, panels, charted, maps, scenarios: case.problem.fitted_days() })
+    }
+
+    pub fn figures(&self) -> impl Iterator<Item = &Figure> {
+        self.panels.iter().chain(&self.maps)
+    }
+}
+
+/// The run times of column generation.
+#[derive(Serialize)]
+pub struct RunTimes<'a> {
+    view: Generation<'a>,
+    pub charts: Vec<Figure>,
+}
+
+impl<'a> RunTimes<'a> {
+    pub fn new(request: &Request<'a>, rows: &[CaseRow]) -> Option<Self> {
+        let view = Generation::new(request.outcomes, rows, request.comparisons)?;
+        let charts = (1..).zip(&view.charted).map(|(number, (name, seconds))| {
+            Figure::new(chart::iterations(name, seconds), request.file, &format!("iterations-{number}"))
+        });
+        Some(Self { charts: charts.collect(), view })
+    }
+}
