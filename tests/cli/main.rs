@@ -1,5 +1,6 @@
 //! Tests that write files, run the binary, edit the files and run it again.
 
+mod assignment;
 mod cache;
 mod commands;
 mod construction;

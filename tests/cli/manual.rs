@@ -69,6 +69,12 @@ fn the_tutorial_works_as_written() {
 
 #[cfg(unix)]
 #[test]
+fn the_page_on_assignment_works_as_written() {
+    assert!(follow("docs/assignment.md").read("out/shops/report.html").contains("the plan is proven best"));
+}
+
+#[cfg(unix)]
+#[test]
 fn the_page_on_windows_works_as_written_and_has_its_pictures() {
     assert!(follow("docs/windows.md").read("out/own/report.html").contains("How the plan holds up"));
     let page = fs::read_to_string(repository().join("docs/windows.md")).unwrap();
