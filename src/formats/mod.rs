@@ -22,6 +22,7 @@ mod table;
 #[cfg(test)]
 pub mod tests;
 mod text;
+pub mod valuation;
 mod vrplib;
 
 pub use cells::{parse_clock, parse_number};

@@ -7,6 +7,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
+pub use super::valuation::{ValuationRecord, ValueRecord};
 use crate::model::{
     Comparison, Declined, FreshDays, Outcome, Problem, Route, RouteSavings, Scenario, Simulation, Solution,
     StopSavings, Totals,
@@ -69,6 +70,9 @@ pub struct CaseRecord {
     pub average_cost: Option<f64>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub fresh: Option<FreshDays>,
+    /// After `value`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub valuation: Option<ValuationRecord>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -111,6 +115,9 @@ pub struct CustomerRecord {
     /// After `assign`: its window, as `[open, close]`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub assigned: Option<[f64; 2]>,
+    /// After `value`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub value: Option<ValueRecord>,
 }
 
 /// A window for the start of service, and its price.
@@ -190,7 +197,8 @@ impl CaseRecord {
                 price: offer.price,
             });
             let assigned = case.assignment.as_ref().map(|found| [found.windows[site].open, found.windows[site].close]);
-            CustomerRecord { id: problem.sites[site].id.clone(), offers: offers.collect(), assigned }
+            let value = case.findings.valuation.as_ref().map(|found| ValueRecord::new(found, site - problem.depots));
+            CustomerRecord { id: problem.sites[site].id.clone(), offers: offers.collect(), assigned, value }
         };
         let days = case.assignment.iter().flat_map(|found| &found.days).zip(&problem.scenarios);
         let day = |(day, scenario): (&Solution, &Scenario)| ScenarioRecord {
@@ -230,6 +238,7 @@ impl CaseRecord {
             columns: case.findings.bound.and_then(|bound| bound.columns),
             average_cost: case.assignment.as_ref().and_then(|found| found.average_cost),
             fresh: case.assignment.as_ref().and_then(|found| found.fresh),
+            valuation: case.findings.valuation.as_ref().map(ValuationRecord::new),
         }
     }
 }

@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Assignment, Bound, Declined, Plan, Problem, Simulation, Totals, plan_totals, violations};
+use super::{Assignment, Bound, Declined, Plan, Problem, Simulation, Totals, Valuation, plan_totals, violations};
 
 /// A plan with its true totals and the limits that it breaks.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -52,6 +52,7 @@ pub struct Findings {
     pub bound: Option<Bound>,
     /// The optional customers that it leaves out.
     pub declined: Vec<Declined>,
+    pub valuation: Option<Valuation>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

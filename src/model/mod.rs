@@ -22,6 +22,7 @@ mod simulation;
 mod site;
 mod term;
 mod timing;
+mod valuation;
 
 pub use audit::*;
 pub use case::*;
@@ -42,3 +43,4 @@ pub use simulation::*;
 pub use site::*;
 pub use term::*;
 pub use timing::*;
+pub use valuation::*;

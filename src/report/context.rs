@@ -22,6 +22,8 @@ pub struct Context<'a> {
     title: &'a str,
     /// The answer, in sentences.
     summary: Vec<String>,
+    /// What `value` found, summed over days.
+    value_sums: Vec<view::Value>,
     tradeoff: Option<Tradeoff>,
     tradeoff_chart: Option<Figure>,
     phone_tradeoff: Option<String>,
@@ -82,6 +84,8 @@ impl<'a> Context<'a> {
             finding: heat.finding,
             basis: heat.basis,
         });
+        let value_sums = view::Value::over_days(request.outcomes);
+        summary.splice(..0, value_sums.first().into_iter().flat_map(|sum| sum.headline.clone()));
         let effects = (1..).zip(effects).map(|(number, effect)| Effect::new(effect, request.file, number)).collect();
         let title = request.title.unwrap_or(&request.provenance.name);
         let provenance = Provenance::new(request.provenance, request.outcomes);
@@ -93,6 +97,7 @@ impl<'a> Context<'a> {
             heat,
             title,
             summary,
+            value_sums,
             tradeoff,
             tradeoff_chart,
             comparisons,
@@ -169,6 +174,7 @@ struct Detail<'a> {
     scheduled: bool,
     problem: Problem<'a>,
     summary: Summary,
+    value: Option<view::Value>,
     money: Option<Money>,
     stages: Option<Stages<'a>>,
     convergence: Option<Charted>,
@@ -201,6 +207,9 @@ impl<'a> Detail<'a> {
             [cost.map(|chart| figure("cost", chart)), overtime.map(|chart| figure("overtime", chart))]
         });
         let histograms = histograms.flatten().collect();
+        let value = view::Value::new(case);
+        let mut summary = Summary::new(case, stages.as_ref(), moved.as_ref(), simulation.as_ref());
+        summary.sentences.splice(..0, value.iter().flat_map(|value| value.headline.clone()));
         Self {
             number: row.number,
             name: row.name.clone(),
@@ -211,7 +220,8 @@ impl<'a> Detail<'a> {
             violation_count: case.violations().len(),
             scheduled: case.findings.scheduled,
             problem,
-            summary: Summary::new(case, stages.as_ref(), moved.as_ref(), simulation.as_ref()),
+            summary,
+            value,
             money: Money::new(case),
             unserved: view::unserved(case),
             timeline: chart::timeline(case, &routes, Screen::Wide).map(|chart| figure("timeline", chart)),

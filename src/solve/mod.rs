@@ -17,6 +17,7 @@ mod segment;
 mod summary;
 pub mod tables;
 pub mod tabu;
+pub mod value;
 
 pub use carry::{carry_over, choose_vehicles, with_best_offers};
 pub use declined::declined;

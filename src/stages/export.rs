@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::{Check, Context, Publication, Role, Stage, Writer};
 use crate::fault::{Error, Result};
 use crate::formats::results::Results;
-use crate::formats::{geojson, sheets, sol};
+use crate::formats::{geojson, sheets, sol, valuation};
 use crate::model::{Geometry, Outcome, caption};
 
 /// Writes its cases for other tools, and passes them on.
@@ -27,6 +27,7 @@ enum Format {
     Json,
     /// `summary.csv` with a row for each case, `stops.csv` with a row for each visit, `windows.csv` with the window to
     /// tell each customer, `fleet.csv` with the use of each vehicle type, and `declined.csv` with who is left out.
+    /// After `value`, also `value.csv` with a row for each customer.
     Csv,
     /// For each case a file in `sol/`, which VRPLIB's tools read.
     Sol,
@@ -86,6 +87,9 @@ impl Writer for Export {
             files.push((self.path("windows.csv"), sheets::windows(outcomes).map_err(unwritable)?));
             files.push((self.path("fleet.csv"), sheets::fleet(outcomes).map_err(unwritable)?));
             files.push((self.path("declined.csv"), sheets::declined(outcomes).map_err(unwritable)?));
+            if let Some(sheet) = valuation::customers(outcomes) {
+                files.push((self.path("value.csv"), sheet.map_err(unwritable)?));
+            }
         }
         for (outcome, name) in outcomes.iter().zip(file_names(outcomes)) {
             let case = &outcome.case;

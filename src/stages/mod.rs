@@ -26,6 +26,7 @@ mod simulate;
 mod solving;
 mod tabu;
 mod tariff;
+mod value;
 mod values;
 
 pub use check::{Check, Flow};
@@ -54,6 +55,7 @@ pub const KINDS: &[Kind] = &[
     Kind::of::<schedule::Schedule>("schedule"),
     Kind::of::<assign::Assign>("assign"),
     Kind::of::<simulate::Simulate>("simulate"),
+    Kind::of::<value::Value>("value"),
     Kind::of::<best::Best>("best"),
     Kind::of::<compare::Compare>("compare"),
     Kind::of::<report::Report>("report"),

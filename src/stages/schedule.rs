@@ -38,6 +38,8 @@ impl Transform for Schedule {
         let mut scheduled = solved(case, plan)?;
         scheduled.findings.savings = savings;
         scheduled.findings.convergence.clone_from(&case.findings.convergence);
+        // The figures of `value` are for the best times already.
+        scheduled.findings.valuation.clone_from(&case.findings.valuation);
         Ok(scheduled)
     }
 }

@@ -14,5 +14,6 @@ mod optimize;
 mod report;
 mod studies;
 mod study;
+mod value;
 mod watch;
 mod windows;

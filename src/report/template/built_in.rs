@@ -48,6 +48,7 @@ const TEMPLATES: &[(&str, &str)] = templates![
     "html/table.html",
     "html/timeline.html",
     "html/tradeoff.html",
+    "html/value.html",
     "html/violations.html",
     "js/page.js",
     "js/routes.js",
@@ -76,6 +77,7 @@ const TEMPLATES: &[(&str, &str)] = templates![
     "md/table.md",
     "md/timeline.md",
     "md/tradeoff.md",
+    "md/value.md",
     "md/violations.md",
 ];
 

@@ -26,6 +26,7 @@ mod summary;
 mod table;
 mod timing;
 mod tradeoff;
+mod value;
 mod verdict;
 
 pub use assignment::{Assignment, Promise, span_text};
@@ -51,6 +52,7 @@ pub use simulation::Simulation;
 pub use stages::Stages;
 pub use summary::Summary;
 pub use tradeoff::{Choice, Tradeoff};
+pub use value::Value;
 
 use crate::model::Totals;
 

@@ -7,7 +7,7 @@ use crate::model::{Outcome, TOLERANCE, Totals};
 use crate::report::figures::{percent, rounded};
 
 /// The kinds of stage that improve a plan and leave the terms as they are.
-const IMPROVERS: [&str; 3] = ["tabu", "optimize", "schedule"];
+const IMPROVERS: [&str; 4] = ["tabu", "optimize", "schedule", "value"];
 
 #[derive(Serialize)]
 pub struct Stages<'a> {
@@ -100,6 +100,7 @@ fn purpose(kind: &str, is_first: bool, is_same: bool) -> &'static str {
         "adjust" => "changes the problem",
         "flex" => "allows early and late service",
         "quote" => "quotes the windows",
+        "value" => "values the customers, and keeps what else it finds",
         "simulate" => "drives the plan under drawn delays",
         _ if is_first => "gives the first plan",
         _ if is_same => "leaves the totals as they are",

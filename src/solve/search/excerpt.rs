@@ -26,6 +26,8 @@ pub struct Spell {
 pub struct Excerpt {
     /// Its terms may be changed before it is annealed.
     pub problem: Problem,
+    /// The customers around which rebuilds happen. All, if none of these is in the excerpt.
+    pub focus: Vec<usize>,
     /// Each site's index in the larger problem, and the other way round.
     sites: Vec<usize>,
     local: Vec<Option<u32>>,
@@ -36,7 +38,7 @@ impl Excerpt {
         let sites: Vec<usize> = (0..whole.depots).chain(customers.iter().copied()).collect();
         let mut local = vec![None; whole.sites.len()];
         sites.iter().zip(0..).for_each(|(&site, index)| local[site] = Some(index));
-        Self { problem: whole.with_only(customers), sites, local }
+        Self { problem: whole.with_only(customers), focus: Vec::new(), sites, local }
     }
 
     /// Anneals from `start`, after placing whoever that leaves out. Returns the routes, unless someone found no place,
@@ -57,6 +59,7 @@ impl Excerpt {
         let ground = Ground::new(&tables, self.sites.iter().map(near).collect());
         let start = renamed(start, |site| self.local[site].map(|index| index as usize));
         let mut chain = Chain::new(&ground, Outside { legs: spell.other_legs }, spell.seed, &start);
+        chain.focus = self.focus.iter().filter_map(|&site| self.local[site]).collect();
         if chain.least.is_infinite() && !chain.make_room(&mut pace, 1.0)? {
             return Ok((None, pace.iterations));
         }

@@ -1,0 +1,96 @@
+//! `value`: what each customer costs to serve, and what a wider window of its own would gain.
+//!
+//! Each figure is the difference between the [`baseline`] and a plan that a short search ([`probe`]) finds with one
+//! customer's terms changed. Such a search also finds gains that have nothing to do with that customer. The baseline
+//! takes those, and the plans found so far ([`account`]) are measured against it again.
+
+mod account;
+mod baseline;
+mod change;
+mod probe;
+#[cfg(test)]
+mod tests;
+
+use rayon::prelude::*;
+
+use self::account::Account;
+use self::baseline::Baseline;
+use self::probe::{NEAR, Probe};
+use super::schedule::cheapest_times;
+use super::search::{Dice, NEIGHBOURS};
+use super::tables::Tables;
+use crate::control::Control;
+use crate::fault::{Error, Result};
+use crate::model::{Plan, Problem, TOLERANCE, Valuation, Widening, plan_totals};
+
+/// The most times that one customer is searched.
+const PASSES: usize = 3;
+/// A pass has at most this many waves, of at least this many customers. The customers of a wave are searched side by
+/// side against one baseline, so the waves go by the problem alone and never by the threads.
+const MOST_WAVES: usize = 8;
+const LEAST_WAVE: usize = 16;
+
+/// Values the customers of a feasible `plan`, with `iterations` rebuilds for each search. Also returns a better plan,
+/// if one turned up. The figures are then those of that plan.
+pub fn value(
+    problem: &Problem,
+    plan: &Plan,
+    widenings: &[Widening],
+    (iterations, seed): (u64, u64),
+    control: &Control,
+) -> Result<(Valuation, Option<Plan>)> {
+    let (tables, given) = (Tables::new(problem), plan_totals(problem, plan));
+    let untimed = || Error::failed("the plan keeps its limits only within rounding; put `optimize` before `value`");
+    cheapest_times(&tables, &plan.tours()).ok_or_else(untimed)?;
+    let neighbours = tables.neighbours(NEIGHBOURS);
+    let noise = TOLERANCE.max(1e-11 * (given.cost + given.revenue.abs()));
+    let mut baseline = Baseline::new(problem, plan.tours(), noise);
+    let mut accounts: Vec<Account> = problem.customers().map(|site| Account::new(problem, site, widenings)).collect();
+    let (mut dice, count) = (Dice::new(seed), accounts.len());
+    let wave = count.div_ceil(MOST_WAVES).max(LEAST_WAVE);
+    for pass in 0..PASSES {
+        let mut next = 0;
+        while next < count {
+            let stale = accounts.iter_mut().skip(next).filter(|account| account.stale).take(wave);
+            let due: Vec<_> = stale.map(|account| (account, dice.seed())).collect();
+            next = due.last().map_or(count, |(account, _)| account.site + 1 - problem.depots);
+            due.into_par_iter().with_max_len(1).try_for_each(|(account, seed)| {
+                account.search(&mut Probe::new(&baseline, &neighbours, account.site, (iterations, seed), control))
+            })?;
+            settle(&mut baseline, &mut accounts, &neighbours, control)?;
+            // Later passes are shorter, by how much is not known.
+            control.advance(1.0 - (1.0 - 0.6 * next as f64 / count as f64) * 0.4f64.powi(pass as i32));
+        }
+    }
+    let timed = cheapest_times(&tables, &baseline.tours).ok_or_else(untimed)?;
+    let improved = plan_totals(problem, &timed).contribution - given.contribution;
+    let is_better = improved > noise || baseline.tours != plan.tours();
+    let valuation = Valuation {
+        widenings: widenings.to_vec(),
+        customers: accounts.par_iter().map(|account| account.figures(&baseline)).collect(),
+        improved: if is_better { improved } else { 0.0 },
+        settled: accounts.iter().all(|account| !account.stale),
+    };
+    Ok((valuation, is_better.then_some(timed)))
+}
+
+/// Gives the baseline every gain that was found and needs no change of terms, the largest first.
+fn settle(baseline: &mut Baseline, accounts: &mut [Account], neighbours: &[Vec<u32>], control: &Control) -> Result<()> {
+    loop {
+        control.proceed()?;
+        let windfalls: Vec<_> = accounts
+            .par_iter_mut()
+            .filter(|account| account.unsifted)
+            .filter_map(|account| account.sift(baseline))
+            .collect();
+        let Some((_, adopted)) = windfalls.into_iter().max_by(|a, b| a.0.total_cmp(&b.0)) else { return Ok(()) };
+        baseline.adopt(&adopted);
+        let mut touched = vec![false; baseline.problem.sites.len()];
+        adopted.sites().for_each(|site| touched[site] = true);
+        accounts.par_iter_mut().for_each(|account| {
+            account.follow(baseline, &adopted, &touched);
+            let near = neighbours[account.site].iter().take(NEAR);
+            account.stale |= near.map(|&site| site as usize).chain([account.site]).any(|site| touched[site]);
+        });
+    }
+}

@@ -1,0 +1,110 @@
+//! Short searches on the routes around one customer.
+
+use super::baseline::{Baseline, Supposing, legs};
+use super::change::{Change, sites, without};
+use crate::control::Control;
+use crate::fault::Result;
+use crate::model::Tour;
+use crate::solve::search::{Budget, Cooling, Dice, Excerpt, Spell};
+
+/// The nearest routes are taken until there are this many of them, with this many customers.
+const LEAST_ROUTES: usize = 3;
+const LEAST_CUSTOMERS: usize = 50;
+/// Rebuilds start on the customer's route, or at one of this many of its nearest neighbours.
+pub const NEAR: usize = 15;
+/// Cool, since a short search has to end below the good plan that it starts from.
+const COOLING: Cooling = Cooling { hot: 0.5, cold: 0.05 };
+
+pub struct Probe<'a> {
+    pub baseline: &'a Baseline<'a>,
+    neighbours: &'a [Vec<u32>],
+    control: &'a Control,
+    iterations: u64,
+    dice: Dice,
+    site: usize,
+    /// The baseline's routes that the searches may change. `customers` has theirs, and the declined ones among them.
+    tours: Vec<Tour>,
+    customers: Vec<usize>,
+}
+
+impl<'a> Probe<'a> {
+    pub fn new(
+        baseline: &'a Baseline<'a>,
+        neighbours: &'a [Vec<u32>],
+        site: usize,
+        (iterations, seed): (u64, u64),
+        control: &'a Control,
+    ) -> Self {
+        let (mut tours, mut customers) = (Vec::new(), Vec::new());
+        for other in [site].into_iter().chain(neighbours[site].iter().map(|&other| other as usize)) {
+            match baseline.tour_of(other) {
+                None => customers.push(other),
+                Some(tour) if tours.contains(tour) => {}
+                Some(_) if tours.len() >= LEAST_ROUTES && customers.len() >= LEAST_CUSTOMERS => break,
+                Some(tour) => {
+                    customers.extend(tour.stops.iter().map(|stop| stop.site));
+                    tours.push(tour.clone());
+                }
+            }
+        }
+        Self { baseline, neighbours, control, iterations, dice: Dice::new(seed), site, tours, customers }
+    }
+
+    /// The best change found under `supposing`, starting from `known` if that lies within these routes.
+    pub fn search(&mut self, supposing: Supposing, known: &Change) -> Result<Option<Change>> {
+        let start = if self.holds(known) { known.applied(&self.tours) } else { self.tours.clone() };
+        self.anneal(Some(supposing), &start, false)
+    }
+
+    /// Tries to keep what `found` gains with the customer on its own terms again. What can be kept was never due to
+    /// the customer. If `found` saves a vehicle, this tries to do without it too.
+    pub fn return_from(&mut self, found: &Change) -> Result<Option<Change>> {
+        if !self.holds(found) {
+            return Ok(None);
+        }
+        let start = without(&found.applied(&self.tours), self.site);
+        let fewer = found.new.len() < found.old.len();
+        match self.anneal(None, &start, fewer)? {
+            None if fewer => self.anneal(None, &start, false),
+            back => Ok(back),
+        }
+    }
+
+    fn holds(&self, change: &Change) -> bool {
+        change.sites().all(|site| self.customers.contains(&site))
+    }
+
+    fn anneal(&mut self, supposing: Option<Supposing>, start: &[Tour], same_fleet: bool) -> Result<Option<Change>> {
+        let is_gone = supposing.is_some_and(|supposing| supposing.terms.is_none());
+        let customers: Vec<usize> =
+            self.customers.iter().copied().filter(|&site| !is_gone || site != self.site).collect();
+        let mut excerpt = Excerpt::new(self.baseline.problem, &customers);
+        if let Some(terms) = supposing.and_then(|supposing| supposing.terms)
+            && let Some(position) = customers.iter().position(|&site| site == self.site)
+        {
+            excerpt.problem.customer_sites_mut()[position] = terms.clone();
+        }
+        for (vehicle, kind) in excerpt.problem.fleet.iter_mut().enumerate() {
+            let in_start = || start.iter().filter(|tour| tour.vehicle == vehicle).count();
+            kind.count = same_fleet.then(in_start).or_else(|| self.baseline.vehicles_for(&self.tours, vehicle));
+        }
+        let near = self.neighbours[self.site].iter().take(NEAR).map(|&site| site as usize);
+        let own = self.baseline.tour_of(self.site).map(std::slice::from_ref).unwrap_or_default();
+        excerpt.focus = [self.site].into_iter().chain(near).chain(sites(own)).collect();
+        let spell = Spell {
+            budget: Budget::Iterations(self.iterations),
+            cooling: COOLING,
+            seed: self.dice.seed(),
+            shrinks: supposing.is_some(),
+            keeps_best: true,
+            other_legs: self.baseline.legs - legs(&self.tours),
+        };
+        let (found, _) = excerpt.anneal(self.neighbours, start, spell, self.control)?;
+        // A search names no offers, so a route that it left alone gets the baseline's back.
+        let restored = |tour: Tour| {
+            let order = |tour: &Tour| (tour.vehicle, tour.stops.iter().map(|stop| stop.site).collect::<Vec<_>>());
+            self.baseline.tour_of(tour.stops[0].site).filter(|old| order(old) == order(&tour)).cloned().unwrap_or(tour)
+        };
+        Ok(found.map(|tours| Change::between(self.tours.clone(), tours.into_iter().map(restored).collect())))
+    }
+}

@@ -1,0 +1,117 @@
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::solving::{plan_of, solved, warn_of_idle_terms};
+use super::values::{OneOrMore, Percentage, Time};
+use super::{Check, Context, Role, Stage, Transform};
+use crate::fault::{Error, Fault, Result, listed};
+use crate::model::{Case, Problem, Site, Widening};
+use crate::solve::value::value;
+
+/// Gives each customer's marginal cost and margin, and the contribution gained if it alone took a wider window: the
+/// largest discount worth offering for that. A gain that needs no wider window goes into the plan, so the stage may
+/// hand on a better one.
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Value {
+    /// How much earlier a window opens and how much later it closes: a time, a percentage of its width, or `any` for no
+    /// window at all. Each entry of a list gets its own gain. By default 15, 30 and 60.
+    widen: Option<OneOrMore<Extent>>,
+    /// How many rebuilds each search tries. A customer takes a few searches.
+    #[schemars(range(min = 1))]
+    iterations: u64,
+    /// Another seed gives other searches.
+    seed: u64,
+}
+
+#[derive(Clone, Serialize, Deserialize, JsonSchema)]
+#[serde(untagged)]
+enum Extent {
+    Time(Time),
+    Rule(Rule),
+    Share(Percentage),
+}
+
+#[derive(Clone, Copy, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+enum Rule {
+    /// The customer takes a delivery at any time.
+    Any,
+}
+
+impl Default for Value {
+    fn default() -> Self {
+        Self { widen: None, iterations: 1000, seed: 1 }
+    }
+}
+
+impl Value {
+    fn widenings(&self) -> Vec<Widening> {
+        let widening = |extent: &Extent| match extent {
+            Extent::Time(time) => Widening::Time(time.0),
+            Extent::Rule(Rule::Any) => Widening::Any,
+            Extent::Share(percentage) => Widening::Percent((1e11 * percentage.share()).round() / 1e9),
+        };
+        let usual = || [15.0, 30.0, 60.0].map(Widening::Time).into();
+        self.widen.as_ref().map_or_else(usual, |widen| widen.as_slice().iter().map(widening).collect())
+    }
+}
+
+impl Stage for Value {
+    fn role(&self) -> Role<'_> {
+        Role::Transform(self)
+    }
+
+    fn check(&self, check: &mut Check) {
+        check.needs_routes("value");
+        let widenings = self.widenings();
+        if widenings.is_empty() {
+            check.fault("widen", Fault::new("`widen` names no wider window"));
+        }
+        for (index, widening) in widenings.iter().enumerate() {
+            if matches!(widening, Widening::Time(0.0) | Widening::Percent(0.0)) {
+                check.fault("widen", Fault::new("a window that is wider by 0 gains nothing"));
+            } else if widenings[..index].contains(widening) {
+                check.fault("widen", Fault::new(format!("`widen` has {} twice", widening.name())));
+            }
+        }
+    }
+}
+
+/// A customer with no window at all needs no width: nothing can be added to it.
+fn ensure_widths(problem: &Problem) -> Result<()> {
+    let dawn = problem.horizon().open;
+    let is_endless = |site: &&Site| site.offers.iter().any(|it| it.window.close.is_infinite() && it.window.open > dawn);
+    let ids = listed(problem.customer_sites().iter().filter(is_endless).map(|site| &site.id), 10);
+    if ids.is_empty() {
+        return Ok(());
+    }
+    let fault =
+        Fault::new(format!("a percentage needs the width of each window, and these customers' have no end: {ids}"));
+    Err(fault.help("give `widen` as a time").into())
+}
+
+impl Transform for Value {
+    fn apply(&self, case: &Case, context: &Context) -> Result<Case> {
+        let (problem, plan, widenings) = (&case.problem, plan_of(case)?, self.widenings());
+        warn_of_idle_terms(problem, context.control);
+        if widenings.iter().any(|widening| matches!(widening, Widening::Percent(_))) {
+            ensure_widths(problem)?;
+        }
+        if !case.violations().is_empty() {
+            let broken = listed(case.violations(), 3);
+            let fault = Fault::new(format!("`value` needs a feasible plan, and this one is not: {broken}"));
+            return Err(Error::Failed(fault.help("put `optimize` before it")));
+        }
+        let (valuation, better) = value(problem, plan, &widenings, (self.iterations, self.seed), context.control)?;
+        if !valuation.settled {
+            context.control.warn(
+                "the plan was still improving when `value` ended, so some figures are rough; let `optimize` search \
+                 for longer before it",
+            );
+        }
+        let mut valued = better.map_or_else(|| Ok(case.clone()), |plan| solved(case, plan))?;
+        valued.findings.valuation = Some(valuation);
+        Ok(valued)
+    }
+}
