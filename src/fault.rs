@@ -4,12 +4,13 @@ use std::fmt;
 use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use serde::{Deserialize, Serialize};
 
 /// The most faults shown for one file. A file that is wrong on every row would otherwise bury the first cause.
 const MOST_SHOWN: usize = 100;
 
 /// A line of a file, and perhaps the text on it to underline.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Place {
     pub file: String,
     /// Counted from 1; 0 stands for the file as a whole.
@@ -36,7 +37,7 @@ impl Place {
 }
 
 /// One mistake in a pipeline or an input.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Fault {
     pub message: String,
     pub place: Option<Place>,
@@ -91,7 +92,7 @@ impl fmt::Display for Fault {
 }
 
 /// Why a task gave no result.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, thiserror::Error)]
 pub enum Error {
     /// The pipeline or an input is wrong.
     #[error("{}", all(.0))]

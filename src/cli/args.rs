@@ -1,13 +1,14 @@
-//! The commands and their flags. Help and completion both come from here.
+//! The commands and their flags. Help, completion and the manual pages all come from here.
 
 use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
 
+use super::cluster::{ClusterArgs, WorkerArgs};
 use crate::fault::Result;
 use crate::pipeline::Study;
-use crate::pipeline::run::Options;
+use crate::pipeline::run::{Options, USUAL_CACHE};
 
 /// Delivery time-window studies, from a YAML pipeline to a report.
 #[derive(Parser)]
@@ -67,6 +68,12 @@ pub enum Command {
         #[arg(long, conflicts_with = "name")]
         markdown: bool,
     },
+    /// Write the manual pages into a folder
+    #[command(hide = true)]
+    Manual { folder: PathBuf },
+    /// Compute tasks inside a Slurm job
+    #[command(hide = true)]
+    Worker(WorkerArgs),
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -132,25 +139,28 @@ pub struct RunArgs {
     /// Say which tasks would be computed and why, and change nothing
     #[arg(long)]
     dry_run: bool,
+    #[command(flatten)]
+    cluster: ClusterArgs,
 }
 
 #[derive(Args)]
 pub struct CacheFolder {
     /// Where results are kept between runs
-    #[arg(long = "cache", value_name = "DIR", default_value = ".slotwise", global = true)]
+    #[arg(long = "cache", value_name = "DIR", default_value = USUAL_CACHE, global = true)]
     pub path: PathBuf,
 }
 
 impl RunArgs {
-    pub fn options(&self) -> Options {
-        Options {
+    pub fn options(&self) -> Result<Options> {
+        Ok(Options {
             overrides: self.pipeline.set.clone(),
             out: self.out.clone(),
             cache: self.cache.path.clone(),
             jobs: self.jobs.map(usize::from),
             force: self.force,
             dry_run: self.dry_run,
-        }
+            slurm: self.cluster.profile()?,
+        })
     }
 }
 

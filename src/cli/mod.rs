@@ -2,6 +2,7 @@
 
 mod args;
 mod cache;
+mod cluster;
 mod console;
 mod graph;
 mod help;
@@ -68,6 +69,9 @@ fn dispatch(command: Command) -> Result<u8> {
             clap_complete::generate(shell, &mut Cli::command(), "slotwise", &mut script);
             std::io::stdout().write_all(&script).ok();
         }
+        Command::Manual { folder } => clap_mangen::generate_to(Cli::command(), &folder)
+            .map_err(|cause| Error::failed(format!("cannot write to {}: {cause}", folder.display())))?,
+        Command::Worker(args) => args.work()?,
         Command::Schema { results: false } => say(format_args!("{:#}", schema::pipeline())),
         Command::Schema { results: true } => say(format_args!("{:#}", schemars::schema_for!(Results).to_value())),
         Command::Stages { name, markdown } => say(help::stages(name.as_deref(), markdown)?.trim_end()),
@@ -86,7 +90,7 @@ fn on_interrupt() -> Cancel {
 }
 
 fn run_once(args: &RunArgs) -> Result<u8> {
-    let (options, cancel) = (args.options(), on_interrupt());
+    let (options, cancel) = (args.options()?, on_interrupt());
     let files = options.files();
     let study = Study::open(&args.pipeline.file, &options.overrides, &files)?;
     let run = run_aloud(&study, &files, &options, &cancel)?;

@@ -20,6 +20,8 @@ const STEPS: f64 = 100.0;
 struct Tasks {
     finished: usize,
     running: BTreeMap<usize, (String, Arc<Control>)>,
+    /// Messages to print above the bar.
+    notes: Vec<String>,
 }
 
 pub struct Progress {
@@ -47,6 +49,7 @@ impl Progress {
                     progress.draw(&bar);
                 }
                 bar.finish_and_clear();
+                locked(&progress.tasks).notes.drain(..).for_each(note);
             });
             let _working = working;
             work(progress)
@@ -54,7 +57,8 @@ impl Progress {
     }
 
     fn draw(&self, bar: &ProgressBar) {
-        let tasks = locked(&self.tasks);
+        let mut tasks = locked(&self.tasks);
+        tasks.notes.drain(..).for_each(|message| bar.suspend(|| note(message)));
         let under_way: f64 = tasks.running.values().map(|(_, control)| control.progress()).sum();
         bar.set_prefix(format!("{}/{}", tasks.finished, self.total));
         bar.set_message(printable(&listed(tasks.running.values().map(|(title, _)| title), 3)).replace('\n', " "));
@@ -65,6 +69,10 @@ impl Progress {
 impl Observer for Progress {
     fn started(&self, task: usize, title: String, control: Arc<Control>) {
         locked(&self.tasks).running.insert(task, (title, control));
+    }
+
+    fn note(&self, message: String) {
+        if self.on_terminal { locked(&self.tasks).notes.push(message) } else { note(message) }
     }
 
     fn finished(&self, task: usize, record: &TaskRecord) {

@@ -5,6 +5,7 @@ mod cache;
 mod dag;
 mod facts;
 mod files;
+pub mod slurm;
 mod upkeep;
 
 pub use atomic::{Draft, write_atomically};

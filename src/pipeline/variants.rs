@@ -21,7 +21,7 @@ pub struct Given {
     pub key: String,
     pub key_mark: Mark,
     pub mark: Mark,
-    value: Value,
+    pub value: Value,
     paths: Vec<PathUse>,
 }
 

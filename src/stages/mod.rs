@@ -66,6 +66,8 @@ pub const KINDS: &[Kind] = &[
 pub const SOURCES: [&str; 2] = ["load", "generate"];
 /// The kinds that give routes to a case that has none.
 pub const PLANNERS: [&str; 4] = ["construct", "routes", "optimize", "assign"];
+/// The kinds that can take long enough to be worth a job on a cluster.
+pub const LONG_RUNNING: [&str; 5] = ["tabu", "optimize", "assign", "value", "simulate"];
 
 pub fn kind(name: &str) -> Option<&'static Kind> {
     KINDS.iter().find(|kind| kind.name == name)

@@ -40,4 +40,6 @@ fn stages_explains_a_stage_and_completions_know_the_flags() {
     assert!(study.call(&["stages", "tabu"], 0).out.contains("tenure: a whole number [20]"));
     assert!(study.call(&["stages", "taboo"], 2).err.contains("did you mean `tabu`?"));
     assert!(study.call(&["completions", "bash"], 0).out.contains("--dry-run"));
+    study.call(&["manual", "."], 0);
+    assert!(study.read("slotwise-run.1").contains(r"\-\-executor") && !study.read("slotwise.1").contains("worker"));
 }

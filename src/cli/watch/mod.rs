@@ -25,7 +25,7 @@ const TICK: Duration = Duration::from_millis(100);
 
 pub fn watch(args: &WatchArgs, interrupted: &Cancel) -> Result<u8> {
     let file = &args.run.pipeline.file;
-    let mut session = Session { options: args.run.options(), preview: Preview::default(), last_good: None };
+    let mut session = Session { options: args.run.options()?, preview: Preview::default(), last_good: None };
     let address = (!args.no_serve && !session.options.dry_run).then(|| session.preview.serve(args.port)).transpose()?;
     address.iter().for_each(|address| say(format_args!("preview: {address}")));
     let at = address.map(|address| format!(", with the preview at {address}")).unwrap_or_default();

@@ -7,6 +7,7 @@ use std::sync::{Arc, Mutex};
 
 use crate::control::{Remarks, locked};
 use crate::engine::{Cache, Digest, Shelf, digest};
+use crate::fault::Error;
 use crate::model::Case;
 
 /// A case with the hash of its content.
@@ -30,6 +31,11 @@ impl Store {
     pub fn get(&self, key: &Digest) -> Option<(Hashed, Remarks)> {
         let entry = self.cache.get(Shelf::Tasks, key)?;
         let (remarks, content) = postcard::take_from_bytes::<Remarks>(&entry).ok()?;
+        Some((self.decode(content)?, remarks))
+    }
+
+    /// The case that `content` encodes, with its matrices from the cache.
+    pub fn decode(&self, content: &[u8]) -> Option<Hashed> {
         let mut case: Case = postcard::from_bytes(content).ok()?;
         for matrix in case.problem.network.matrices_mut() {
             let mut known = locked(&self.matrices);
@@ -40,7 +46,7 @@ impl Store {
             }
             matrix.restore(known.get(&matrix.digest())?.clone());
         }
-        Some((Hashed { case: Arc::new(case), digest: digest(content) }, remarks))
+        Some(Hashed { case: Arc::new(case), digest: digest(content) })
     }
 
     /// Hashes `case` and files it under `key`. The case is good even if the cache could not take it.
@@ -51,7 +57,7 @@ impl Store {
         Ok((Hashed { case: Arc::new(case), digest: digest(&content) }, written))
     }
 
-    fn put_matrices(&self, case: &Case) -> io::Result<()> {
+    pub fn put_matrices(&self, case: &Case) -> io::Result<()> {
         for matrix in case.problem.network.matrices() {
             let mut known = locked(&self.matrices);
             if let Entry::Vacant(slot) = known.entry(matrix.digest()) {
@@ -62,4 +68,8 @@ impl Store {
         }
         Ok(())
     }
+}
+
+pub fn unencodable(cause: impl std::fmt::Display) -> Error {
+    Error::failed(format!("cannot encode the result: {cause}"))
 }

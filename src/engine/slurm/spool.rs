@@ -1,0 +1,133 @@
+//! The folder through which one run and its workers talk: an order and an answer for each task, and a log for each job.
+//!
+//! A file carries a checksum, so one that a network file system shows in part counts as not there yet.
+
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+use std::{fs, io};
+
+use serde::{Deserialize, Serialize};
+
+use crate::engine::{digest, write_atomically};
+
+const ORDERS: &str = "orders";
+const ANSWERS: &str = "answers";
+
+/// What a worker made of an order.
+#[derive(Serialize, Deserialize)]
+pub struct Answer {
+    pub content: Vec<u8>,
+    /// How long it took.
+    pub seconds: f64,
+}
+
+pub struct Spool {
+    folder: PathBuf,
+}
+
+impl Spool {
+    /// Makes a folder under `shared` that no other run has.
+    pub(super) fn create(shared: &Path) -> io::Result<Self> {
+        let parent = std::path::absolute(shared)?.join("slurm");
+        fs::create_dir_all(&parent)?;
+        let folder = tempfile::Builder::new().prefix("slotwise-").rand_bytes(12).tempdir_in(parent)?.keep();
+        [ORDERS, ANSWERS].into_iter().try_for_each(|part| fs::create_dir(folder.join(part)))?;
+        Ok(Self { folder })
+    }
+
+    pub fn open(folder: &Path) -> Self {
+        Self { folder: folder.to_owned() }
+    }
+
+    pub(super) fn folder(&self) -> &Path {
+        &self.folder
+    }
+
+    /// The folder that it was made under.
+    pub fn shared(&self) -> PathBuf {
+        self.folder.ancestors().nth(2).unwrap_or(&self.folder).to_owned()
+    }
+
+    pub(super) fn log(&self, job: &str) -> PathBuf {
+        self.folder.join(format!("{job}.log"))
+    }
+
+    pub(super) fn put_order(&self, task: usize, content: &[u8]) -> io::Result<()> {
+        self.put(ORDERS, task, content)
+    }
+
+    pub fn order(&self, task: usize) -> Option<Vec<u8>> {
+        self.get(ORDERS, task)
+    }
+
+    pub fn put_answer(&self, task: usize, answer: &Answer) -> io::Result<()> {
+        self.put(ANSWERS, task, &postcard::to_stdvec(answer).map_err(io::Error::other)?)
+    }
+
+    /// The tasks that seem to have an answer. Listing a folder also makes NFS forget that a name was missing.
+    pub(super) fn answered(&self) -> Vec<usize> {
+        let entries = fs::read_dir(self.folder.join(ANSWERS)).into_iter().flatten().flatten();
+        entries.filter_map(|entry| entry.file_name().to_str()?.parse().ok()).collect()
+    }
+
+    /// Removes the answer if it is whole.
+    pub(super) fn take_answer(&self, task: usize) -> Option<Answer> {
+        let answer = postcard::from_bytes(&self.get(ANSWERS, task)?).ok()?;
+        fs::remove_file(self.path(ANSWERS, task)).ok();
+        Some(answer)
+    }
+
+    /// What cannot be removed takes up room and does no other harm.
+    pub(super) fn remove(&self, keep_logs: bool) {
+        for part in if keep_logs { &[ORDERS, ANSWERS][..] } else { &[""] } {
+            fs::remove_dir_all(self.folder.join(part)).ok();
+        }
+    }
+
+    fn path(&self, part: &str, task: usize) -> PathBuf {
+        self.folder.join(part).join(task.to_string())
+    }
+
+    fn put(&self, part: &str, task: usize, content: &[u8]) -> io::Result<()> {
+        write_atomically(&self.path(part, task), &[&digest(content), content])
+    }
+
+    fn get(&self, part: &str, task: usize) -> Option<Vec<u8>> {
+        let bytes = fs::read(self.path(part, task)).ok()?;
+        let (checksum, content) = bytes.split_first_chunk::<32>()?;
+        (digest(content) == *checksum).then(|| content.to_vec())
+    }
+}
+
+/// Tries `read` until it gives something, for files that another machine wrote and this one may not show yet.
+pub fn patiently<T>(patience: Duration, mut read: impl FnMut() -> Option<T>) -> Option<T> {
+    let began = Instant::now();
+    loop {
+        match read() {
+            None if began.elapsed() < patience => std::thread::sleep(Duration::from_millis(200)),
+            found => return found,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_answer_that_shows_in_part_is_not_there_yet() {
+        let shared = tempfile::tempdir().unwrap();
+        let spool = Spool::create(shared.path()).unwrap();
+        assert_eq!(spool.shared(), shared.path());
+        spool.put_answer(7, &Answer { content: b"plan".to_vec(), seconds: 1.0 }).unwrap();
+        let whole = fs::read(spool.path(ANSWERS, 7)).unwrap();
+        for length in 0..whole.len() {
+            fs::write(spool.path(ANSWERS, 7), &whole[..length]).unwrap();
+            assert!(spool.take_answer(7).is_none());
+        }
+        fs::write(spool.path(ANSWERS, 7), whole).unwrap();
+        assert_eq!(spool.answered(), [7]);
+        assert_eq!(spool.take_answer(7).unwrap().content, b"plan");
+        assert!(spool.answered().is_empty());
+    }
+}

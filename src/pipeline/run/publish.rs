@@ -1,0 +1,64 @@
+//! The task of a stage that writes files.
+
+use std::sync::Arc;
+
+use super::output;
+use super::record::inputs;
+use super::runner::{Attempt, Output, Runner};
+use crate::control::locked;
+use crate::engine::shell_word;
+use crate::fault::Result;
+use crate::model::Outcome;
+use crate::pipeline::study::StudyStage;
+use crate::report::{Provenance, StageOutline};
+use crate::stages::{Context, Publication, Writer};
+
+impl Runner<'_> {
+    pub fn write(
+        &self,
+        attempt: &mut Attempt,
+        writer: &dyn Writer,
+        outcomes: &[&Outcome],
+        inputs: &[Arc<Output>],
+        context: &Context,
+    ) -> Result<()> {
+        attempt.reason = Some("files are written on every run".into());
+        if self.options.dry_run {
+            return Ok(());
+        }
+        let comparisons =
+            inputs.iter().flat_map(|input| if let Output::Comparisons(found) = &**input { &found[..] } else { &[] });
+        let publication =
+            Publication { outcomes, comparisons: &comparisons.collect::<Vec<_>>(), provenance: &self.provenance() };
+        let contents = writer.render(&publication, context)?;
+        context.control.proceed()?;
+        output::write(&self.options.out_folder(self.study), &contents, self.files)?;
+        locked(&self.ledger).written.extend(writer.files().into_iter().next().map(|main| (attempt.task, main)));
+        Ok(())
+    }
+
+    fn provenance(&self) -> Provenance {
+        let study = self.study;
+        let file = if study.file.is_absolute() {
+            study.file.strip_prefix(&study.folder).unwrap_or(&study.file)
+        } else {
+            &study.file
+        };
+        let sets = self
+            .options
+            .overrides
+            .iter()
+            .map(|(name, value)| format!(" --set {}", shell_word(&format!("{name}={value}"))));
+        let outline = |stage: &StudyStage| {
+            let from = stage.from.iter().map(|&feeder| study.stages[feeder].id.clone()).collect();
+            StageOutline { id: stage.id.clone(), kind: stage.kind.name, from, tasks: stage.tasks }
+        };
+        Provenance {
+            name: study.name.clone(),
+            command: format!("slotwise run {}{}", shell_word(&file.to_string_lossy()), sets.collect::<String>()),
+            params: study.params.clone(),
+            stages: study.stages.iter().map(outline).collect(),
+            inputs: inputs(study, self.files),
+        }
+    }
+}

@@ -1,0 +1,120 @@
+//! A task's key, and the way to its result: from the cache if it is there, and into the cache if it was not.
+
+use std::time::Instant;
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::runner::{Attempt, Runner};
+use super::store::{Hashed, unencodable};
+use crate::control::{Remarks, locked};
+use crate::engine::{Digest, Facts, Shelf};
+use crate::fault::Result;
+use crate::model::{Case, shown};
+use crate::stages::Context;
+
+impl Runner<'_> {
+    /// The stage's kind, its settings and its files' content. Paths, ids and labels stay out.
+    pub fn facts(&self, attempt: &Attempt) -> Result<Facts> {
+        let mut facts = Facts::default();
+        facts.value("use", attempt.stage.kind.name.into(), attempt.stage.kind.name.into());
+        for (name, value) in
+            attempt.variant.settings.as_object().into_iter().flatten().filter(|(_, value)| !value.is_null())
+        {
+            match attempt.variant.files.iter().find(|(setting, _)| setting == name) {
+                Some((_, file)) => {
+                    let file = self.files.read(&Context::resolve(&self.study.folder, &file.path, &attempt.instance))?;
+                    facts.content(&format!("the file in `{name}`"), file.digest);
+                }
+                None => facts.value(name, shown(value), value.to_string()),
+            }
+        }
+        Ok(facts)
+    }
+
+    /// Takes a result from the cache with `get`. If there is none, the attempt learns why it must be computed.
+    pub fn recall<T>(
+        &self,
+        attempt: &mut Attempt,
+        facts: &Facts,
+        get: impl FnOnce(&Digest) -> Option<(T, Remarks)>,
+    ) -> Option<T> {
+        if let Some((result, remarks)) = (!self.options.force).then(|| get(&facts.key())).flatten() {
+            attempt.remarks = remarks;
+            self.memory.note(attempt.identity(), facts.clone());
+            return Some(result);
+        }
+        attempt.reason =
+            Some(if self.options.force { "--force".into() } else { self.memory.reason(&attempt.identity(), facts) });
+        if !self.options.dry_run {
+            self.observer.started(attempt.task.index(), attempt.identity(), attempt.control.clone());
+        }
+        None
+    }
+
+    /// Notes that a task was computed, and why the cache could not take its result, if it could not.
+    pub fn computed(&self, attempt: &mut Attempt, facts: Facts, remarks: Remarks, cache_fault: Option<String>) {
+        if cache_fault.is_some() {
+            locked(&self.ledger).cache_fault = cache_fault;
+        }
+        attempt.remarks = remarks;
+        self.memory.note(attempt.identity(), facts);
+    }
+
+    /// Takes a result from the cache with `get`, or else makes it. `None` in a dry run, in place of making it.
+    fn cached<T>(
+        &self,
+        attempt: &mut Attempt,
+        facts: Facts,
+        get: impl FnOnce(&Digest) -> Option<(T, Remarks)>,
+        make: impl FnOnce(&Digest, &dyn Fn() -> Remarks) -> Result<(T, Remarks, std::io::Result<()>)>,
+    ) -> Result<Option<T>> {
+        let found = self.recall(attempt, &facts, get);
+        if found.is_some() || self.options.dry_run {
+            return Ok(found);
+        }
+        let began = Instant::now();
+        let (result, remarks, written) =
+            make(&facts.key(), &|| Remarks { seconds: began.elapsed().as_secs_f64(), ..attempt.control.remarks() })?;
+        self.computed(attempt, facts, remarks, written.err().map(|cause| cause.to_string()));
+        Ok(Some(result))
+    }
+
+    pub fn case(
+        &self,
+        attempt: &mut Attempt,
+        facts: Facts,
+        compute: impl FnOnce() -> Result<Case>,
+    ) -> Result<Option<Hashed>> {
+        self.cached(
+            attempt,
+            facts,
+            |key| self.store.get(key),
+            |key, remarks| {
+                let (case, remarks) = (compute()?, remarks());
+                let (hashed, written) = self.store.put(key, case, &remarks).map_err(unencodable)?;
+                Ok((hashed, remarks, written))
+            },
+        )
+    }
+
+    /// For the small results that are not cases.
+    pub fn value<T: Serialize + DeserializeOwned>(
+        &self,
+        attempt: &mut Attempt,
+        facts: Facts,
+        compute: impl FnOnce() -> Result<T>,
+    ) -> Result<Option<T>> {
+        let cache = &self.store.cache;
+        self.cached(
+            attempt,
+            facts,
+            |key| serde_json::from_slice(&cache.get(Shelf::Tasks, key)?).ok(),
+            |key, remarks| {
+                let entry = (compute()?, remarks());
+                let written = cache.put(Shelf::Tasks, key, &serde_json::to_vec(&entry).map_err(unencodable)?);
+                Ok((entry.0, entry.1, written))
+            },
+        )
+    }
+}
