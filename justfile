@@ -39,6 +39,17 @@ fuzz seconds="180" *targets:
         cargo fuzz run --sanitizer none --codegen-units 16 "$target" "fuzz/corpus/$target" "fuzz/seeds/$target" -- -max_total_time="$1" -timeout=10
     done
 
+# Run the tests that need Slurm, on a cluster of this one machine. It needs root
+test-slurm *args:
+    scripts/setup slurm
+    cargo test --release --locked --test cli --no-run
+    scripts/with-slurm cargo test --release --locked --offline --test cli -- --ignored --test-threads 1 real_slurm "$@"
+
+# Build the release archive in dist/, and try it in an empty folder
+dist:
+    scripts/setup emulator
+    scripts/dist/check "$(scripts/dist/pack "$(scripts/dist/build)")"
+
 # Check formatting, lints and types
 lint:
     scripts/setup python

@@ -2,15 +2,20 @@
 
 mod assignment;
 mod cache;
+#[cfg(unix)]
+mod cluster;
 mod commands;
 mod construction;
 mod exports;
 mod first_study;
 mod fleets;
+mod format_1;
 mod inputs;
 mod manual;
 mod messages;
 mod optimize;
+#[cfg(unix)]
+mod real_slurm;
 mod report;
 mod studies;
 mod study;
