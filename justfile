@@ -34,9 +34,9 @@ fuzz seconds="180" *targets:
     set -euo pipefail
     command -v cargo-fuzz >/dev/null || cargo install --locked --root .venv cargo-fuzz
     targets=("${@:2}")
-    for target in ${targets[@]:-$(cargo fuzz list)}; do
-        mkdir -p "fuzz/corpus/$target"
-        cargo fuzz run --sanitizer none --codegen-units 16 "$target" "fuzz/corpus/$target" "fuzz/seeds/$target" -- -max_total_time="$1" -timeout=10
+    for target in ${targets[@]:-$(cargo fuzz list --fuzz-dir .fuzz)}; do
+        mkdir -p ".fuzz/corpus/$target"
+        cargo fuzz run --fuzz-dir .fuzz --sanitizer none --codegen-units 16 "$target" ".fuzz/corpus/$target" ".fuzz/seeds/$target" -- -max_total_time="$1" -timeout=10
     done
 
 # Run the tests that need Slurm, on a cluster of this one machine. It needs root

@@ -14,7 +14,7 @@ use crate::model::{Problem, clock};
 
 /// One of the seeds of a fuzz target, with a few parts cut out, repeated or replaced.
 pub fn damaged(target: &str) -> impl Strategy<Value = Vec<u8>> + use<> {
-    let folder = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("fuzz/seeds").join(target)).unwrap();
+    let folder = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(".fuzz/seeds").join(target)).unwrap();
     let mut seeds: Vec<Vec<u8>> = folder.map(|entry| fs::read(entry.unwrap().path()).unwrap()).collect();
     seeds.sort();
     let words = ["", "\n", ",", ";", "\"", ":", ".", " ", "-", "0", "é", "%", "NaN", "1e308", "99999999999", "[", "*"];
