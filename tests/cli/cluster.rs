@@ -88,6 +88,7 @@ fn every_long_stage_gives_the_local_bytes_and_fills_the_cache() {
             "construct",
             "tabu",
             "optimize, iterations: 50",
+            "value, iterations: 20",
             "schedule",
             "simulate, runs: 50",
             "scenarios, count: 2, from: load",
@@ -98,12 +99,12 @@ fn every_long_stage_gives_the_local_bytes_and_fills_the_cache() {
     study.write("roads.csv", "id,D,A,B,C\nD,0,11,21,31\nA,10,0,10,20\nB,20,12,0,10\nC,30,20,13,0\n");
     let (local, cache) = (local_results(&study), "--cache=a 'b' \"c\" $(d)");
     drive(&study, &[cache], 0);
-    assert_eq!((study.read("out/results.json"), jobs(&study)), (local, 4));
+    assert_eq!((study.read("out/results.json"), jobs(&study)), (local, 5));
     assert_eq!(fs::read_dir(study.path(&cache[8..]).join("slurm")).unwrap().count(), 0);
     drive(&study, &[cache, "--partition=other", "--cpus=2"], 0);
     assert_eq!((study.ran().len(), study.run(&[cache]).ran().len(), jobs(&study)), (0, 0, 4));
     drive(&study, &[cache, "--force"], 0);
-    assert_eq!(jobs(&study), 8);
+    assert_eq!(jobs(&study), 10);
 }
 
 #[test]
