@@ -102,7 +102,7 @@ fn every_long_stage_gives_the_local_bytes_and_fills_the_cache() {
     assert_eq!((study.read("out/results.json"), jobs(&study)), (local, 5));
     assert_eq!(fs::read_dir(study.path(&cache[8..]).join("slurm")).unwrap().count(), 0);
     drive(&study, &[cache, "--partition=other", "--cpus=2"], 0);
-    assert_eq!((study.ran().len(), study.run(&[cache]).ran().len(), jobs(&study)), (0, 0, 4));
+    assert_eq!((study.ran().len(), study.run(&[cache]).ran().len(), jobs(&study)), (0, 0, 5));
     drive(&study, &[cache, "--force"], 0);
     assert_eq!(jobs(&study), 10);
 }
