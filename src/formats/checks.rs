@@ -3,8 +3,8 @@
 use crate::control::Control;
 use crate::fault::Result;
 use crate::formats::{
-    Input, InstanceOptions, Measure, parse_clock, parse_number, read_instance, read_matrix, read_offers, read_prices,
-    read_published, read_published_tests, read_routes, read_scenarios,
+    Input, InstanceOptions, Measure, parse_clock, parse_number, read_fleet, read_instance, read_matrix, read_offers,
+    read_prices, read_published, read_published_tests, read_routes, read_scenarios,
 };
 use crate::model::{Metric, Problem};
 
@@ -59,6 +59,14 @@ pub fn scenarios(bytes: &[u8]) {
     accepted(read_scenarios(Input::new("file", bytes), &mut problem, &Control::default()));
     for site in problem.customer_sites() {
         assert!(site.demands.len() == problem.scenarios.len() && site.demands.iter().flatten().copied().all(is_amount));
+    }
+}
+
+pub fn fleet(bytes: &[u8]) {
+    let types = accepted(read_fleet(Input::new("file", bytes), &mut known(), &Control::default()));
+    for (name, terms) in types.unwrap_or_default() {
+        let amounts = terms.capacity.into_iter().chain([terms.open, terms.close, terms.max_duration]);
+        assert!(!name.is_empty() && amounts.flatten().all(is_amount) && terms.start.is_none_or(|depot| depot == 0));
     }
 }
 

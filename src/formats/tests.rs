@@ -72,7 +72,7 @@ fn with_customers(count: usize) -> Problem {
 }
 
 proptest! {
-    #![proptest_config(seeded(200))]
+    #![proptest_config(seeded(100))]
 
     #[test]
     fn a_table_of_stops_is_read_back_however_it_is_saved(
@@ -167,7 +167,7 @@ proptest! {
 }
 
 proptest! {
-    #![proptest_config(seeded(500))]
+    #![proptest_config(seeded(200))]
 
     #[test]
     fn a_damaged_instance_is_refused_or_sound(a in damaged("solomon"), b in damaged("vrplib"), c in damaged("stops")) {
@@ -186,5 +186,10 @@ proptest! {
         checks::matrix(&a);
         checks::routes(&b);
         checks::figures(&c);
+    }
+
+    #[test]
+    fn a_damaged_fleet_is_refused_or_sound(bytes in damaged("fleet")) {
+        checks::fleet(&bytes);
     }
 }

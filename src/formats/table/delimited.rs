@@ -17,7 +17,11 @@ pub fn read(input: Input, shape: &Shape) -> Result<(Vec<Row>, u8)> {
         let alike = top.iter().filter(|row| row.cells.len() == header.cells.len() && row.cells.len() > 1).count();
         (Some(shape.hits(header)).filter(|&hits| hits > 1).unwrap_or(0), alike)
     };
-    let delimiter = stated.or_else(|| b",|;\t".iter().copied().max_by_key(likelihood)).unwrap_or(b',');
+    let present: Vec<u8> = b",|;\t".iter().copied().filter(|&delimiter| text.contains(delimiter as char)).collect();
+    let delimiter = stated.unwrap_or_else(|| match present[..] {
+        [only] => only,
+        _ => present.into_iter().max_by_key(likelihood).unwrap_or(b','),
+    });
     let (mut found, mut cells) = (Vec::new(), 0);
     let too_long = text.split('\n').any(|line| line.len() > 16 << 20);
     shape.too_large(input, 0, if too_long { usize::MAX } else { 0 })?;
