@@ -3,7 +3,7 @@
 # What does each customer's window cost us, and who does not pay their way?
 version: 1
 params:
-  price: 8
+  price: 12
   per_vehicle: 0            # the lorries are paid for; --set per_vehicle=187.92 asks about the long run
 stages:
   - use: generate
