@@ -153,7 +153,7 @@ proptest! {
         }
         for text in [sol, table] {
             let (tours, _) = read_routes(Input::new("file", text.as_bytes()), &with_customers(9), &Control::default()).unwrap();
-            let sites = tours.iter().map(|tour| tour.stops.iter().map(|stop| stop.site).collect::<Vec<_>>());
+            let sites = tours.iter().map(|tour| tour.sites().collect::<Vec<_>>());
             prop_assert!(sites.eq(order.chunks(size)));
         }
     }

@@ -19,6 +19,27 @@ pub struct Tour {
     pub stops: Vec<Stop>,
 }
 
+impl Tour {
+    /// A tour that takes each customer's first offer.
+    pub fn through(vehicle: usize, sites: impl IntoIterator<Item = usize>) -> Self {
+        Self { vehicle, stops: sites.into_iter().map(|site| Stop { site, offer: 0 }).collect() }
+    }
+
+    pub fn sites(&self) -> impl Iterator<Item = usize> + '_ {
+        self.stops.iter().map(|stop| stop.site)
+    }
+}
+
+/// How many of `tours` are of a vehicle type.
+pub fn tours_of(tours: &[Tour], vehicle: usize) -> usize {
+    tours.iter().filter(|tour| tour.vehicle == vehicle).count()
+}
+
+/// How many legs `tours` have: one to each stop, and one home. A tour without stops has none.
+pub fn count_legs(tours: &[Tour]) -> usize {
+    tours.iter().map(|tour| tour.stops.len() + usize::from(!tour.stops.is_empty())).sum()
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Visit {
     pub site: usize,
@@ -118,7 +139,12 @@ impl Plan {
         problem.customers().filter(|&site| !served[site]).collect()
     }
 
+    /// One to each visit, and one home on each route.
+    pub fn legs(&self) -> usize {
+        self.visits().count() + self.routes.len()
+    }
+
     pub fn leg_probability(&self, problem: &Problem) -> f64 {
-        problem.leg_probability(self.visits().count(), self.routes.len())
+        problem.leg_probability(self.legs())
     }
 }

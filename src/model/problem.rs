@@ -181,9 +181,9 @@ impl Problem {
             .map(|_| Window::new(visit.start, self.deadline(visit.site, visit.offer, visit.start).max(visit.start)))
     }
 
-    /// The chance that one given leg is the delayed one, in a plan of this size: Jabali's `p_i`.
-    pub fn leg_probability(&self, visits: usize, routes: usize) -> f64 {
-        self.disruptions.as_ref().map_or(0.0, |d| d.probability / (visits + routes).max(1) as f64)
+    /// The chance that one given leg is the delayed one, in a plan with this many: Jabali's `p_i`.
+    pub fn leg_probability(&self, legs: usize) -> f64 {
+        self.disruptions.as_ref().map_or(0.0, |d| d.probability / legs.max(1) as f64)
     }
 
     pub fn delays(&self) -> &[Delay] {

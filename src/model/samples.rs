@@ -4,9 +4,7 @@ use proptest::test_runner::{Config, RngSeed};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
-use super::{
-    Allowance, Disruptions, Flex, Load, Matrix, Network, Offer, Problem, Site, Stop, Tour, VehicleType, Window,
-};
+use super::{Allowance, Disruptions, Flex, Load, Matrix, Network, Offer, Problem, Site, Tour, VehicleType, Window};
 
 /// Customers `(x, open, close)` on a line through the depot at 0, each with demand 1 and no service time.
 pub fn line(shift_close: f64, customers: &[(f64, f64, f64)]) -> Problem {
@@ -22,7 +20,7 @@ pub fn line(shift_close: f64, customers: &[(f64, f64, f64)]) -> Problem {
 
 /// A tour of the first vehicle type that takes each customer's first offer.
 pub fn tour(sites: &[usize]) -> Tour {
-    Tour { vehicle: 0, stops: sites.iter().map(|&site| Stop { site, offer: 0 }).collect() }
+    Tour::through(0, sites.iter().copied())
 }
 
 /// A fixed run of `cases` property cases.

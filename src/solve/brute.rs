@@ -14,7 +14,7 @@ pub fn best_contribution(problem: &Problem) -> Option<f64> {
         let mut routes = vec![vec![NEVER; everyone + 1]; problem.fleet.len()];
         for (vehicle, costs) in routes.iter_mut().enumerate() {
             let mut tour = Tour { vehicle, stops: Vec::new() };
-            every_route(&tables, &mut Evaluator::default(), &mut tour, 0, problem.leg_probability(legs, 0), costs);
+            every_route(&tables, &mut Evaluator::default(), &mut tour, 0, problem.leg_probability(legs), costs);
         }
         let mut spare: Vec<usize> = tables.vehicles.iter().map(|vehicle| vehicle.count).collect();
         least =

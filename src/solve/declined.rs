@@ -28,7 +28,7 @@ pub fn declined(problem: &Problem, plan: &Plan) -> Vec<Declined> {
             Some((vehicle, Summary::new(&tables, vehicle, visits.iter().map(|visit| *tables.loosest(visit.site)))?))
         })
         .collect();
-    let leg_probability = problem.leg_probability(plan.visits().count() + 1, plan.routes.len());
+    let leg_probability = problem.leg_probability(plan.legs() + 1);
     let out_of_reach: HashMap<usize, String> = unservable(problem).into_iter().collect();
     let explained = |pricer: &mut Pricer, site: usize| {
         let cause = match out_of_reach.get(&site) {

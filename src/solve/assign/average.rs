@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::days::{Days, Draft, Routes};
+use super::days::{Days, Draft, Routes, as_routes};
 use crate::fault::Result;
 use crate::model::{FreshDays, Load, plain_plan};
 use crate::solve::search::{Budget, Cooling, Excerpt, Spell};
@@ -52,7 +52,7 @@ pub fn plan(days: &Days) -> Result<Option<Draft>> {
         let range = days.ranges[visit.site];
         opens[visit.site] = (visit.start - days.widths[visit.site] / 2.0).clamp(range.open, range.close);
     }
-    let start: Routes = tours.iter().map(|tour| tour.stops.iter().map(|stop| stop.site).collect()).collect();
+    let start = as_routes(&tours);
     let budget = days.budget(day_iterations(days, days.count), days.count, 0.15);
     let routed =
         (0..days.count).into_par_iter().map(|day| days.route_day(day, &opens, &start, spell(days, budget, day + 1)));

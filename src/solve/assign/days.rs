@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use super::Request;
 use crate::control::Control;
 use crate::fault::Result;
-use crate::model::{Assignment, Problem, SLACK, Stop, Tour, Window, plain_plan};
+use crate::model::{Assignment, Problem, SLACK, Site, Tour, Window, plain_plan, plan_totals};
 use crate::solve::search::{Budget, Excerpt, NEIGHBOURS, Spell};
 use crate::solve::segment::larger;
 use crate::solve::tables::{Tables, Vehicle};
@@ -54,7 +54,7 @@ impl<'a> Days<'a> {
             problem.sites.iter().map(|site| site.offers[0].window.open).fold(problem.horizon().open, f64::max);
         let dusk =
             last_opening + problem.customers().map(|site| problem.sites[site].service + longest_leg(site)).sum::<f64>();
-        let range = |(site, width): (&crate::model::Site, &f64)| {
+        let range = |(site, width): (&Site, &f64)| {
             let hours = site.offers[0].window;
             Window::new(
                 hours.open,
@@ -137,13 +137,13 @@ impl<'a> Days<'a> {
     /// Anneals one day's routes under fixed windows. `None` if it finds none.
     pub fn route_day(&self, day: usize, opens: &[f64], start: &Routes, spell: Spell) -> Result<Option<Routes>> {
         let excerpt = Excerpt::new(&self.problem.on_day(day, &self.windows(opens)), &self.visited[day]);
-        let (found, _) = excerpt.anneal(&self.neighbours, &tours(start), spell, self.control)?;
-        Ok(found.map(|tours| tours.iter().map(|tour| tour.stops.iter().map(|stop| stop.site).collect()).collect()))
+        let (found, _) = excerpt.anneal(&self.neighbours, &as_tours(start), spell, self.control)?;
+        Ok(found.map(|tours| as_routes(&tours)))
     }
 
     pub fn day_cost(&self, day: usize, opens: &[f64], routes: &Routes) -> f64 {
         let problem = self.problem.on_day(day, &self.windows(opens));
-        crate::model::plan_totals(&problem, &plain_plan(&problem, &tours(routes))).cost
+        plan_totals(&problem, &plain_plan(&problem, &as_tours(routes))).cost
     }
 
     pub fn draft(&self, opens: Vec<f64>, routes: Vec<Routes>) -> Draft {
@@ -161,7 +161,7 @@ impl<'a> Days<'a> {
             .routes
             .iter()
             .enumerate()
-            .map(|(day, routes)| plain_plan(&self.problem.on_day(day, &windows), &tours(routes)))
+            .map(|(day, routes)| plain_plan(&self.problem.on_day(day, &windows), &as_tours(routes)))
             .collect();
         Assignment::new(self.problem, windows, plans)
     }
@@ -215,9 +215,10 @@ impl<'a> Days<'a> {
     }
 }
 
-fn tours(routes: &Routes) -> Vec<Tour> {
-    routes
-        .iter()
-        .map(|sites| Tour { vehicle: 0, stops: sites.iter().map(|&site| Stop { site, offer: 0 }).collect() })
-        .collect()
+pub fn as_routes(tours: &[Tour]) -> Routes {
+    tours.iter().map(|tour| tour.sites().collect()).collect()
+}
+
+fn as_tours(routes: &Routes) -> Vec<Tour> {
+    routes.iter().map(|sites| Tour::through(0, sites.iter().copied())).collect()
 }

@@ -16,7 +16,7 @@ use self::terms::Terms;
 use super::tables::Tables;
 use crate::control::Control;
 use crate::fault::{Error, Result};
-use crate::model::{Plan, Problem, Route, RouteSavings, Tour, plain_route};
+use crate::model::{Plan, Problem, Route, RouteSavings, Tour, count_legs, plain_route};
 
 /// The cheapest times for `plan`, and what more time would save on each route. Among equally cheap schedules it
 /// takes the shortest duration, then the most even buffers, then the earliest departure.
@@ -39,9 +39,8 @@ pub fn schedule(problem: &Problem, plan: &Plan, control: &Control) -> Result<(Pl
 
 /// Cheapest times without the tie-breaks, from the searches' own solver. `None` if a tour has no feasible times.
 pub(super) fn cheapest_times(tables: &Tables, tours: &[Tour]) -> Option<Plan> {
+    let leg_probability = tables.problem.leg_probability(count_legs(tours));
     let tours = tours.iter().filter(|tour| !tour.stops.is_empty());
-    let visits = tours.clone().map(|tour| tour.stops.len()).sum();
-    let leg_probability = tables.problem.leg_probability(visits, tours.clone().count());
     let mut evaluator = Evaluator::default();
     let route = |tour: &Tour| evaluator.route(tables, tour, leg_probability);
     Some(Plan { routes: tours.map(route).collect::<Option<_>>()? })

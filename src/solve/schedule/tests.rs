@@ -101,7 +101,7 @@ proptest! {
         }
         let Ok((_, savings)) = scheduled(&problem, &sites) else { return Ok(()) };
         let cost = |problem: &Problem| {
-            Evaluator::default().cost(&Tables::new(problem), &tour(&sites), problem.leg_probability(customers, 1)).unwrap()
+            Evaluator::default().cost(&Tables::new(problem), &tour(&sites), problem.leg_probability(customers + 1)).unwrap()
         };
         let step = 1e-4;
         let check = |claimed: f64, ease: &dyn Fn(&mut Problem)| {

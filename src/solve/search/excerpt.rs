@@ -6,7 +6,7 @@ use super::pace::{Budget, Pace};
 use super::state::Outside;
 use crate::control::Control;
 use crate::fault::Result;
-use crate::model::{Problem, Stop, Tour};
+use crate::model::{Problem, Tour};
 use crate::solve::tables::Tables;
 
 #[derive(Clone, Copy)]
@@ -73,7 +73,5 @@ impl Excerpt {
 }
 
 fn renamed(tours: &[Tour], name: impl Fn(usize) -> Option<usize>) -> Vec<Tour> {
-    let stops =
-        |tour: &Tour| tour.stops.iter().filter_map(|stop| Some(Stop { site: name(stop.site)?, offer: 0 })).collect();
-    tours.iter().map(|tour| Tour { vehicle: tour.vehicle, stops: stops(tour) }).collect()
+    tours.iter().map(|tour| Tour::through(tour.vehicle, tour.sites().filter_map(&name))).collect()
 }

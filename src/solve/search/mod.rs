@@ -35,7 +35,7 @@ use super::schedule::cheapest_times;
 use super::tables::Tables;
 use crate::control::Control;
 use crate::fault::{Error, Fault, Result, counted, listed};
-use crate::model::{NEVER, Plan, Problem, Tour, plan_totals, violations};
+use crate::model::{NEVER, Plan, Problem, Tour, count_legs, plan_totals, violations};
 
 /// The most points of a search's convergence that are kept.
 const MOST_POINTS: usize = 200;
@@ -96,10 +96,9 @@ pub(super) fn within_fleet(tables: &Tables, start: &[Tour], control: &Control) -
 
 /// `tours` with their best offers and times.
 fn timed(tables: &Tables, tours: &[Tour]) -> Option<Plan> {
-    let leg_probability = tables.problem.leg_probability(tours.iter().map(|tour| tour.stops.len()).sum(), tours.len());
+    let leg_probability = tables.problem.leg_probability(count_legs(tours));
     let mut pricer = Pricer::new(tables);
-    let routes =
-        tours.iter().map(|tour| pricer.timed(tour.vehicle, tour.stops.iter().map(|stop| stop.site), leg_probability));
+    let routes = tours.iter().map(|tour| pricer.timed(tour.vehicle, tour.sites(), leg_probability));
     Some(Plan { routes: routes.collect::<Option<_>>()? })
 }
 

@@ -11,7 +11,7 @@ use super::state::{Dice, Outside};
 use super::{Found, Goal};
 use crate::control::Control;
 use crate::fault::Result;
-use crate::model::{Stop, Tour};
+use crate::model::{Stop, Tour, count_legs, tours_of};
 use crate::solve::tables::Tables;
 
 /// The most customers in a part.
@@ -63,7 +63,7 @@ pub fn search(ground: &Ground, start: &[Tour], goal: Goal, control: &Control) ->
                 seed: part.seed,
                 shrinks,
                 keeps_best: number + 1 >= rounds,
-                other_legs: legs.saturating_sub(part.tours.iter().map(|tour| tour.stops.len() + 1).sum()),
+                other_legs: legs.saturating_sub(count_legs(&part.tours)),
             };
             let (tours, iterations) = excerpt.anneal(&ground.neighbours, &part.tours, spell, control)?;
             Ok((tours.unwrap_or_else(|| part.tours.clone()), iterations))
@@ -86,7 +86,7 @@ fn cut(ground: &Ground, tours: Vec<Tour>, count: usize, dice: &mut Dice) -> Vec<
     let mut parts: Vec<Part> =
         groups.into_iter().map(|tours| Part { tours, seed: dice.seed(), ..Part::default() }).collect();
     for (index, part) in parts.iter().enumerate() {
-        part.tours.iter().flat_map(|tour| &tour.stops).for_each(|stop| part_of[stop.site] = Some(index));
+        part.tours.iter().flat_map(Tour::sites).for_each(|site| part_of[site] = Some(index));
     }
     for site in problem.customers() {
         let near = || ground.neighbours[site].iter().find_map(|&other| part_of[other as usize]);
@@ -95,8 +95,7 @@ fn cut(ground: &Ground, tours: Vec<Tour>, count: usize, dice: &mut Dice) -> Vec<
         parts[index].customers.push(site);
     }
     for (vehicle, kind) in problem.fleet.iter().enumerate() {
-        let used: Vec<usize> =
-            parts.iter().map(|part| part.tours.iter().filter(|tour| tour.vehicle == vehicle).count()).collect();
+        let used: Vec<usize> = parts.iter().map(|part| tours_of(&part.tours, vehicle)).collect();
         let (spare, first, count) =
             (kind.count.map(|count| count - used.iter().sum::<usize>()), dice.below(parts.len()), parts.len());
         for (index, part) in parts.iter_mut().enumerate() {

@@ -255,7 +255,7 @@ impl<'a> State<'a> {
                 return false;
             }
             if new_chance || !is_same(lane, old) {
-                let price = self.pricer.price(lane.sums.vehicle, lane.sites(), tables.problem.leg_probability(legs, 0));
+                let price = self.pricer.price(lane.sums.vehicle, lane.sites(), tables.problem.leg_probability(legs));
                 let top_prices: f64 = lane.sites().map(|site| tables.loosest(site).revenue).sum();
                 let Some(cost) = price.map(|price| price.total + top_prices) else { return false };
                 self.floor += cost - std::mem::replace(&mut lane.sums.cost, cost);
@@ -318,5 +318,5 @@ fn is_same(a: &Lane, b: &Lane) -> bool {
 
 /// A lane's route. Its offers are for the pricer to choose.
 pub fn tour_of(lane: &Lane) -> Tour {
-    Tour { vehicle: lane.sums.vehicle, stops: lane.sites().map(|site| Stop { site, offer: 0 }).collect() }
+    Tour::through(lane.sums.vehicle, lane.sites())
 }

@@ -54,7 +54,7 @@ pub fn search(problem: &Problem, start: &Plan, rules: &Rules, control: &Control)
     if routes.len() > tables.vehicles[0].count
         && let Some(fewer) = within_fleet(&tables, &start.tours(), control)?
     {
-        routes = fewer.iter().map(|tour| tour.stops.iter().map(|stop| stop.site).collect()).collect();
+        routes = fewer.iter().map(|tour| tour.sites().collect()).collect();
     }
     let mut pricer = Pricer::new(&tables);
     let mut state = State::new(&tables, &mut pricer, &routes, rules)?;

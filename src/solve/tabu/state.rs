@@ -92,7 +92,7 @@ impl<'a> State<'a> {
     }
 
     pub fn leg_probability(&self, routes: usize) -> f64 {
-        self.tables.problem.leg_probability(self.tables.problem.customers().len(), routes)
+        self.tables.problem.leg_probability(self.tables.problem.customers().len() + routes)
     }
 
     /// The true cost less revenue.

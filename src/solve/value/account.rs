@@ -4,7 +4,7 @@ use super::baseline::{Baseline, Supposing};
 use super::change::{Change, without};
 use super::probe::Probe;
 use crate::fault::Result;
-use crate::model::{CustomerValue, Problem, Site, Tour, Widening};
+use crate::model::{CustomerValue, Problem, Site, Widening, tours_of};
 
 /// An account with more plans than this is pruned even while the baseline is still gaining from it.
 const MOST_KEPT: usize = 16;
@@ -115,8 +115,8 @@ impl Account {
     pub fn follow(&mut self, baseline: &Baseline, adopted: &Change, touched: &[bool]) {
         // Where vehicles are counted, a change may have needed the very one that is now taken.
         let takes_vehicle = (0..baseline.problem.fleet.len()).any(|vehicle| {
-            let used = |tours: &[Tour]| tours.iter().filter(|tour| tour.vehicle == vehicle).count();
-            baseline.vehicles_for(&[], vehicle) == Some(0) && used(&adopted.new) > used(&adopted.old)
+            baseline.vehicles_for(&[], vehicle) == Some(0)
+                && tours_of(&adopted.new, vehicle) > tours_of(&adopted.old, vehicle)
         });
         for change in std::mem::take(&mut self.found) {
             let overlaps = change.sites().any(|site| touched[site]);

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::change::{Change, sites};
 use crate::control::locked;
-use crate::model::{Problem, Site, Stop, Tour};
+use crate::model::{Problem, Site, Stop, Tour, count_legs, tours_of};
 use crate::solve::pricer::Pricer;
 use crate::solve::schedule::Evaluator;
 use crate::solve::tables::Tables;
@@ -36,10 +36,6 @@ pub struct Baseline<'a> {
     prices: Mutex<FxHashMap<(Tour, usize), Option<Priced>>>,
 }
 
-pub fn legs(tours: &[Tour]) -> usize {
-    tours.iter().map(|tour| tour.stops.len() + 1).sum()
-}
-
 impl<'a> Baseline<'a> {
     /// `tours` must be a feasible plan.
     pub fn new(problem: &'a Problem, tours: Vec<Tour>, noise: f64) -> Self {
@@ -47,7 +43,15 @@ impl<'a> Baseline<'a> {
         for (index, tour) in tours.iter().enumerate() {
             tour.stops.iter().for_each(|stop| tour_of[stop.site] = Some(index));
         }
-        Self { problem, legs: legs(&tours), tours, tour_of, noise, costs: Mutex::default(), prices: Mutex::default() }
+        Self {
+            problem,
+            legs: count_legs(&tours),
+            tours,
+            tour_of,
+            noise,
+            costs: Mutex::default(),
+            prices: Mutex::default(),
+        }
     }
 
     pub fn adopt(&mut self, change: &Change) {
@@ -61,8 +65,7 @@ impl<'a> Baseline<'a> {
 
     /// How many vehicles of a type there are for `tours` and no other route.
     pub fn vehicles_for(&self, tours: &[Tour], vehicle: usize) -> Option<usize> {
-        let used = |tours: &[Tour]| tours.iter().filter(|tour| tour.vehicle == vehicle).count();
-        self.problem.fleet[vehicle].count.map(|count| count + used(tours) - used(&self.tours))
+        self.problem.fleet[vehicle].count.map(|count| count + tours_of(tours, vehicle) - tours_of(&self.tours, vehicle))
     }
 
     /// The contribution that `change` gains, and the change with the offers that this counts on. `None` if the plan
@@ -74,9 +77,8 @@ impl<'a> Baseline<'a> {
             old.push(own.clone());
             new.push(own.clone());
         }
-        let wanted = |vehicle: usize| new.iter().filter(|tour| tour.vehicle == vehicle).count();
-        if new.iter().any(|tour| self.vehicles_for(&old, tour.vehicle).is_some_and(|most| wanted(tour.vehicle) > most))
-        {
+        let is_short = |vehicle| self.vehicles_for(&old, vehicle).is_some_and(|most| tours_of(&new, vehicle) > most);
+        if new.iter().any(|tour| is_short(tour.vehicle)) {
             return None;
         }
         let penalty = |other: usize| match supposing.filter(|supposing| supposing.site == other) {
@@ -97,7 +99,7 @@ impl<'a> Baseline<'a> {
         }
         // Without delays the number of legs plays no part in a cost.
         let counted = |legs: usize| if self.problem.disruptions.is_some() { legs } else { 0 };
-        let legs = counted(self.legs + legs(&new) - legs(&old));
+        let legs = counted(self.legs + count_legs(&new) - count_legs(&old));
         gain += self.cost_of(|_| true, counted(self.legs)) - self.cost_of(|tour| !old.contains(tour), legs);
         for tour in &mut new {
             gain -= self.recall(tour, supposing, legs)?;
@@ -118,7 +120,7 @@ impl<'a> Baseline<'a> {
 
     /// [`Self::price`] with the best offers, from memory unless the route has the customer whose terms differ.
     fn recall(&self, tour: &mut Tour, supposing: Option<Supposing>, legs: usize) -> Option<f64> {
-        if supposing.is_some_and(|supposing| tour.stops.iter().any(|stop| stop.site == supposing.site)) {
+        if supposing.is_some_and(|supposing| tour.sites().any(|site| site == supposing.site)) {
             return self.price(tour, supposing, legs, true);
         }
         let key = (tour.clone(), legs);
@@ -134,15 +136,14 @@ impl<'a> Baseline<'a> {
 
     /// A route's cost less its revenue, under its best times. With `rechoose` it takes other offers if they do better.
     fn price(&self, tour: &mut Tour, supposing: Option<Supposing>, legs: usize, rechoose: bool) -> Option<f64> {
-        let (visited, depots): (Vec<usize>, _) =
-            (tour.stops.iter().map(|stop| stop.site).collect(), self.problem.depots);
+        let (visited, depots): (Vec<usize>, _) = (tour.sites().collect(), self.problem.depots);
         let mut alone = self.problem.with_only(&visited);
         if let Some(Supposing { site, terms }) = supposing
             && let Some(position) = visited.iter().position(|&other| other == site)
         {
             alone.sites[depots + position] = terms?.clone();
         }
-        let (tables, chance) = (Tables::new(&alone), self.problem.leg_probability(legs, 0));
+        let (tables, chance) = (Tables::new(&alone), self.problem.leg_probability(legs));
         let stops = tour.stops.iter().zip(depots..).map(|(stop, site)| Stop { site, offer: stop.offer });
         let given = Tour { vehicle: tour.vehicle, stops: stops.collect() };
         let mut evaluator = Evaluator::default();

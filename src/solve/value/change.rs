@@ -13,7 +13,7 @@ pub struct Change {
 }
 
 pub fn sites(tours: &[Tour]) -> impl Iterator<Item = usize> + '_ {
-    tours.iter().flat_map(|tour| &tour.stops).map(|stop| stop.site)
+    tours.iter().flat_map(Tour::sites)
 }
 
 /// `tours` with `site` taken out.

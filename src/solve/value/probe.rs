@@ -1,10 +1,10 @@
 //! Short searches on the routes around one customer.
 
-use super::baseline::{Baseline, Supposing, legs};
+use super::baseline::{Baseline, Supposing};
 use super::change::{Change, sites, without};
 use crate::control::Control;
 use crate::fault::Result;
-use crate::model::Tour;
+use crate::model::{Tour, count_legs, tours_of};
 use crate::solve::search::{Budget, Cooling, Dice, Excerpt, Spell};
 
 /// The nearest routes are taken until there are this many of them, with this many customers.
@@ -42,7 +42,7 @@ impl<'a> Probe<'a> {
                 Some(tour) if tours.contains(tour) => {}
                 Some(_) if tours.len() >= LEAST_ROUTES && customers.len() >= LEAST_CUSTOMERS => break,
                 Some(tour) => {
-                    customers.extend(tour.stops.iter().map(|stop| stop.site));
+                    customers.extend(tour.sites());
                     tours.push(tour.clone());
                 }
             }
@@ -70,10 +70,12 @@ impl<'a> Probe<'a> {
         }
     }
 
+    /// Whether all of `change` lies within these routes.
     fn holds(&self, change: &Change) -> bool {
         change.sites().all(|site| self.customers.contains(&site))
     }
 
+    /// With `same_fleet`, it may use no more vehicles of a type than `start` does.
     fn anneal(&mut self, supposing: Option<Supposing>, start: &[Tour], same_fleet: bool) -> Result<Option<Change>> {
         let is_gone = supposing.is_some_and(|supposing| supposing.terms.is_none());
         let customers: Vec<usize> =
@@ -85,8 +87,11 @@ impl<'a> Probe<'a> {
             excerpt.problem.customer_sites_mut()[position] = terms.clone();
         }
         for (vehicle, kind) in excerpt.problem.fleet.iter_mut().enumerate() {
-            let in_start = || start.iter().filter(|tour| tour.vehicle == vehicle).count();
-            kind.count = same_fleet.then(in_start).or_else(|| self.baseline.vehicles_for(&self.tours, vehicle));
+            kind.count = if same_fleet {
+                Some(tours_of(start, vehicle))
+            } else {
+                self.baseline.vehicles_for(&self.tours, vehicle)
+            };
         }
         let near = self.neighbours[self.site].iter().take(NEAR).map(|&site| site as usize);
         let own = self.baseline.tour_of(self.site).map(std::slice::from_ref).unwrap_or_default();
@@ -97,13 +102,13 @@ impl<'a> Probe<'a> {
             seed: self.dice.seed(),
             shrinks: supposing.is_some(),
             keeps_best: true,
-            other_legs: self.baseline.legs - legs(&self.tours),
+            other_legs: self.baseline.legs - count_legs(&self.tours),
         };
         let (found, _) = excerpt.anneal(self.neighbours, start, spell, self.control)?;
         // A search names no offers, so a route that it left alone gets the baseline's back.
         let restored = |tour: Tour| {
-            let order = |tour: &Tour| (tour.vehicle, tour.stops.iter().map(|stop| stop.site).collect::<Vec<_>>());
-            self.baseline.tour_of(tour.stops[0].site).filter(|old| order(old) == order(&tour)).cloned().unwrap_or(tour)
+            let is_same = |old: &&Tour| old.vehicle == tour.vehicle && old.sites().eq(tour.sites());
+            self.baseline.tour_of(tour.stops[0].site).filter(is_same).cloned().unwrap_or(tour)
         };
         Ok(found.map(|tours| Change::between(self.tours.clone(), tours.into_iter().map(restored).collect())))
     }
