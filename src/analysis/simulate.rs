@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use crate::control::Control;
 use crate::fault::Result;
 use crate::model::{
-    Delay, DelayModel, Disruptions, Plan, Problem, Punctuality, Simulation, Spread, TOLERANCE, plan_totals,
+    Delay, DelayModel, Disruptions, Plan, Problem, Punctuality, Route, Simulation, Spread, TOLERANCE, plan_totals,
 };
 
 /// The runs are split into this many batches, each with a random stream of its own, however many threads there are.
@@ -96,7 +96,7 @@ pub fn simulate(
 
 /// Each route's departure and legs.
 fn legs(problem: &Problem, plan: &Plan) -> Vec<(f64, Vec<Leg>)> {
-    let route_legs = |route: &crate::model::Route| {
+    let route_legs = |route: &Route| {
         let visits = route.visits.iter().map(|visit| {
             let (site, deadline) = (&problem.sites[visit.site], problem.deadline(visit.site, visit.offer, visit.start));
             LegEnd::Visit { start: visit.start, deadline, service: site.service, rate: site.tardiness }

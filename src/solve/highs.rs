@@ -1,6 +1,10 @@
-//! The one place where a HiGHS model is set up and its status read.
+//! Calls into HiGHS, with our settings and our errors.
 
-use highs::{ColMatrix, HighsModelStatus, HighsOptionValue, HighsSolutionStatus, Model, Problem, Sense, SolvedModel};
+use std::ops::RangeBounds;
+
+use highs::{
+    Col, ColMatrix, HighsModelStatus, HighsOptionValue, HighsSolutionStatus, Model, Problem, Row, Sense, SolvedModel,
+};
 
 use crate::fault::{Error, Result};
 
@@ -20,6 +24,15 @@ pub fn minimise(problem: impl Into<Problem<ColMatrix>>) -> Result<Model> {
 
 pub fn set(model: &mut Model, option: &str, value: impl HighsOptionValue) -> Result<()> {
     model.try_set_option(option, value).map_err(refused)
+}
+
+pub fn add_column(
+    model: &mut Model,
+    cost: f64,
+    bounds: impl RangeBounds<f64>,
+    entries: impl IntoIterator<Item = (Row, f64)>,
+) -> Result<Col> {
+    model.try_add_column(cost, bounds, entries).map_err(|_| Error::failed("HiGHS did not take a column"))
 }
 
 /// Solves `model`, and fails unless that gave an optimum: after a time-out HiGHS returns zeros.

@@ -7,6 +7,7 @@ pub mod brute;
 mod carry;
 pub mod construct;
 mod declined;
+mod dice;
 mod highs;
 mod offers;
 mod pricer;

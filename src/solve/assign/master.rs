@@ -8,7 +8,7 @@ use highs::{Col, ColProblem, Model, Row, Solution};
 use super::days::Days;
 use crate::fault::{Error, Result};
 use crate::model::{SLACK, Window};
-use crate::solve::highs::{minimise, optimum, set};
+use crate::solve::highs::{add_column, minimise, optimum, set};
 
 /// Added columns keep the basis feasible, which suits the primal simplex method. Tighter bounds suit the dual one.
 const PRIMAL: i32 = 4;
@@ -81,6 +81,10 @@ pub struct Optimum {
     solution: Solution,
 }
 
+fn gone() -> Error {
+    Error::failed("the master problem is gone")
+}
+
 impl<'a> Master<'a> {
     pub fn new(days: &'a Days<'a>, limits: &Limits) -> Result<Self> {
         let (mut lp, sites) = (ColProblem::new(), days.problem.sites.len());
@@ -124,9 +128,7 @@ impl<'a> Master<'a> {
     /// quicker, and most routes that it needs in the end are found on the way. It must have no routes yet.
     pub fn untie(&mut self) -> Result<()> {
         for &[_, (time, _)] in self.rows.iter().flatten().flatten() {
-            let added =
-                self.model.as_mut().and_then(|model| model.try_add_column::<f64, _>(0.0, .., [(time, 1.0)]).ok());
-            self.leeway.push(added.ok_or_else(|| Error::failed("HiGHS did not take a column"))?);
+            self.leeway.push(add_column(self.model.as_mut().ok_or_else(gone)?, 0.0, .., [(time, 1.0)])?);
             self.first_route += 1;
         }
         Ok(())
@@ -154,13 +156,13 @@ impl<'a> Master<'a> {
             .chain([(self.fleet_rows[column.day].0, 1.0)])
             .filter(|&(_, value)| value.abs() > 1e-9)
             .collect();
-        let added = self.model.as_mut().map(|model| model.try_add_column(column.cost(self.days), 0.0.., entries));
+        add_column(self.model.as_mut().ok_or_else(gone)?, column.cost(self.days), 0.0.., entries)?;
         self.columns.push(column);
-        added.and_then(Result::ok).map(drop).ok_or_else(|| Error::failed("HiGHS did not take a column"))
+        Ok(())
     }
 
     pub fn solve(&mut self) -> Result<Optimum> {
-        let solved = optimum(self.model.take().ok_or_else(|| Error::failed("the master problem is gone"))?)?;
+        let solved = optimum(self.model.take().ok_or_else(gone)?)?;
         let found = Optimum { value: solved.objective_value(), solution: solved.get_solution() };
         set(self.model.insert(solved.into()), "simplex_strategy", PRIMAL)?;
         Ok(found)

@@ -5,9 +5,9 @@ use rustc_hash::FxHashMap;
 
 use super::days::Days;
 use super::subsets::{Set, Subsets, members};
-use crate::fault::{Error, Result};
+use crate::fault::Result;
 use crate::model::{NEVER, SLACK};
-use crate::solve::highs::{minimise, optimum};
+use crate::solve::highs::{add_column, minimise, optimum};
 
 /// The memory of costs is emptied at this size.
 const MOST_REMEMBERED: usize = 4_000_000;
@@ -65,9 +65,7 @@ impl<'a> Partitions<'a> {
             model = Model::from(solved);
             for route in &negative[..taken] {
                 let entries = members(route.set).chain([count]).map(|row| (rows[row], 1.0));
-                model
-                    .try_add_column(route.cost, 0.0.., entries)
-                    .map_err(|_| Error::failed("HiGHS did not take a column"))?;
+                add_column(&mut model, route.cost, 0.0.., entries)?;
             }
         };
         routes.sort_by(|a, b| a.reduced.total_cmp(&b.reduced));

@@ -6,7 +6,8 @@ use rayon::prelude::*;
 use super::days::{Days, Draft, Routes};
 use super::joint::Joint;
 use crate::fault::Result;
-use crate::solve::search::{Budget, Cooling, Dice, Pace, Spell};
+use crate::solve::dice::Dice;
+use crate::solve::search::{Budget, Cooling, Pace, Spell};
 
 const ROUNDS: usize = 30;
 const COOLING: Cooling = Cooling { hot: 0.6, cold: 0.02 };

@@ -1,6 +1,6 @@
 //! Simulated annealing over rebuilds, and the search for room that it needs when vehicles are short or dear.
 
-use super::ground::{FULL, Ground, Level, PLAIN, WINDOWS};
+use super::ground::{FARTHEST_FIRST, FULL, Ground, Level, PLAIN, WINDOWS};
 use super::pace::Pace;
 use super::pool::RoutePool;
 use super::state::{ABSENT, Outside, State, tour_of};
@@ -119,7 +119,7 @@ impl<'a> Chain<'a> {
     }
 
     /// What a mean arc of the present plan costs in distance and time; failing that, what a visit costs in all.
-    pub fn mean_arc(&self) -> f64 {
+    fn mean_arc(&self) -> f64 {
         let (state, tables) = (&self.state, self.state.ground.tables);
         let arcs = state.lanes.iter().filter(|lane| lane.len() > 0).map(|lane| {
             let rates = tables.vehicles[lane.sums.vehicle].rates;
@@ -184,9 +184,7 @@ impl<'a> Chain<'a> {
         }
         let loosen = L == FULL && ground.has_choices && state.dice.share() < LOOSEN;
         state.ruin::<L>(seed, loosen);
-        if state.blanks.len() > 1 {
-            state.change_vehicles::<L>();
-        }
+        state.change_vehicles::<L>();
         state.order_pool();
         // A customer that does not pay by itself may pay together with its neighbours.
         let eagerness = if ground.has_optional && state.dice.share() < EAGER { 1.0 / state.dice.share() } else { 1.0 };
@@ -232,7 +230,7 @@ impl<'a> Chain<'a> {
             .filter(|&site| state.lane_of[site] == ABSENT)
             .map(|site| site as u32)
             .collect();
-        let farthest = &ground.orders[1].1;
+        let farthest = &ground.orders[FARTHEST_FIRST].1;
         absent.sort_by(|&a, &b| farthest[a as usize].total_cmp(&farthest[b as usize]));
         absent.sort_by_key(|&site| ground.absence[site as usize] < NEVER);
         state.begin();
@@ -265,9 +263,7 @@ impl<'a> Chain<'a> {
         state.begin();
         let seed = if state.dice.share() < 0.5 { tried[0] as usize } else { any };
         state.ruin::<L>(seed, true);
-        if state.blanks.len() > 1 {
-            state.change_vehicles::<L>();
-        }
+        state.change_vehicles::<L>();
         state.pool.extend(tried);
         state.order_pool();
         let (before, mut after): (u64, u64) =

@@ -4,6 +4,7 @@ use super::anneal::{Chain, Cooling};
 use super::pace::Pace;
 use crate::fault::Result;
 use crate::model::{Load, NEVER, Tour};
+use crate::solve::tables::Vehicle;
 
 /// For settling a plan quickly, to see what it is worth.
 const QUENCH: Cooling = Cooling { hot: 0.5, cold: 0.05 };
@@ -26,9 +27,8 @@ impl Chain<'_> {
             let load = |tour: &Tour| tour.stops.iter().map(|stop| tables.loosest(stop.site).load).sum::<Load>();
             let lightest = (0..tours.len()).min_by_key(|&index| tours[index].stops.len()).filter(|_| tours.len() > 1);
             let Some(dropped) = lightest.map(|index| tours.swap_remove(index)) else { break };
-            let largest = |room: Load, vehicle: &crate::solve::tables::Vehicle| {
-                Load(std::array::from_fn(|d| room.0[d].max(vehicle.capacity.0[d])))
-            };
+            let largest =
+                |room: Load, vehicle: &Vehicle| Load(std::array::from_fn(|d| room.0[d].max(vehicle.capacity.0[d])));
             let room = tables.vehicles.iter().fold(load(&dropped), largest);
             if !demand.fits(Load(room.0.map(|limit| limit * tours.len() as f64))) {
                 break;

@@ -7,6 +7,9 @@ use crate::solve::tables::{Tables, Vehicle};
 /// How many of its nearest customers each one knows.
 pub const NEIGHBOURS: usize = 48;
 
+/// The place in [`Ground::orders`] of the order by falling distance from a depot.
+pub const FARTHEST_FIRST: usize = 1;
+
 /// The inner loop is compiled once for each level, so that a plain problem pays for nothing that it lacks.
 pub type Level = u8;
 /// Distance and capacity alone.

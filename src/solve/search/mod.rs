@@ -29,7 +29,6 @@ use self::ground::Ground;
 pub(super) use self::ground::NEIGHBOURS;
 pub use self::pace::Budget;
 pub(super) use self::pace::Pace;
-pub(super) use self::state::Dice;
 use super::pricer::Pricer;
 use super::schedule::cheapest_times;
 use super::tables::Tables;

@@ -7,11 +7,12 @@ use super::anneal::{Chain, Cooling};
 use super::excerpt::{Excerpt, Spell};
 use super::ground::{Ground, PLAIN};
 use super::pace::{Budget, Pace};
-use super::state::{Dice, Outside};
+use super::state::Outside;
 use super::{Found, Goal};
 use crate::control::Control;
 use crate::fault::Result;
 use crate::model::{Stop, Tour, count_legs, tours_of};
+use crate::solve::dice::Dice;
 use crate::solve::tables::Tables;
 
 /// The most customers in a part.

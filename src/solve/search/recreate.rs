@@ -2,10 +2,11 @@
 
 use super::ground::{FULL, Ground, Level, PLAIN};
 use super::lane::{Lane, Node};
-use super::state::{Dice, State};
+use super::state::State;
 use super::vehicles::cost_with;
 use crate::model::{NEVER, SLACK};
 use crate::solve::arcs::{ComputedRows, Rows};
+use crate::solve::dice::Dice;
 use crate::solve::segment::{Segment, Span, larger, smaller};
 
 /// The chance that a place is overlooked.

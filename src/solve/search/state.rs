@@ -1,41 +1,15 @@
 //! The plan that a search stands on, with a journal of the routes that the present rebuild has touched.
 
-use rand::{Rng, SeedableRng};
-use rand_xoshiro::Xoshiro256PlusPlus;
-
 use super::ground::{FULL, Ground, Level};
 use super::lane::{Lane, Node};
 use crate::model::{NEVER, Stop, Tour};
 use crate::solve::arcs::ComputedRows;
+use crate::solve::dice::Dice;
 use crate::solve::offers::OfferChooser;
 use crate::solve::pricer::Pricer;
 
 /// The lane of a customer that is on no route.
 pub const ABSENT: u32 = u32::MAX;
-
-pub struct Dice(Xoshiro256PlusPlus);
-
-impl Dice {
-    pub fn new(seed: u64) -> Self {
-        Self(Xoshiro256PlusPlus::seed_from_u64(seed))
-    }
-
-    pub fn seed(&mut self) -> u64 {
-        self.0.next_u64()
-    }
-
-    /// From 0 up to 1.
-    #[inline]
-    pub fn share(&mut self) -> f64 {
-        (self.0.next_u64() >> 11) as i64 as f64 * (1.0 / (1u64 << 53) as f64)
-    }
-
-    /// From 0 up to `count`, which is far below 2³².
-    #[inline]
-    pub fn below(&mut self, count: usize) -> usize {
-        (((self.0.next_u64() >> 32) * count as u64) >> 32) as usize
-    }
-}
 
 /// What of a larger plan lies outside the problem that a search sees.
 #[derive(Clone, Copy, Default)]

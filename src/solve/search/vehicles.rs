@@ -20,7 +20,11 @@ pub fn cost_with<const L: Level>(ground: &Ground, lane: &Lane, vehicle: usize) -
 
 impl State<'_> {
     /// Follows a ruin, when the routes are at their lightest.
+    #[inline]
     pub fn change_vehicles<const L: Level>(&mut self) {
+        if self.blanks.len() < 2 {
+            return;
+        }
         let draw = self.dice.share();
         if draw < AT_RANDOM && !self.touched.is_empty() {
             let lane = self.touched[self.dice.below(self.touched.len())] as usize;

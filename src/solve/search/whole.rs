@@ -8,11 +8,12 @@ use super::anneal::{Chain, Cooling};
 use super::ground::{Ground, PLAIN};
 use super::pace::{Budget, Pace};
 use super::pool::RoutePool;
-use super::state::{Dice, Outside};
+use super::state::Outside;
 use super::{Found, Goal};
 use crate::control::Control;
 use crate::fault::Result;
 use crate::model::Tour;
+use crate::solve::dice::Dice;
 
 /// With a number of iterations there are always this many chains, so that the result is the same on any machine.
 const CHAINS: usize = 2;

@@ -5,7 +5,8 @@ use super::change::{Change, sites, without};
 use crate::control::Control;
 use crate::fault::Result;
 use crate::model::{Tour, count_legs, tours_of};
-use crate::solve::search::{Budget, Cooling, Dice, Excerpt, Spell};
+use crate::solve::dice::Dice;
+use crate::solve::search::{Budget, Cooling, Excerpt, Spell};
 
 /// The nearest routes are taken until there are this many of them, with this many customers.
 const LEAST_ROUTES: usize = 3;
