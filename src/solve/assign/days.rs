@@ -11,6 +11,9 @@ use crate::solve::search::{Budget, Excerpt, NEIGHBOURS, Spell};
 use crate::solve::segment::larger;
 use crate::solve::tables::{Tables, Vehicle};
 
+/// The share of a time limit by which bounds and proofs stop. The rest is for the fresh days.
+pub const PROOFS_END: f64 = 0.93;
+
 /// The sites of each route of one day.
 pub type Routes = Vec<Vec<usize>>;
 
@@ -119,14 +122,22 @@ impl<'a> Days<'a> {
     /// Whether a proof has to stop, to leave time for the fresh days. Fails once the run is cancelled.
     pub fn is_late(&self) -> Result<bool> {
         let is_spent = self.patience.fetch_sub(1, Ordering::Relaxed) <= 0;
-        self.control.proceed().map(|()| is_spent || self.time_left(0.93).is_some_and(|left| left.is_zero()))
+        self.control.proceed().map(|()| is_spent || self.time_left(PROOFS_END).is_some_and(|left| left.is_zero()))
+    }
+
+    /// The time for each of `jobs` that run side by side and are to end by the share `until` of the limit.
+    pub fn time_for_each(&self, jobs: usize, until: f64) -> Option<Duration> {
+        self.time_left(until).map(|left| left.div_f64(jobs.div_ceil(rayon::current_num_threads()).max(1) as f64))
+    }
+
+    pub fn warn_of_weak_bound(&self) {
+        self.control.warn("`seconds` ran out before the lower bound was finished, so it may be far too low, and any gap too wide; allow more time");
     }
 
     /// `iterations` for each of `spells` searches that run side by side, or less if that would pass the share `until` of the limit.
     pub fn budget(&self, iterations: usize, spells: usize, until: f64) -> Budget {
-        let each =
-            self.time_left(until).map(|left| left.div_f64(spells.div_ceil(rayon::current_num_threads()).max(1) as f64));
-        each.filter(|each| each.as_secs_f64() * 100_000.0 < iterations as f64)
+        self.time_for_each(spells, until)
+            .filter(|each| each.as_secs_f64() * 100_000.0 < iterations as f64)
             .map_or(Budget::Iterations(iterations as u64), Budget::Time)
     }
 

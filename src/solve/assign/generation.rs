@@ -48,7 +48,10 @@ pub fn bound(days: &Days, request: &Request) -> Result<Proof> {
     let bound = match generator.relax(&mut master, &limits, NEVER)? {
         Relaxed::Solved(optimum) if master.needs_stand_ins(&optimum) => NEVER,
         Relaxed::Solved(optimum) => optimum.value,
-        Relaxed::AtLeast(bound) => bound.max(floor),
+        Relaxed::AtLeast(bound) => {
+            days.warn_of_weak_bound();
+            bound.max(floor)
+        }
     };
     generator.report_times();
     days.control.iterations(generator.iterations);
@@ -123,6 +126,10 @@ impl<'a> Generator<'a> {
                 }
             }
             self.iterations.push([in_lp, began.elapsed().as_secs_f64() - in_lp]);
+            // Pricing that ran out of time has not shown that there are no more routes.
+            if found.is_empty() && days.is_late()? {
+                break;
+            }
             if found.is_empty() && master.tie()? {
                 bound = bound.max(optimum.value);
                 continue;
@@ -185,7 +192,7 @@ impl<'a> Generator<'a> {
 
 /// The day's routes of negative reduced cost, and the least reduced cost of any.
 fn price(days: &Days, day: usize, pricing: &Pricing) -> Result<(Vec<Column>, f64)> {
-    let (paths, floor) = pricing.solve(days.control)?;
+    let (paths, floor) = pricing.solve(days)?;
     let visit = |(index, time): (usize, f64)| (days.visited[day][index], time);
     let column = |path: Vec<(usize, f64)>| Column { day, visits: path.into_iter().map(visit).collect() };
     Ok((paths.into_iter().map(column).collect(), floor))

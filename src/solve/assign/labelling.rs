@@ -7,8 +7,8 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use super::days::Days;
 use super::relaxation::{Tails, Units};
-use crate::control::Control;
 use crate::fault::Result;
 use crate::model::{NEVER, SLACK, Window};
 
@@ -67,8 +67,9 @@ impl Label {
 }
 
 impl Pricing<'_> {
-    /// Routes of negative reduced cost, the best first and none only if there are none, and a bound under all reduced costs.
-    pub fn solve(&self, control: &Control) -> Result<(Vec<Path>, f64)> {
+    /// Routes of negative reduced cost, the best first, and a bound under all reduced costs. It gives no routes only if
+    /// there are none, or if time ran out.
+    pub fn solve(&self, days: &Days) -> Result<(Vec<Path>, f64)> {
         let size = self.demands.len();
         let units = Units::new(self.demands, self.capacity);
         let least_time_cost = |to: usize| {
@@ -83,22 +84,15 @@ impl Pricing<'_> {
         // A few labels for each customer, and only paths that promise much, find routes quickly while there are many.
         for (promise, most_labels) in [(0.5, 12), (0.0, 12), (0.0, usize::MAX)].into_iter().filter(|_| floor < NEGATIVE)
         {
-            let paths = self.label(&units, &tails, (promise * floor).min(NEGATIVE), most_labels, control)?;
-            if !paths.is_empty() {
+            let paths = self.label(&units, &tails, (promise * floor).min(NEGATIVE), most_labels, days)?;
+            if !paths.is_empty() || days.is_late()? {
                 return Ok((paths, floor));
             }
         }
         Ok((Vec::new(), 0.0))
     }
 
-    fn label(
-        &self,
-        units: &Units,
-        tails: &[f64],
-        limit: f64,
-        most_labels: usize,
-        control: &Control,
-    ) -> Result<Vec<Path>> {
+    fn label(&self, units: &Units, tails: &[f64], limit: f64, most_labels: usize, days: &Days) -> Result<Vec<Path>> {
         let size = self.demands.len();
         // A route has no more visits than there are customers. Mostly the capacity sees to that.
         let visits_count =
@@ -132,7 +126,10 @@ impl Pricing<'_> {
             if kept[here].len() >= most_labels || self.is_dominated(&label, &kept[here], visits_count) {
                 continue;
             }
-            control.proceed()?;
+            days.control.proceed()?;
+            if kept[here].len().is_multiple_of(16) && days.is_late()? {
+                break;
+            }
             kept[here].push(label);
             let (arcs, gaps) = (&self.arcs[here * (size + 1)..][..=size], &self.gaps[here * (size + 1)..][..=size]);
             let leaves_by = self.shift.close - gaps[size];

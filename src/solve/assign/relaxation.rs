@@ -1,6 +1,8 @@
 //! Routes without time, that may visit a customer again but not straight away: Christofides, Mingozzi and Toth's
 //! q-routes. They bound the rest of a route in pricing and, with multipliers, the cost of a whole day.
 
+use std::time::Instant;
+
 use rayon::prelude::*;
 
 use super::days::{Days, Draft};
@@ -107,18 +109,32 @@ pub fn day_arcs(days: &Days, day: usize) -> Vec<f64> {
     visited.iter().chain([&vehicle.start.last]).flat_map(row).collect()
 }
 
-/// A bound on the expected cost that ignores all windows. `known` is a plan, to size the steps by.
-pub fn bound(days: &Days, known: Option<&Draft>) -> Result<f64> {
+/// A bound that ignores all windows.
+pub struct Floor {
+    pub value: f64,
+    /// Whether time ran out while it could still have risen.
+    pub is_cut_short: bool,
+}
+
+/// The floor under the expected cost. `known` is a plan, to size the steps by. The days get equal parts of the time up
+/// to the share `until` of the limit, since a day's first steps raise its bound most.
+pub fn bound(days: &Days, known: Option<&Draft>, until: f64) -> Result<Floor> {
+    let each = days.time_for_each(days.count, until);
     let day = |day: usize| {
+        let deadline = each.zip(days.time_left(until)).map(|(each, left)| Instant::now() + each.min(left));
         let cost = known.map(|known| days.day_cost(day, &known.opens, &known.routes[day]));
-        Ok(days.probability(day) * day_bound(days, day, cost)?)
+        day_bound(days, day, cost, deadline)
     };
-    Ok((0..days.count).into_par_iter().map(day).collect::<Result<Vec<f64>>>()?.into_iter().sum())
+    let floors: Vec<Floor> = (0..days.count).into_par_iter().map(day).collect::<Result<_>>()?;
+    Ok(Floor {
+        value: floors.iter().enumerate().map(|(day, floor)| days.probability(day) * floor.value).sum(),
+        is_cut_short: floors.iter().any(|floor| floor.is_cut_short),
+    })
 }
 
 /// Each visit earns a multiplier, and the cheapest q-routes that together carry the day's demand are taken. Subgradient
 /// steps then raise the multipliers of the customers that those miss.
-fn day_bound(days: &Days, day: usize, known: Option<f64>) -> Result<f64> {
+fn day_bound(days: &Days, day: usize, known: Option<f64>, deadline: Option<Instant>) -> Result<Floor> {
     let (arcs, size) = (day_arcs(days, day), days.visited[day].len());
     let demands: Vec<f64> = days.visited[day].iter().map(|&site| days.demand(day, site)).collect();
     let units = Units::new(&demands, days.vehicle().capacity.main());
@@ -127,8 +143,9 @@ fn day_bound(days: &Days, day: usize, known: Option<f64>) -> Result<f64> {
     let (mut best, mut step, mut stalled) = (rewards.iter().sum::<f64>(), 1.0, 0);
     let mut direction = vec![0.0; size];
     for _ in 0..(BOUND_WORK / (days.count * size * size * units.capacity).max(1)).min(200) * usize::from(size > 0) {
-        if days.is_late()? {
-            break;
+        days.control.proceed()?;
+        if deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            return Ok(Floor { value: best, is_cut_short: true });
         }
         let priced: Vec<f64> = arcs
             .chunks(size + 1)
@@ -165,7 +182,7 @@ fn day_bound(days: &Days, day: usize, known: Option<f64>) -> Result<f64> {
             / direction.iter().map(|part| part * part).sum::<f64>().max(1e-9);
         rewards.iter_mut().zip(&direction).for_each(|(reward, part)| *reward += length * part);
     }
-    Ok(best)
+    Ok(Floor { value: best, is_cut_short: false })
 }
 
 /// The cheapest arc into each customer of a day.

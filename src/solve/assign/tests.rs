@@ -150,6 +150,48 @@ fn a_proof_tells_an_impossible_fleet_from_one_that_is_merely_tight() {
     }
 }
 
+#[test]
+fn a_bound_that_time_cuts_short_is_valid_and_comes_with_a_warning() {
+    let problem = streets(1, 5);
+    let run = |method, time| {
+        let (request, control) = (Request { method, time, ..Request::default() }, Control::default());
+        let (_, bound) = assign(&problem, &[1.0; 6], &request, &control).unwrap();
+        (bound.value, control.remarks().warnings)
+    };
+    for method in [Method::Average, Method::Bound] {
+        let (finished, warnings) = run(method, None);
+        assert_eq!(warnings, Vec::<String>::new());
+        assert_eq!(run(method, Some(Duration::from_secs(1_000_000))), (finished, warnings));
+    }
+    let (optimum, _) = run(Method::Exact, None);
+    for method in [Method::Search, Method::Average, Method::Bound, Method::Exact, Method::BranchAndPrice] {
+        let (bound, warnings) = run(method, Some(Duration::ZERO));
+        assert!(0.0 < bound && bound < optimum, "{method:?}: {bound}");
+        assert!(matches!(&warnings[..], [only] if only.contains("before the lower bound was finished")), "{method:?}");
+    }
+}
+
+#[test]
+fn pricing_stops_when_time_is_up_and_keeps_its_bound() {
+    // One customer, whose trip has a reduced cost of -3 + 1.
+    let pricing = labelling::Pricing {
+        arcs: vec![NEVER, 1.0, -3.0, NEVER],
+        slopes: vec![0.0],
+        gaps: &[0.0, 1.0, 1.0, 0.0],
+        hours: vec![Window::new(0.0, 5.0)],
+        shift: Window::new(0.0, 10.0),
+        demands: &[1.0],
+        capacity: 1.0,
+        two_cycles: false,
+    };
+    let (problem, control) = (streets(1, 1), Control::default());
+    let solved = |time| {
+        pricing.solve(&Days::new(&problem, &[0.0; 2], &Request { time, ..Request::default() }, &control)).unwrap()
+    };
+    assert_eq!(solved(None), (vec![vec![(0, 1.0)]], -2.0));
+    assert_eq!(solved(Some(Duration::ZERO)), (vec![], -2.0));
+}
+
 proptest! {
     #![proptest_config(seeded(25))]
 
