@@ -14,10 +14,6 @@ stages:
   - use: adjust             # each window keeps its middle
     matrix: {width: [180, 120, 60, 30, 10]}
   - use: optimize
-  - use: compare
-    title: Cost and routes by the width of the windows
-    by: width
-    metric: [cost, routes, distance]
   - use: report
     title: Which vans and lorries to run
   - use: export

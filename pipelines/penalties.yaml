@@ -27,4 +27,5 @@ stages:
     metric: [on_time_percent, duration, overtime_cost]
   - use: report
     title: What punctuality costs
+    side_by_side: [{width: 10, tardiness: 5}, {width: 10, tardiness: 1280}]
   - use: export

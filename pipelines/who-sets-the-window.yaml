@@ -4,7 +4,7 @@
 version: 1
 stages:
   - use: generate
-    recipe: mixed
+    recipe: random
     customers: 50
   - use: costs
     preset: lorry-20t

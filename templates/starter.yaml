@@ -31,4 +31,4 @@ stages:
   - use: schedule             # the best times for them
 
   - use: report               # report.html and report.md
-  - use: export               # results.json, summary.csv and stops.csv
+  - use: export               # results.json, and tables such as summary.csv and stops.csv

@@ -21,7 +21,6 @@ stages:
   - use: compare
     id: tables-2-3
     title: Tables 2 and 3, the approximations against exact evaluation
-    note: ${remark}
     by: criterion
     baseline: exact
     metric: cost
@@ -45,7 +44,7 @@ stages:
     title: Table 5, allowance and penalty
     note: >-
       Sets 1 and 3 allow 5% of the window, and sets 2 and 4 allow 10%. Sets 3 and 4 double the penalty. The thesis's text
-      puts the sets within 1% of each other, which its table does not. ${remark}
+      puts the sets within 1% of each other, which its table does not.
     by: terms
     baseline: set-2
     metric: cost
@@ -69,5 +68,8 @@ stages:
     metric: routes
     reference: ../../data/published/arslantay-2011-appendix.csv
 
-  - {use: report, from: [tables-2-3, table-5, appendix], title: "Arslantay (2011), reproduced"}
+  - use: report
+    from: [tables-2-3, table-5, appendix]
+    title: Arslantay (2011), reproduced
+    note: ${remark}
   - {use: export, formats: [csv]}

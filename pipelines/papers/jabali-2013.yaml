@@ -86,5 +86,8 @@ stages:
     metric: [distance, routes, penalty_ratio]
     reference: ../../data/published/jabali-2013-table-5.csv
 
-  - {use: report, from: [table-4, table-5], title: "Jabali et al. (2013), reproduced"}
+  - use: report
+    from: [table-4, table-5]
+    title: Jabali et al. (2013), reproduced
+    note: Tables 1 and 3 cannot agree, since their printed costs do not follow from the paper's stated settings.
   - {use: export, formats: [csv]}

@@ -41,7 +41,6 @@ stages:
     id: table-1
     from: [sizes-cga1, sizes-cga2]
     title: Table 1, CGA1 against CGA2 with 10 scenarios
-    note: ${machine}
     by: algorithm
     baseline: cga1
     within: cycles
@@ -57,7 +56,7 @@ stages:
     id: table-2
     from: [counts-cga1, counts-cga2]
     title: Table 2, CGA1 against CGA2 with 15 customers
-    note: The count is that of the scenarios. ${machine}
+    note: The count is that of the scenarios.
     reference: ../../data/published/spliet-gabor-2012-table-2.csv
 
   # By iteration.
@@ -153,6 +152,11 @@ stages:
     metric: bound
   - {use: compare, id: gaps, title: "Table 7, instance by instance", by: cycles, baseline: optimum, within: instance, metric: bound}
 
-  - {use: report, id: times, from: [table-1, table-2, table-3, tables-4-5, table-6], file: times, title: "Spliet and Gabor (2012), run times"}
+  - use: report
+    id: times
+    from: [table-1, table-2, table-3, tables-4-5, table-6]
+    file: times
+    title: Spliet and Gabor (2012), run times
+    note: ${machine} Our proofs stop after ${seconds} seconds, done or not.
   - {use: report, from: [table-1-bounds, gaps], title: "Spliet and Gabor (2012), reproduced"}
   - {use: export, formats: [csv]}

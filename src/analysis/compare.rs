@@ -8,7 +8,7 @@ use serde_json::{Map, Value};
 use super::statistics::{friedman, holm, wilcoxon};
 use crate::fault::{Fault, Result};
 use crate::formats::{Published, PublishedTest};
-use crate::model::{Comparison, Group, Mean, Metric, Outcome, Reference, Wilcoxon, caption, is_tie, shown};
+use crate::model::{Comparison, Group, Mean, Metric, Outcome, Reference, Wilcoxon, caption, is_named, is_tie, shown};
 
 /// With more groups than this there are too many pairs to read, and each pair's test is left out.
 const MOST_PAIRED: usize = 30;
@@ -21,11 +21,6 @@ pub struct Question<'a> {
     pub baseline: Option<&'a str>,
     pub published: &'a [Published],
     pub published_tests: &'a [PublishedTest],
-}
-
-/// Whether `text`, from a pipeline or a table, is this value of a label.
-fn names(text: &str, value: &Value) -> bool {
-    shown(value) == text || value.as_f64().is_some_and(|number| text.parse() == Ok(number))
 }
 
 fn percent(value: f64, base: f64) -> Option<f64> {
@@ -71,7 +66,7 @@ impl Question<'_> {
             let known: Vec<String> = values.iter().map(|value| shown(value)).collect();
             let unknown = Fault::new(format!("no case has the `baseline` {baseline}"))
                 .suggest(baseline, known.iter().map(String::as_str));
-            values.iter().position(|value| names(baseline, value)).ok_or(unknown)
+            values.iter().position(|value| is_named(value, baseline)).ok_or(unknown)
         };
         let baseline = self.baseline.map(find).transpose()?;
         let (blocks, incomplete_blocks) = self.blocks(&groups)?;
@@ -117,7 +112,7 @@ impl Question<'_> {
             if !test
                 .labels
                 .iter()
-                .all(|(name, text)| comparison.within.get(name).is_some_and(|value| names(text, value)))
+                .all(|(name, text)| comparison.within.get(name).is_some_and(|value| is_named(value, text)))
             {
                 continue;
             }
@@ -125,8 +120,9 @@ impl Question<'_> {
                 comparison.friedman.iter_mut().for_each(|ours| ours.published = Some(test.result));
                 continue;
             };
-            let is_pair =
-                |ours: &&mut Wilcoxon| names(a, &ours.a) && names(b, &ours.b) || names(b, &ours.a) && names(a, &ours.b);
+            let is_pair = |ours: &&mut Wilcoxon| {
+                is_named(&ours.a, a) && is_named(&ours.b, b) || is_named(&ours.a, b) && is_named(&ours.b, a)
+            };
             comparison.wilcoxon.iter_mut().filter(is_pair).for_each(|ours| ours.published = Some(test.result));
         }
         comparison
@@ -165,7 +161,10 @@ impl Question<'_> {
         let mut matches: HashMap<&[(String, String)], Vec<&Outcome>> = HashMap::new();
         for published in self.published {
             let describes = |outcome: &&Outcome| {
-                published.labels.iter().all(|(name, text)| outcome.label(name).is_some_and(|value| names(text, &value)))
+                published
+                    .labels
+                    .iter()
+                    .all(|(name, text)| outcome.label(name).is_some_and(|value| is_named(&value, text)))
             };
             let cases = matches
                 .entry(&published.labels)

@@ -28,6 +28,11 @@ pub fn shown(value: &Value) -> String {
     }
 }
 
+/// Whether `text`, from a pipeline or a table, is this value of a label.
+pub fn is_named(value: &Value, text: &str) -> bool {
+    shown(value) == text || value.as_f64().is_some_and(|number| text.parse() == Ok(number))
+}
+
 /// The labels that every case has without being given them.
 pub const DERIVED_LABELS: [&str; 2] = ["stage", "family"];
 

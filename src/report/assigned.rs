@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::context::Figure;
+use super::embed::Figure;
 use super::view::{Assignment, CaseRow, Generation};
 use super::{Request, chart};
 use crate::model::Case;

@@ -78,7 +78,8 @@ pub fn metric_name(metric: Metric) -> String {
     match metric {
         Metric::Routes => "number of routes".into(),
         Metric::EarlyLateCost => "cost of early or late service".into(),
-        Metric::OnTimePercent => "percentage on time".into(),
+        Metric::OnTimePercent => "share on time".into(),
+        Metric::GapPercent => "gap".into(),
         Metric::Seconds => "run time in seconds".into(),
         Metric::LpSeconds => "time in the LP".into(),
         Metric::PricingSeconds => "time in pricing".into(),
@@ -100,14 +101,49 @@ pub fn metric_heading(metric: Metric) -> String {
     }
 }
 
-/// Labels for a sentence or a heading: `R101, scale 2, run = long`. Without the sign, a word would read as part of the name.
-pub fn labelled<'a>(labels: impl IntoIterator<Item = (&'a String, &'a Value)>) -> String {
-    let part = |(name, value): (&String, &Value)| match value {
+/// A metric's figure for a sentence.
+pub fn metric_figure(metric: Metric, figure: f64) -> String {
+    match metric {
+        Metric::OnTimePercent => chance(figure / 100.0),
+        _ if is_share(metric) => fixed(figure, 1) + "%",
+        _ => rounded(figure),
+    }
+}
+
+/// Whether a metric is a percentage, so that its differences are in points and not in percent.
+pub fn is_share(metric: Metric) -> bool {
+    matches!(metric, Metric::OnTimePercent | Metric::PenaltyRatio | Metric::GapPercent)
+}
+
+/// Which of two named figures is best, and by how much. `is_mean` says whether they stand for several cases.
+pub fn lead(metric: Metric, is_mean: bool, (name, best): (&str, f64), (against, other): (&str, f64)) -> String {
+    let gap = match (best - other).abs() {
+        gap if is_share(metric) => format!("{} points", fixed(gap, 1 + usize::from(gap < 0.1))),
+        gap if other == 0.0 => rounded(gap),
+        gap => format!("{} ({})", rounded(gap), percent(gap / other.abs())),
+    };
+    let (top, side) = if metric.more_is_better() { ("highest", "above") } else { ("lowest", "below") };
+    let (subject, best) = (metric_subject(metric, is_mean), metric_figure(metric, best));
+    format!("The {subject} is {top} with {name}, at {best}, which is {gap} {side} {against}.")
+}
+
+/// `mean cost`, or `cost` where no figure stands for several cases.
+pub fn metric_subject(metric: Metric, is_mean: bool) -> String {
+    format!("{}{}", if is_mean { "mean " } else { "" }, metric_name(metric))
+}
+
+/// One label: `R101`, `scale 2` or `run = long`. Without the sign, a word would read as part of the name.
+pub fn setting(name: &str, value: &Value) -> String {
+    match value {
         _ if name == "instance" => shown(value),
         Value::String(word) => format!("{name}\u{a0}=\u{a0}{word}"),
         _ => format!("{name} {}", shown(value)),
-    };
-    labels.into_iter().map(part).collect::<Vec<_>>().join(", ")
+    }
+}
+
+/// Labels for a sentence or a heading.
+pub fn labelled<'a>(labels: impl IntoIterator<Item = (&'a String, &'a Value)>) -> String {
+    labels.into_iter().map(|(name, value)| setting(name, value)).collect::<Vec<_>>().join(", ")
 }
 
 pub fn capitalised(text: &str) -> String {

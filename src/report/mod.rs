@@ -5,6 +5,8 @@
 mod assigned;
 mod chart;
 mod context;
+mod detail;
+mod embed;
 mod escape;
 mod figures;
 mod seal;
@@ -13,6 +15,7 @@ mod template;
 mod tests;
 mod view;
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use schemars::JsonSchema;
@@ -76,14 +79,21 @@ pub struct Provenance {
 }
 
 /// A user's template.
+#[derive(Clone, Copy)]
 pub struct Template<'a> {
     pub path: &'a Path,
     /// Reads a file and has `watch` follow it.
     pub read: &'a (dyn Fn(&Path) -> Result<String> + Sync),
 }
 
+/// Labels that pick out one case, each with its value as the pipeline wrote it.
+pub type Selector = BTreeMap<String, String>;
+
 pub struct Request<'a> {
     pub title: Option<&'a str>,
+    /// The author's remark.
+    pub note: Option<&'a str>,
+    pub side_by_side: Option<&'a [Selector; 2]>,
     /// The name of the files to make, without an extension.
     pub file: &'a str,
     pub formats: &'a [Format],
@@ -95,12 +105,17 @@ pub struct Request<'a> {
 
 /// The files of the report, each as a path inside the output folder and its text.
 pub fn render(request: &Request) -> Result<Vec<(String, String)>> {
-    let context = context::Context::new(request);
+    let is_priced = request.outcomes.iter().any(|outcome| outcome.case.problem.is_priced());
+    let own: Vec<_> =
+        request.comparisons.iter().map(|&it| if is_priced { it.clone() } else { view::by_cost(it) }).collect();
+    let comparisons: Vec<_> = own.iter().collect();
+    let request = &Request { comparisons: &comparisons, ..*request };
+    let context = context::Context::new(request)?;
     let pages = template::pages(&context, request.formats, request.template.as_ref())?;
     let mut files: Vec<_> =
         pages.into_iter().map(|(format, text)| (format!("{}.{}", request.file, format.extension()), text)).collect();
     if request.formats.contains(&Format::Md) {
-        files.extend(context.figures().map(context::Figure::file));
+        files.extend(context.figures().map(embed::Figure::file));
     }
     Ok(files)
 }

@@ -62,6 +62,8 @@ fn files(outcomes: &[Outcome], title: &str, template: Option<&Path>) -> Result<V
     };
     render(&Request {
         title: Some(title),
+        note: None,
+        side_by_side: None,
         file: "my report",
         formats: &[Format::Html, Format::Md],
         template: template.map(|path| Template { path, read: &read }),
@@ -119,9 +121,11 @@ fn a_kind_of_stage_that_it_does_not_know_is_described_by_what_it_did() {
 }
 
 #[test]
-fn time_before_a_scheduled_service_is_a_buffer() {
+fn time_before_a_scheduled_service_is_a_buffer_only_against_delays() {
     let mut outcome = priced("B");
     Arc::make_mut(&mut outcome.case).findings.scheduled = true;
+    assert!(!pages(std::slice::from_ref(&outcome))[0].contains("Buffer"));
+    Arc::make_mut(&mut outcome.case).problem.disruptions = Some(Default::default());
     let [html, _] = pages(&[outcome]);
     assert!(html.contains(">Buffer</text>") && !html.contains(">Wait"));
 }
@@ -189,12 +193,12 @@ fn many_cases_are_all_listed_and_the_best_are_detailed() {
         outcome
     };
     let [html, markdown] = pages(&(1..=8).rev().map(case).collect::<Vec<_>>());
-    let range = "Across 8 cases, the cost runs from 2 (town, x 1) to 16 (town, x 8).";
+    let range = "**The cost is lowest with x 1, at 2, which is 14 (88%) below x 8.**";
     assert_says(
         &markdown,
-        &[range, "the best 6 of the 8 cases", "| town, x 8 | 1 | 16.0 | 16.00 |\n", "\n## town, x 6\n"],
+        &[range, "the best 6 of the 8 cases", "| x 8 | 1 | 16.0 | 16.00 |\n", "\n## x 6\n", "# Study\n\ntown\n"],
     );
-    assert!(html.matches("<article").count() == 6 && !markdown.contains("## town, x 7"));
+    assert!(html.matches("<article").count() == 6 && !markdown.contains("## x 7"));
 }
 
 #[test]
@@ -204,7 +208,18 @@ fn a_route_that_only_changes_its_number_is_no_change() {
     let before = planned(&problem, &[tour(&[1, 2, 3]), tour(&[4, 5])]);
     problem.sites[5].offers[0].window.close = 60.0;
     let after = planned(&problem, &[tour(&[4, 5, 1]), tour(&[2, 3])]);
-    let [_, markdown] = pages(&[outcome("town", &[("one", before)]), outcome("town", &[("two", after)])]);
+    let files =
+        files(&[outcome("town", &[("one", before)]), outcome("town", &[("two", after)])], "Study", None).unwrap();
+    // In both maps customer 1 alone has a ring, and customers 4 and 5 have the second colour.
+    for (_, map) in ["side-1.svg", "side-2.svg"].map(|name| files.iter().find(|file| file.0.ends_with(name)).unwrap()) {
+        let steps = |after: &str| map.split(after).nth(1).unwrap().split('"').next().unwrap().to_owned();
+        assert_eq!(steps(r#"dots rerouted" d=""#), "M195 44h0");
+        assert!(
+            map.split(r#"<g class="colour-1">"#).nth(1).unwrap().contains(r#"visits" d="M55 44h0M17 44h0"#),
+            "{map}"
+        );
+    }
+    let markdown = files[1].1.clone();
     assert_says(
         &markdown,
         &[

@@ -7,7 +7,7 @@ use super::values::{FilePath, name_of};
 use super::{Check, Context, Publication, Role, Stage, Writer};
 use crate::fault::Result;
 use crate::formats::{Input, decode};
-use crate::report::{Format, Request, Template, render};
+use crate::report::{Format, Request, Selector, Template, render};
 
 /// Writes a report on its cases, and passes them on.
 #[derive(Serialize, Deserialize, JsonSchema)]
@@ -20,13 +20,26 @@ pub struct Report {
     template: Option<FilePath>,
     /// The heading. The study's name otherwise.
     title: Option<String>,
+    /// A remark of your own, shown under the answer.
+    note: Option<String>,
+    /// Two cases to show side by side, each named by as many labels as tell it from the others, such as
+    /// `[{width: 60}, {width: 10}]`. Otherwise, among up to 6 cases of one instance, the baseline or the first against
+    /// the one whose result is furthest from it.
+    side_by_side: Option<[Selector; 2]>,
     /// The name of the files, without an extension.
     file: String,
 }
 
 impl Default for Report {
     fn default() -> Self {
-        Self { formats: vec![Format::Html, Format::Md], template: None, title: None, file: "report".into() }
+        Self {
+            formats: vec![Format::Html, Format::Md],
+            template: None,
+            title: None,
+            note: None,
+            side_by_side: None,
+            file: "report".into(),
+        }
     }
 }
 
@@ -37,6 +50,7 @@ impl Stage for Report {
 
     fn check(&self, check: &mut Check) {
         check.plain_name("file", &self.file);
+        check.known_labels("side_by_side", self.side_by_side.iter().flatten().flat_map(Selector::keys));
     }
 }
 
@@ -54,6 +68,8 @@ impl Writer for Report {
         };
         render(&Request {
             title: self.title.as_deref(),
+            note: self.note.as_deref(),
+            side_by_side: self.side_by_side.as_ref(),
             file: &self.file,
             formats: &self.formats,
             template: path.as_deref().map(|path| Template { path, read: &read }),

@@ -1,4 +1,4 @@
-// What the other scripts share, and tooltips. Scripts make every control, so a page without them shows none.
+// What the other scripts share, tooltips and hints. Scripts make every control, so a page without them shows none.
 // Whatever comes from the study goes into text nodes, and never into markup.
 
 function element(tag, properties, ...children) {
@@ -36,3 +36,12 @@ function showTip({ target, clientX, clientY }) {
 addEventListener("pointermove", showTip);
 addEventListener("pointerdown", showTip);
 addEventListener("scroll", () => (tip.hidden = true), true);
+
+// A table that is wider than the screen says so, since a phone shows no scroll bar.
+const hints = new ResizeObserver((frames) => {
+  for (const { target } of frames) target.nextElementSibling.hidden = target.scrollWidth <= target.clientWidth + 1;
+});
+for (const frame of document.querySelectorAll(".scroll:has(> table):not(.beside *)")) {
+  frame.after(element("p", { className: "caption hint", hidden: true }, "Scroll sideways for all columns."));
+  hints.observe(frame);
+}

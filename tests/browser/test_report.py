@@ -87,10 +87,19 @@ def test_nothing_is_wider_than_a_phone(page: Page, study: Study) -> None:
     page.set_viewport_size({"width": 360, "height": 740})
     terms = "disruptions, matrix: {tardiness: [1, 50]}"
     open_report(page, study, *TOWN, "quote, matrix: {width: [2, 10]}", terms, "schedule", "simulate, runs: 50")
+    page.get_by_text("This case in full").last.click()
     charts = page.locator("figure:has(> .chart:visible)").all()
     assert len(charts) > 10
     for it in [page.locator("html"), *charts]:
         assert it.evaluate("it => it.scrollWidth <= it.clientWidth")
+
+
+def test_only_a_table_that_scrolls_says_so(page: Page, study: Study) -> None:
+    metrics = "cost, distance, duration, routes, distance_cost, time_cost, vehicle_cost, overtime_cost"
+    open_report(page, study, *TOWN, "costs, matrix: {per_time: [1, 2]}", f"compare, by: per_time, metric: [{metrics}]")
+    expect(page.locator(".hint:visible")).to_have_count(0)
+    page.set_viewport_size({"width": 360, "height": 740})
+    expect(page.locator(".comparison .hint:visible")).to_have_count(1)
 
 
 def test_it_reads_without_scripts_and_in_the_dark(browser: Browser, study: Study) -> None:

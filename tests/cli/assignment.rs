@@ -177,7 +177,7 @@ fn the_exports_and_the_report_have_the_windows_and_each_day() {
         assert!(!page.contains(">wed") || page.contains(r"\<b\>wed"), "{page}");
     }
     assert_eq!(
-        [r#"class="chart day""#, r#"class="assigned""#, "dots unvisited"].map(|it| html.matches(it).count()),
+        [r#"class="chart sketch""#, r#"class="assigned""#, "dots unvisited"].map(|it| html.matches(it).count()),
         [3, 3, 1]
     );
     assert_says(&md, &["| tue | 33.3% | 3 | 2 | 80.0 | 80.00 |", "report-charts/day-3-of-1.svg"]);

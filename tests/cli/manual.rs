@@ -82,3 +82,9 @@ fn the_page_on_windows_works_as_written_and_has_its_pictures() {
         assert!(page.contains(&picture) && repository().join("docs").join(&picture).is_file(), "{picture}");
     }
 }
+
+#[cfg(unix)]
+#[test]
+fn the_page_on_fleets_works_as_written() {
+    assert!(follow("docs/fleets.md").read("out/fleet/report.html").contains("Vehicles used, by type"));
+}

@@ -11,6 +11,8 @@ use serde_json::Value;
 pub const STOPS: &str =
     "id,x,y,demand,open,close,service\nD,0,0,0,0,200,0\nA,10,0,4,0,50,5\nB,20,0,4,40,60,5\nC,30,0,4,50,90,5\n";
 
+pub const LOAD: &str = "load, path: stops.csv";
+
 pub fn repository() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
 }
@@ -160,4 +162,11 @@ pub fn visits(case: &Value) -> Vec<Vec<&str>> {
 #[track_caller]
 pub fn assert_close(found: f64, expected: f64) {
     assert!((found - expected).abs() <= 1e-6 * (1.0 + expected.abs()), "found {found}, expected {expected}");
+}
+
+/// Takes a non-breaking space for a space.
+#[track_caller]
+pub fn assert_says(page: &str, phrases: &[&str]) {
+    let page = page.replace('\u{a0}', " ");
+    phrases.iter().for_each(|phrase| assert!(page.contains(phrase), "no `{phrase}` in:\n{page}"));
 }

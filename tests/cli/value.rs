@@ -31,6 +31,9 @@ fn the_figures_reach_the_results_the_sheet_and_the_report() {
         }
         assert!(!page.contains(" <far>"));
     }
+    let map = study.read("out/report-charts/value-1.svg");
+    assert!(map.contains("Customer &lt;far&gt; loses 10.00") && !map.contains("near loses"), "{map}");
+    assert!(map.contains("Customer near: a wider window gains up to 20.00"), "{map}");
 }
 
 #[test]
@@ -52,7 +55,12 @@ fn days_are_summed_by_customer_id() {
     let value = "value, widen: 5, iterations: 100";
     study.stages(&["load, path: days/*.csv", "adjust, price: 30", "construct", value, "report"]).run(&[]);
     let page = study.read("out/report.md");
-    for words in ["1 of 2 customers loses money over 3 days", "gain 40 over 3 days", "| 3 | 3 | 90.00 | 120.00 |"] {
+    for words in [
+        "1 of 2 customers loses money over 3 days",
+        "gain 40 over 3 days",
+        "Across 3 cases, the contribution runs from −10 (wed) to 0",
+        "| 3 | 3 | 90.00 | 120.00 |",
+    ] {
         assert!(page.contains(words), "no `{words}` in:\n{page}");
     }
 }

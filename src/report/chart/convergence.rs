@@ -15,7 +15,7 @@ pub fn convergence(Convergence { metric, points, .. }: &Convergence) -> Chart {
     chart.text("note", [2.0, 10.0], &format!("{metric} of the best plan so far"));
     let left = rule(&mut chart, &y, &ticks(&y, 5));
     // At least 5 iterations wide, so that no tick is a fraction of one.
-    let x = Scale::new([0.0, points.last().map_or(0.0, |point| point[0]).max(5.0)], [left + 6.0, WIDTH - 24.0]);
+    let x = Scale::new([0.0, points.last().map_or(0.0, |point| point[0]).max(5.0)], [left + 6.0, WIDTH - 32.0]);
     base(&mut chart, &x, [left, bottom], "Iteration");
     let at = |[iteration, best]: [f64; 2]| [x.at(iteration), y.at(best)];
     chart.line("trend", points.windows(2).flat_map(|pair| [pair[0], [pair[1][0], pair[0][1]], pair[1]]).map(at));

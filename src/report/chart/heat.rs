@@ -18,7 +18,7 @@ pub fn heat(Heat { metric, axes: [(down, rows), (across, columns)], cells, .. }:
     let [best, worst] = [cells.first(), cells.last()].map(|cell| cell.map_or(0.0, |cell| cell.1));
     let decimals = [100.0, 10.0].into_iter().filter(|&range| (best - worst).abs() < range).count();
     let figures: Vec<String> = cells.iter().map(|cell| fixed(cell.1, decimals)).collect();
-    let left = widest(rows.iter().chain([down])).min(LONGEST_NAME) + 14.0;
+    let left = widest(rows.iter().chain([down])).min(LONGEST_NAME) + 22.0;
     let needed = widest(figures.iter()).max(widest(columns.iter()).min(LONGEST_NAME)) + 8.0;
     let column = needed.max((WIDTH - left) / columns.len() as f64);
     let size = [left + column * columns.len() as f64 + 1.0, HEAD + ROW * rows.len() as f64 + 1.0];

@@ -1,8 +1,9 @@
 //! Where the routes go, to scale.
 
+use super::labels::Labels;
 use super::palette::marker;
 use super::scale::{round_step, span};
-use super::svg::{Chart, Point, fitted, text_width};
+use super::svg::{Chart, Point};
 use super::tooltip;
 use crate::model::{Case, Geometry, Problem, short};
 use crate::report::figures::count;
@@ -91,7 +92,7 @@ pub fn map(case: &Case, routes: &[Route]) -> Option<Chart> {
         chart
             .stop_group(id, &format!("Customer {id}: on no route"), |chart| chart.circle("idle", points[site], radius));
     }
-    let mut labels = Labels { taken: points.clone(), height };
+    let mut labels = Labels::new(&points, [WIDTH, height]);
     depots(&mut chart, problem, &points, &mut labels);
     if planned.len() <= MOST_NUMBERED_ROUTES {
         route_numbers(&mut chart, routes, &points, &mut labels);
@@ -135,36 +136,6 @@ fn scale_bar(chart: &mut Chart, problem: &Problem, zoom: f64, y: f64) {
         chart.line("axis", [[MARGIN, y - 4.0], [MARGIN, y], [end, y], [end, y - 4.0]]);
         chart.text("note halo", [end + 8.0, y - 2.0], &format!("{} {unit}", short(length)));
     });
-}
-
-/// Finds room for labels among the marks and the labels so far.
-struct Labels {
-    taken: Vec<Point>,
-    height: f64,
-}
-
-impl Labels {
-    /// The roomiest of `spots` for a label that reaches `reach` to each side.
-    fn take(&mut self, spots: impl Iterator<Item = Point>, reach: f64) -> Option<Point> {
-        let room = |[x, y]: Point| {
-            let outside = x < reach + 9.0 || x > WIDTH - reach - 9.0 || y < 9.0 || y > self.height;
-            let gap = |other: &Point| ((other[0] - x).abs() - reach).max(0.0).powi(2) + (other[1] - y).powi(2);
-            // The latest entries are labels, and a few hundred marks are enough to tell a crowded spot.
-            if outside { -1.0 } else { self.taken.iter().rev().take(500).map(gap).fold(f64::INFINITY, f64::min) }
-        };
-        let [x, y] = spots.map(|spot| (room(spot), spot)).max_by(|a, b| a.0.total_cmp(&b.0))?.1;
-        self.taken.extend([[x - reach - 5.0, y], [x, y - 5.0], [x, y + 5.0], [x + reach + 5.0, y]]);
-        Some([x, y])
-    }
-
-    fn write(&mut self, chart: &mut Chart, class: &str, [x, y]: Point, text: &str) {
-        let Some(shown) = fitted(text, WIDTH / 5.0) else { return };
-        let reach = text_width(&shown) / 2.0;
-        let spots = [[x - reach - 11.0, y], [x + reach + 11.0, y], [x, y - 17.0], [x, y + 17.0]];
-        if let Some(spot) = self.take(spots.into_iter(), reach) {
-            chart.text(class, spot, &shown);
-        }
-    }
 }
 
 #[cfg(test)]

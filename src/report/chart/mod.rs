@@ -2,6 +2,7 @@
 //!
 //! A route's marks lie in a group with `data-route`, its number, and a customer's have `data-stop`, its id.
 
+mod agreement;
 mod assignment;
 mod axis;
 mod convergence;
@@ -9,26 +10,34 @@ mod effect;
 mod heat;
 mod histogram;
 mod iterations;
+mod labels;
 mod map;
+mod mix;
 mod palette;
 mod pipeline;
 mod scale;
+mod sketch;
 mod svg;
 mod timeline;
 mod tradeoff;
+mod worth;
 
-pub use assignment::{assigned_windows, day_maps};
+pub use agreement::agreement;
+pub use assignment::assigned_windows;
 pub use convergence::convergence;
 pub use effect::effect;
 pub use heat::heat;
 pub use histogram::histogram;
 pub use iterations::iterations;
 pub use map::map;
+pub use mix::mix;
 pub use palette::swatch;
 pub use pipeline::pipeline;
+pub use sketch::{day_maps, side_map};
 pub use svg::{Chart, Screen};
 pub use timeline::timeline;
 pub use tradeoff::tradeoff;
+pub use worth::worth;
 
 use super::figures::{moment, window};
 use super::view::{Route, Stop};

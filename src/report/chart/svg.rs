@@ -55,7 +55,8 @@ impl Chart {
 
     /// An element for a page that has the style sheets.
     pub fn inline(&self) -> String {
-        self.element("", "")
+        // The style sheet needs the width to keep the text of every chart at one size.
+        self.element(&format!(r#" style="--width:{:.0}px""#, self.size[0]), "")
     }
 
     /// A file of its own, with its styles and a background.
@@ -115,6 +116,26 @@ impl Chart {
             self.markup(format_args!("{}{},{}", if index == 0 { "" } else { " " }, Px(x), Px(y)));
         }
         self.body.push_str("\"/>");
+    }
+
+    /// Many dots in one element, at whole pixels. They are lines of no length, which their round caps make into dots.
+    pub(super) fn dots(&mut self, class: &str, points: impl Iterator<Item = Point>) {
+        let mut pixels: Vec<Point> = points.map(|point| point.map(f64::round)).collect();
+        pixels.dedup();
+        self.steps(&format!("dots {class}"), pixels.iter().map(|[x, y]| format!("M{x} {y}h0")).collect());
+    }
+
+    /// Many lines in one element, at whole pixels.
+    pub(super) fn lines(&mut self, class: &str, lines: impl Iterator<Item = Vec<Point>>) {
+        let line =
+            |points: Vec<Point>| points.iter().map(|[x, y]| format!("{x:.0} {y:.0}")).collect::<Vec<_>>().join(" ");
+        self.steps(class, lines.filter(|points| points.len() > 1).map(|points| format!("M{}", line(points))).collect());
+    }
+
+    fn steps(&mut self, class: &str, steps: String) {
+        if !steps.is_empty() {
+            self.markup(format_args!(r#"<path class="{class}" d="{steps}"/>"#));
+        }
     }
 
     pub(super) fn rect(&mut self, class: &str, corner: Point, size: Point) {

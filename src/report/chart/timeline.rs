@@ -8,7 +8,7 @@ use super::tooltip;
 use crate::model::{Case, NEVER, Window, short};
 use crate::report::escape::Xml;
 use crate::report::figures::{count, moment};
-use crate::report::view::{Route, Span, Stop};
+use crate::report::view::{Route, Span, Stop, has_buffers};
 
 const KEY_ROW: f64 = 22.0;
 /// The height of a service.
@@ -31,7 +31,7 @@ pub fn timeline(case: &Case, routes: &[Route], screen: Screen) -> Option<Chart> 
     let (width, left) = (screen.pick(1000.0, 360.0), 27.0 + widest(names.iter()));
     let scale = Scale::new(times_shown(routes, horizon)?, [left, width - 18.0]);
     let rows: Vec<Row> = routes.iter().map(|route| Row::new(route, &scale, horizon)).collect();
-    let key = key(&rows, case.findings.scheduled, width);
+    let key = key(&rows, has_buffers(case), width);
     let head = key.last().map_or(0.0, |entry| entry.at[1]) + 44.0;
     let bottom = head + rows.iter().map(Row::height).sum::<f64>();
     let description = format!("Timeline of {}", count(routes.len(), "route"));
@@ -154,7 +154,7 @@ fn is_outside(stop: &Stop) -> bool {
 }
 
 /// Names the marks that the chart has.
-fn key(rows: &[Row], scheduled: bool, width: f64) -> Vec<KeyEntry> {
+fn key(rows: &[Row], buffered: bool, width: f64) -> Vec<KeyEntry> {
     let any = |test: fn(&Stop) -> bool| rows.iter().flat_map(|row| &row.route.stops).any(test);
     let drawn = |class: &str| {
         rows.iter().any(|row| row.route.stops.iter().flat_map(|stop| spans(stop, row.horizon)).any(|it| it.0 == class))
@@ -162,7 +162,7 @@ fn key(rows: &[Row], scheduled: bool, width: f64) -> Vec<KeyEntry> {
     let entries = [
         (true, "drive", "Driving", 1.5),
         (true, "service", "Service", BAND),
-        (any(|stop| stop.wait > 0.0), "wait", if scheduled { "Buffer" } else { "Waiting" }, 9.0),
+        (any(|stop| stop.wait > 0.0), "wait", if buffered { "Buffer" } else { "Waiting" }, 9.0),
         (drawn("window"), "window", "Window", 3.0),
         (drawn("allowance"), "allowance", "Allowance", 3.0),
         (drawn("quoted"), "quoted", "Quoted", 4.0),

@@ -10,12 +10,14 @@ use crate::report::view::{Choice, Tradeoff};
 
 const KEY_ROW: f64 = 22.0;
 const RING: f64 = 9.5;
+/// With up to this many points, each gets its name.
+const MOST_NAMED: usize = 6;
 
 /// The left, top, right and bottom of something drawn.
 type Area = [f64; 4];
 
 pub fn tradeoff(tradeoff: &Tradeoff, screen: Screen) -> Chart {
-    let width = screen.pick(860.0, 360.0);
+    let width = screen.pick(if tradeoff.choices.len() <= MOST_NAMED { 640.0 } else { 860.0 }, 360.0);
     let Tradeoff { settings, choices, priced, .. } = tradeoff;
     let coloured = settings.iter().position(|setting| setting.1.len() <= COLOURS);
     let shaped = (0..settings.len()).find(|&at| Some(at) != coloured && settings[at].1.len() <= SHAPES.len());
@@ -23,7 +25,7 @@ pub fn tradeoff(tradeoff: &Tradeoff, screen: Screen) -> Chart {
     let key = key_places(tradeoff, coloured.into_iter().chain(shaped), width);
     let last_row = key.iter().flat_map(|row| &row.1).map(|place| place.0[1] + KEY_ROW).fold(12.0, f64::max);
     let top = last_row + 66.0;
-    let bottom = top + screen.pick(370.0, 300.0);
+    let bottom = top + if choices.len() <= MOST_NAMED { 220.0 } else { screen.pick(370.0, 300.0) };
     let money = if *priced { "Contribution" } else { "Cost" };
     let mut chart = Chart::new(
         screen.pick("tradeoff wide", "tradeoff phone"),
@@ -62,10 +64,14 @@ pub fn tradeoff(tradeoff: &Tradeoff, screen: Screen) -> Chart {
         chart.markup(format_args!("</g>"));
     }
     let mut taken: Vec<Area> = choices.iter().map(place).map(|[x, y]| [x - 7.0, y - 7.0, x + 7.0, y + 7.0]).collect();
-    // The two ends are the ones that the summary names, so they choose their places first. A phone has room for no more.
-    let count = best().count();
-    for choice in best().take(1).chain(choices[count.min(1)..count].iter().rev()).take(screen.pick(count, 2)) {
-        label(&mut chart, &choice.name, place(choice), [left, top - 24.0, width, bottom], &mut taken);
+    // The two ends are the ones that the summary names, so they choose their places first. Among many points more
+    // names would be a thicket, unless they are all that tells the points apart.
+    let (count, few) = (best().count(), choices.len() <= MOST_NAMED);
+    let is_keyed = key.len() == settings.len();
+    let most = if few { choices.len() } else { screen.pick(if is_keyed { 2 } else { count }, 2).min(count) };
+    for choice in best().take(1).chain(choices[count.min(1)..count].iter().rev()).chain(&choices[count..]).take(most) {
+        let name = if let [only] = &choice.values[..] { only } else { &choice.name };
+        label(&mut chart, name, place(choice), [left, top - 24.0, width, bottom], &mut taken);
     }
     chart
 }
@@ -76,7 +82,7 @@ fn label(chart: &mut Chart, name: &str, [x, y]: Point, within: Area, taken: &mut
     let name = fitted(name, (chart.width() / 3.0).max(200.0)).unwrap_or_default();
     let (width, gap) = (0.9 * text_width(&name), RING + 4.0);
     let beside = |rise: f64| [(x + gap, y - rise), (x - gap - width, y - rise)];
-    let places = [16.0, 32.0, -16.0, 0.0, -32.0, 48.0, -48.0, 64.0, -64.0, -80.0, -96.0].into_iter().flat_map(beside);
+    let places = [0.0, 16.0, -16.0, 32.0, -32.0, 48.0, -48.0, 64.0, -64.0, -80.0, -96.0].into_iter().flat_map(beside);
     let is_free = |area: &Area| {
         let is_inside = area[0] >= within[0] && area[1] >= within[1] && area[2] <= within[2] && area[3] <= within[3];
         is_inside && taken.iter().all(|it| area[2] <= it[0] || it[2] <= area[0] || area[3] <= it[1] || it[3] <= area[1])

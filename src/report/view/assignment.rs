@@ -102,7 +102,7 @@ pub fn share_text(share: f64) -> String {
 }
 
 /// `3.1% less than`, `the same as`.
-pub fn against(saving: f64) -> String {
+fn against(saving: f64) -> String {
     match saving {
         0.0 => "the same as".into(),
         _ => format!("{} {} than", percent(saving.abs()), if saving > 0.0 { "less" } else { "more" }),

@@ -3,14 +3,16 @@
 use serde::Serialize;
 
 use super::CaseRow;
-use super::assignment::{against, savings, share_below, share_text};
+use super::assignment::{savings, share_below, share_text};
 use super::table::Table;
 use crate::model::{Bound, Case, Outcome};
 use crate::report::figures::{count, fixed, percent, rounded};
 
 #[derive(Serialize)]
 pub struct Assignments {
-    pub sentences: Vec<String>,
+    /// What the windows save, and what is proven of them.
+    pub saved: Option<String>,
+    pub proofs: Vec<String>,
     /// Whether the study has no other cases, so that this table takes the place of the usual one.
     pub is_all: bool,
     cases: usize,
@@ -44,13 +46,13 @@ impl Assignments {
     pub fn new(outcomes: &[&Outcome], rows: &[CaseRow]) -> Option<Self> {
         let named = outcomes.iter().zip(rows);
         let (names, cases): (Vec<&String>, Vec<(&Case, Bound)>) = named
-            .filter_map(|(outcome, row)| Some((&row.name, (&*outcome.case, outcome.case.findings.bound?))))
+            .filter_map(|(outcome, row)| Some((&row.short, (&*outcome.case, outcome.case.findings.bound?))))
             .unzip();
         let columns: Vec<_> =
             COLUMNS.iter().filter(|(_, cell)| cases.iter().any(|&(case, bound)| cell(case, bound).is_some())).collect();
         let mut table = Table::new(["Case".into()]);
         columns.iter().for_each(|(name, _)| table.figures(name));
-        for (name, &(case, bound)) in names.into_iter().zip(&cases) {
+        for (name, &(case, bound)) in names.iter().zip(&cases) {
             let flags =
                 [(case.feasible() == Some(false), " (breaks a limit)"), (case.timed_by_clock, " (not repeatable)")];
             let flag: String = flags.iter().filter(|flag| flag.0).map(|flag| flag.1).collect();
@@ -58,21 +60,35 @@ impl Assignments {
             table.row(vec![format!("{name}{flag}")], cells.collect());
         }
         let table = table.unless_empty().filter(|_| outcomes.len() > 1)?;
-        Some(Self { sentences: sentences(&cases), is_all: cases.len() == outcomes.len(), cases: cases.len(), table })
+        Some(Self {
+            saved: saved(&names, &cases),
+            proofs: proofs(&cases),
+            is_all: cases.len() == outcomes.len(),
+            cases: cases.len(),
+            table,
+        })
     }
 }
 
-fn sentences(cases: &[(&Case, Bound)]) -> Vec<String> {
-    let (plans, bounds): (Vec<_>, Vec<_>) = cases.iter().copied().partition(|(case, _)| case.assignment.is_some());
-    let mean_saving = |which: usize| {
-        let all: Vec<f64> = plans.iter().filter_map(|(case, _)| saving(case, which)).collect();
-        (!all.is_empty()).then(|| against(all.iter().sum::<f64>() / all.len() as f64))
+/// What the windows save: on fresh days if all cases were tried on them, since those are the fairer guide.
+fn saved(names: &[&String], cases: &[(&Case, Bound)]) -> Option<String> {
+    let all = |which: usize| -> Vec<(f64, &String)> {
+        cases.iter().zip(names).filter_map(|((case, _), &name)| Some((saving(case, which)?, name))).collect()
     };
+    let (when, mut found) = match (all(0), all(1)) {
+        (fitted, fresh) if fresh.len() >= fitted.len() => ("on fresh days", fresh),
+        (fitted, _) => ("on their own scenarios", fitted),
+    };
+    found.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let (&(least, worst), &(most, best)) = (found.first()?, found.last()?);
+    let [low, high] = [least, most].map(share_text);
+    let range = if low == high { low } else { format!("from {low} ({worst}) to {high} ({best})") };
+    Some(format!("Against windows planned on the average demand, the assigned ones save {range} {when}."))
+}
+
+fn proofs(cases: &[(&Case, Bound)]) -> Vec<String> {
+    let (plans, bounds): (Vec<_>, Vec<_>) = cases.iter().copied().partition(|(case, _)| case.assignment.is_some());
     let mut sentences = Vec::new();
-    sentences.extend(mean_saving(0).map(|fitted| {
-        let fresh = mean_saving(1).map(|fresh| format!(", and on fresh days {fresh} those")).unwrap_or_default();
-        format!("On average the assigned windows cost {fitted} windows planned on the average demand{fresh}.")
-    }));
     if let Some(widest) = plans.iter().filter_map(|&(case, bound)| gap(case, bound)).reduce(f64::max) {
         let proven = plans.iter().filter(|(_, bound)| bound.proven).count();
         let rest =

@@ -7,17 +7,14 @@ use indexmap::IndexMap;
 use serde::Serialize;
 
 use super::table::{Cell, Table};
-use super::{CaseRow, Overview, Span};
+use super::{Overview, Pair, Span};
 use crate::model::{Case, Outcome, Totals, is_tie};
 use crate::report::figures::{count, fixed, rounded, signed, window};
 
-/// Among more cases than this, no one pair is the study's question.
-const MOST_CASES: usize = 6;
-
 #[derive(Serialize)]
 pub struct Changes {
-    /// The names of A and B.
-    names: [String; 2],
+    pub sides: [Side; 2],
+    is_furthest: bool,
     finding: String,
     totals: Table,
     /// `None` if nobody changed.
@@ -25,8 +22,21 @@ pub struct Changes {
     changed: usize,
 }
 
+/// A or B.
+#[derive(Serialize)]
+pub struct Side {
+    pub name: String,
+    /// For each route, a number that its counterpart in the other plan shares.
+    #[serde(skip)]
+    pub colours: Vec<usize>,
+    /// The sites that the other plan has on another route, or on none.
+    #[serde(skip)]
+    pub rerouted: Vec<usize>,
+}
+
 /// What a plan gives a customer.
 struct Service {
+    site: usize,
     route: usize,
     /// The quoted window, or else that of the offer, as the reader sees it.
     window: String,
@@ -34,24 +44,28 @@ struct Service {
 }
 
 impl Changes {
-    /// The first plan against the best of the others, in a small study of one instance.
-    pub fn new(outcomes: &[&Outcome], overview: &Overview) -> Option<Self> {
-        let is_one_instance = outcomes.windows(2).all(|two| two[0].label("instance") == two[1].label("instance"));
-        if outcomes.len() > MOST_CASES || !is_one_instance {
-            return None;
-        }
-        let cases = overview.cases.iter().zip(outcomes).map(|(row, outcome)| (row, &*outcome.case));
-        let mut planned = cases.filter_map(|(row, case)| Some((row, case, case.solution.as_ref()?.totals)));
-        let first = planned.next()?;
-        let by_merit = |a: &(&CaseRow, &Case, Totals), b: &(&CaseRow, &Case, Totals)| {
-            a.1.feasible().cmp(&b.1.feasible()).then(a.2.contribution.total_cmp(&b.2.contribution))
+    pub fn new(outcomes: &[&Outcome], overview: &Overview, pair: Pair) -> Option<Self> {
+        let cases = pair.cases.map(|at| &*outcomes[at].case);
+        let ([a, b], both) = (cases.map(services), [cases[0].totals()?, cases[1].totals()?]);
+        let matched = counterparts(&a, &b);
+        let (customers, changed, who) = customers(&a, &b, &matched, overview.priced);
+        let stays = |id: &str| a.get(id).zip(b.get(id)).is_some_and(|(a, b)| matched.get(&a.route) == Some(&b.route));
+        let side = |at: usize, own: &IndexMap<&str, Service>, colours| Side {
+            name: overview.cases[pair.cases[at]].short.clone(),
+            colours,
+            rerouted: own.iter().filter(|(id, _)| !stays(id)).map(|(_, service)| service.site).collect(),
         };
-        let second = planned.max_by(by_merit)?;
-        let (customers, changed, who) = customers(&services(first.1), &services(second.1), overview.priced);
+        let routes = [cases[0].plan()?.routes.len(), cases[1].plan()?.routes.len()];
+        let mut unused = routes[0]..;
+        let colour = |route: usize| {
+            let counterpart = matched.iter().find(|(_, after)| **after == route).map(|(before, _)| before - 1);
+            counterpart.or_else(|| unused.next())
+        };
         Some(Self {
-            names: [first.0.name.clone(), second.0.name.clone()],
-            finding: format!("{} {who}", difference(&first.2, &second.2, overview.priced)),
-            totals: totals([first.1, second.1], [first.2, second.2], overview.priced),
+            sides: [side(0, &a, (0..routes[0]).collect()), side(1, &b, (1..=routes[1]).filter_map(colour).collect())],
+            is_furthest: pair.is_furthest,
+            finding: format!("{} {who}", difference(&both[0], &both[1], overview.priced)),
+            totals: totals(cases, both, overview.priced),
             customers: customers.unless_empty(),
             changed,
         })
@@ -97,7 +111,10 @@ fn services(case: &Case) -> IndexMap<&str, Service> {
         let site = &case.problem.sites[visit.site];
         let offer = site.offers[visit.offer];
         let Span { open, close } = case.problem.quoted(visit).unwrap_or(offer.window).into();
-        (site.id.as_str(), Service { route, window: window(open, close, case.problem.clock), price: offer.price })
+        (
+            site.id.as_str(),
+            Service { site: visit.site, route, window: window(open, close, case.problem.clock), price: offer.price },
+        )
     });
     services.collect()
 }
@@ -121,11 +138,16 @@ fn counterparts(a: &IndexMap<&str, Service>, b: &IndexMap<&str, Service>) -> Has
 }
 
 /// The customers who changed, how many they are, and a sentence on them.
-fn customers(a: &IndexMap<&str, Service>, b: &IndexMap<&str, Service>, priced: bool) -> (Table, usize, String) {
+fn customers(
+    a: &IndexMap<&str, Service>,
+    b: &IndexMap<&str, Service>,
+    matched: &HashMap<usize, usize>,
+    priced: bool,
+) -> (Table, usize, String) {
     let mut table = Table::new(["Customer".into()]);
     let subjects = &["Route", "Window", "Price"][..2 + usize::from(priced)];
     subjects.iter().for_each(|subject| table.span(subject, &["A", "B"]));
-    let (matched, mut counts, mut changed, mut in_one) = (counterparts(a, b), [0; 3], 0, 0);
+    let (mut counts, mut changed, mut in_one) = ([0; 3], 0, 0);
     let ids: Vec<&str> = a.keys().chain(b.keys().filter(|id| !a.contains_key(*id))).copied().collect();
     for &id in &ids {
         let both = [a.get(id), b.get(id)];

@@ -7,9 +7,11 @@ use serde_json::Value;
 use super::published::Published;
 use super::published_tests::PublishedTests;
 use super::table::{Cell, Table};
-use super::verdict::{SIGNIFICANCE, verdict};
-use crate::model::{Comparison, Group, Mean, is_tie, shown};
-use crate::report::figures::{capitalised, count, fixed, metric_heading, metric_name, p_is, p_value, signed};
+use super::verdict::{SIGNIFICANCE, has_means, verdict};
+use crate::model::{Comparison, Group, Mean, Metric, is_tie, shown};
+use crate::report::figures::{
+    capitalised, count, fixed, is_share, metric_heading, metric_name, p_is, p_value, setting, signed,
+};
 
 /// With more groups than this, a table with columns for each would be too wide.
 const MOST_ABREAST: usize = 6;
@@ -27,6 +29,19 @@ pub struct Section<'a> {
     pairs: Option<Table>,
     pub published: Option<Published>,
     pub published_tests: Option<PublishedTests>,
+}
+
+/// The comparison with cost in place of contribution, which without prices is only its negative.
+pub fn by_cost(comparison: &Comparison) -> Comparison {
+    let mut own = comparison.clone();
+    if own.metric == Metric::Contribution {
+        own.metric = Metric::Cost;
+        for means in own.groups.iter_mut().map(|group| &mut group.means) {
+            means.retain(|mean| mean.metric != Metric::Cost);
+            means[0] = Mean { metric: Metric::Cost, mean: -means[0].mean, percent: means[0].percent.map(|it| -it) };
+        }
+    }
+    own
 }
 
 pub fn sections<'a>(comparisons: &[&'a Comparison]) -> Vec<Section<'a>> {
@@ -81,46 +96,69 @@ fn whole(number: usize) -> Cell {
     fixed(number as f64, 0).into()
 }
 
-/// A group's mean of each metric, with the best among the groups marked.
+/// A group's mean of each metric, with the best among the groups marked and its change from the baseline.
 fn mean_cells(comparison: &Comparison) -> Vec<Vec<Cell>> {
-    let loss = |mean: &Mean| if mean.metric.more_is_better() { -mean.mean } else { mean.mean };
-    let least = |index: usize| comparison.groups.iter().map(|g| loss(&g.means[index])).fold(f64::INFINITY, f64::min);
-    let least: Vec<f64> = (0..metrics(comparison).len()).map(least).collect();
-    let cell = |(mean, &least): (&Mean, &f64)| Cell {
-        mark: if comparison.groups.len() > 1 && is_tie(loss(mean), least) { "best" } else { "" },
-        ..fixed(mean.mean, 2).into()
+    let base = comparison.groups.iter().find(|group| comparison.baseline.as_ref() == Some(&group.value));
+    let column = |index: usize| {
+        let losses = comparison.groups.iter().map(|group| loss(&group.means[index]));
+        let (least, most) = losses.fold((f64::INFINITY, f64::NEG_INFINITY), |(a, b), it| (a.min(it), b.max(it)));
+        (index, Some(least).filter(|&least| !is_tie(least, most)))
     };
-    comparison.groups.iter().map(|group| group.means.iter().zip(&least).map(cell).collect()).collect()
+    let columns: Vec<_> = (0..metrics(comparison).len()).map(column).collect();
+    let cell = |group: &Group, &(index, least): &(usize, Option<f64>)| {
+        let mean = &group.means[index];
+        let is_count = !has_means(comparison) && comparison.groups.iter().all(|it| it.means[index].mean.fract() == 0.0);
+        Cell {
+            mark: if least.is_some_and(|least| is_tie(loss(mean), least)) { "best" } else { "" },
+            note: base
+                .filter(|base| base.value != group.value)
+                .map(|base| change(mean, &base.means[index]))
+                .unwrap_or_default(),
+            ..fixed(mean.mean, if is_count && mean.metric == Metric::Routes { 0 } else { 2 }).into()
+        }
+    };
+    comparison.groups.iter().map(|group| columns.iter().map(|column| cell(group, column)).collect()).collect()
 }
 
-fn change(mean: &Mean) -> Cell {
-    mean.percent.map_or("–".into(), |percent| signed(percent, 1) + "%").into()
+fn loss(mean: &Mean) -> f64 {
+    if mean.metric.more_is_better() { -mean.mean } else { mean.mean }
 }
 
-/// A row for each group, and columns for each metric.
+fn change(mean: &Mean, base: &Mean) -> String {
+    match mean.percent {
+        _ if is_share(mean.metric) => signed(mean.mean - base.mean, 1) + "\u{a0}pt",
+        Some(percent) => signed(percent, 1) + "%",
+        None => String::new(),
+    }
+}
+
+/// The number of cases in every group, if it is the same.
+fn common_size(comparisons: &[&Comparison]) -> Option<usize> {
+    let size = groups(comparisons).next()?.cases;
+    groups(comparisons).all(|group| group.cases == size).then_some(size)
+}
+
+/// One block allows no test, and its winner is plain to see.
+fn has_blocks(comparisons: &[&Comparison]) -> bool {
+    comparisons.iter().any(|comparison| comparison.by.is_some() && comparison.blocks > 1)
+}
+
+/// A row for each group, and a column for each metric.
 fn group_by_group(comparisons: &[&Comparison]) -> Table {
     let first = comparisons[0];
     let mut table = Table::new(first.within.keys().cloned().chain([first.by.clone().unwrap_or_default()]));
-    let against = first.baseline.as_ref().map(|_| "vs baseline");
-    for metric in metrics(first) {
-        table.figures(&metric);
-        against.iter().for_each(|against| table.figures(against));
-    }
-    let broken = groups(comparisons).any(|group| group.infeasible > 0);
-    let counts = ["Wins", "Ties", "Cases", "Break a limit"];
-    let shown_counts =
-        if first.by.is_some() && comparisons.iter().any(|it| it.blocks > 0) { 0 } else { 2 }..3 + usize::from(broken);
-    counts[shown_counts.clone()].iter().for_each(|name| table.figures(name));
+    metrics(first).iter().for_each(|metric| table.figures(metric));
+    let counts = [
+        ("Wins", has_blocks(comparisons)),
+        ("Ties", has_blocks(comparisons) && groups(comparisons).any(|group| group.ties > 0)),
+        ("Cases", common_size(comparisons).is_none()),
+        ("Break a limit", groups(comparisons).any(|group| group.infeasible > 0)),
+    ];
+    counts.iter().filter(|column| column.1).for_each(|column| table.figures(column.0));
     for comparison in comparisons {
-        for (group, means) in comparison.groups.iter().zip(mean_cells(comparison)) {
-            let mut cells = Vec::new();
-            for (mean, cell) in group.means.iter().zip(means) {
-                let is_baseline = comparison.baseline.as_ref() == Some(&group.value);
-                cells.push(cell);
-                cells.extend(against.map(|_| if is_baseline { "baseline".to_owned().into() } else { change(mean) }));
-            }
-            let counts = [group.wins, group.ties, group.cases, group.infeasible].map(whole);
-            cells.extend_from_slice(&counts[shown_counts.clone()]);
+        for (group, mut cells) in comparison.groups.iter().zip(mean_cells(comparison)) {
+            let own = [group.wins, group.ties, group.cases, group.infeasible].into_iter().zip(counts);
+            cells.extend(own.filter(|(_, column)| column.1).map(|(number, _)| whole(number)));
             table.row(within(comparison).chain([shown(&group.value)]).collect(), cells);
         }
     }
@@ -132,12 +170,10 @@ fn groups_abreast(comparisons: &[&Comparison], values: &IndexSet<&Value>) -> Tab
     let (first, metrics) = (comparisons[0], metrics(comparisons[0]));
     let several = metrics.len() > 1;
     let mut table = Table::new(first.within.keys().cloned().chain(several.then(|| "Figure".into())));
-    let against = |value: &Value| first.baseline.as_ref().filter(|base| *base != value).map(|_| "vs baseline");
     let tested = comparisons.iter().any(|comparison| comparison.friedman.is_some());
     for value in values {
-        let names = [Some("Mean"), against(value), tested.then_some("Wins")];
         let role = if first.baseline.as_ref() == Some(value) { " (baseline)" } else { "" };
-        table.span(&(shown(value) + role), &names.into_iter().flatten().collect::<Vec<_>>());
+        table.span(&(shown(value) + role), &["Mean", "Wins"][..1 + usize::from(tested)]);
     }
     if tested {
         table.span("", &["Blocks", "Friedman p"]);
@@ -149,15 +185,14 @@ fn groups_abreast(comparisons: &[&Comparison], values: &IndexSet<&Value>) -> Tab
             let mut cells = Vec::new();
             for &value in values {
                 let found = comparison.groups.iter().zip(&means).find(|(group, _)| group.value == *value);
-                let [mean, change, wins] = found.map_or_else(Default::default, |(group, means)| {
+                let [mean, wins] = found.map_or_else(Default::default, |(group, means)| {
                     let broken = index == 0 && group.infeasible > 0;
                     let flag = if broken { format!("{} over a limit", group.infeasible) } else { String::new() };
                     let ties = if group.ties > 0 { format!(" + {} tied", group.ties) } else { String::new() };
                     let wins = once(format!("{}{ties}", group.wins));
-                    [Cell { flag, ..means[index].clone() }, change(&group.means[index]), wins]
+                    [Cell { flag, ..means[index].clone() }, wins]
                 });
-                cells
-                    .extend([Some(mean), against(value).map(|_| change), tested.then_some(wins)].into_iter().flatten());
+                cells.extend([mean].into_iter().chain(tested.then_some(wins)));
             }
             if tested {
                 let p = comparison.friedman.as_ref().map_or("–".into(), |test| p_value(test.p));
@@ -170,11 +205,26 @@ fn groups_abreast(comparisons: &[&Comparison], values: &IndexSet<&Value>) -> Tab
 }
 
 fn caption(comparisons: &[&Comparison]) -> String {
-    let Some(by) = &comparisons[0].by else { return "Means over the cases.".into() };
-    format!(
-        "Means, with the best in bold. A block is a set of cases that differ only in {by}; the one with the best {} wins it.",
-        metric_name(comparisons[0].metric)
-    )
+    let (first, size) = (comparisons[0], common_size(comparisons));
+    let mut caption = match size {
+        Some(1) if first.by.is_some() => {
+            "Each figure is one case, so no test can tell whether a difference would hold for others.".into()
+        }
+        Some(1) => "Each figure is one case.".into(),
+        Some(size) => format!("Each figure is the mean of {}.", count(size, "case")),
+        None => "Each figure is a mean.".to_owned(),
+    };
+    let Some(by) = &first.by else { return caption };
+    caption += " The best is in bold.";
+    if let Some(baseline) = &first.baseline {
+        caption += &format!(" Changes are against the baseline, {}.", setting(by, baseline));
+    }
+    if has_blocks(comparisons) {
+        let metric = metric_name(first.metric);
+        caption +=
+            &format!(" A block is a set of cases that differ only in {by}; the one with the best {metric} wins it.");
+    }
+    caption
 }
 
 fn friedman(comparisons: &[&Comparison]) -> Option<String> {

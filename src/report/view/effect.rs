@@ -6,7 +6,7 @@ use indexmap::{IndexMap, IndexSet};
 use serde_json::Value;
 
 use crate::model::{Comparison, Metric, Outcome, is_tie, shown};
-use crate::report::figures::{count, metric_name, percent, rounded};
+use crate::report::figures::{self, count, is_share, lead, metric_subject};
 
 /// The most values drawn on a line, and in a dot plot.
 const MOST_POINTS: usize = 200;
@@ -29,6 +29,8 @@ pub struct Effect {
 /// One value of a setting.
 pub struct Level {
     pub name: String,
+    /// With the name of the setting.
+    label: String,
     /// `None` unless every value of the setting is a number.
     pub number: Option<f64>,
     pub mean: f64,
@@ -136,19 +138,25 @@ impl Effect {
         let over_seeds = blocks.len() > 1 && points.windows(2).all(|two| rest(two[0].1) == rest(two[1].1));
         let shift = |average: f64| if over_seeds { 0.0 } else { overall - average };
         // Shifting must not take a share beyond what it can be.
-        let is_share = matches!(metric, Metric::OnTimePercent | Metric::PenaltyRatio);
-        let possible = |figure: f64| if is_share { figure.clamp(0.0, 100.0) } else { figure };
+        let possible = |figure: f64| if is_share(metric) { figure.clamp(0.0, 100.0) } else { figure };
         let level = |(index, value): (usize, &Value)| {
             let shifted: Vec<f64> =
                 blocks.iter().zip(&averages).map(|(block, average)| block[index] + shift(*average)).collect();
             let number = value.as_f64().filter(|_| numeric);
-            Level { name: shown(value), number, mean: average(&shifted), spread: middle(shifted).map(possible) }
+            Level {
+                name: shown(value),
+                label: figures::setting(setting, value),
+                number,
+                mean: average(&shifted),
+                spread: middle(shifted).map(possible),
+            }
         };
         let mut levels: Vec<Level> = values.iter().enumerate().map(level).collect();
         let sign = if metric.more_is_better() { -1.0 } else { 1.0 };
         levels.sort_by(|a, b| (sign * a.mean).total_cmp(&(sign * b.mean)));
         let (best, worst) = (&levels[0], &levels[levels.len() - 1]);
-        let (finding, range) = (finding(setting, metric, best, worst), (best.mean - worst.mean).abs());
+        let (finding, range) =
+            (finding(setting, metric, cases > levels.len(), best, worst), (best.mean - worst.mean).abs());
         let sample = if over_seeds { "seed" } else { "block" };
         let mut basis = match blocks.len() {
             1 if cases == levels.len() => "One case for each value.".into(),
@@ -177,17 +185,9 @@ impl Effect {
     }
 }
 
-fn finding(setting: &str, metric: Metric, best: &Level, worst: &Level) -> String {
-    let name = metric_name(metric);
+fn finding(setting: &str, metric: Metric, is_mean: bool, best: &Level, worst: &Level) -> String {
     if is_tie(best.mean, worst.mean) {
-        return format!("The mean {name} is the same for every value of {setting}.");
+        return format!("The {} is the same for every value of {setting}.", metric_subject(metric, is_mean));
     }
-    let gap = (best.mean - worst.mean).abs();
-    let share = if worst.mean == 0.0 { String::new() } else { format!(" ({})", percent(gap / worst.mean.abs())) };
-    let (top, side) = if metric.more_is_better() { ("highest", "above") } else { ("lowest", "below") };
-    let (mean, gap) = (rounded(best.mean), rounded(gap));
-    format!(
-        "The mean {name} is {top} with {setting} {}, at {mean}: {gap}{share} {side} {setting} {}.",
-        best.name, worst.name
-    )
+    lead(metric, is_mean, (&best.label, best.mean), (&worst.label, worst.mean))
 }

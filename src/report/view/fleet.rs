@@ -29,7 +29,10 @@ impl Fleet {
         }
         ["Used", "Available", "Stops", "Cost"].into_iter().for_each(|name| table.figures(name));
         for &at in &dimensions {
-            table.span(&capitalised(&problem.dimensions[at]), &["Capacity", "Filled"]);
+            match problem.dimensions.len() {
+                1 => ["Capacity", "Filled"].into_iter().for_each(|name| table.figures(name)),
+                _ => table.span(&capitalised(&problem.dimensions[at]), &["Capacity", "Filled"]),
+            }
         }
         let leg_probability = plan.leg_probability(problem);
         for (index, vehicle) in problem.fleet.iter().enumerate() {
@@ -57,23 +60,22 @@ impl Fleet {
     }
 }
 
-/// How many routes each type drives.
-fn used(problem: &Problem, plan: &Plan) -> Vec<usize> {
-    let mut used = vec![0; problem.fleet.len()];
-    plan.routes.iter().for_each(|route| used[route.vehicle] += 1);
-    used
-}
-
 fn finding(problem: &Problem, plan: &Plan) -> String {
-    let types = problem.fleet.iter().zip(used(problem, plan)).map(|(vehicle, used)| {
-        format!("{} {used}{}", vehicle.name, vehicle.count.map(|count| format!(" of {count}")).unwrap_or_default())
+    let types = problem.fleet.iter().enumerate().map(|(at, vehicle)| {
+        let available = vehicle.count.map(|count| format!(" of {count}")).unwrap_or_default();
+        format!("{} {}{available}", vehicle.name, plan.routes_of(at))
     });
     format!("Vehicles used, by type: {}.", listed(types, MOST_NAMED))
 }
 
-/// `3 × van`, for each type in use. `None` where there is only one type.
+/// `3 × van + 1 × lorry`, for the types in use. `None` where there is only one type, or no route.
 pub fn mix(case: &Case) -> Option<String> {
-    let plan = case.plan().filter(|_| case.problem.fleet.len() > 1)?;
-    let types = case.problem.fleet.iter().zip(used(&case.problem, plan)).filter(|(_, used)| *used > 0);
-    Some(listed(types.map(|(vehicle, used)| format!("{used}\u{a0}×\u{a0}{}", vehicle.name)), MOST_NAMED))
+    let plan = case.plan().filter(|plan| case.problem.fleet.len() > 1 && !plan.routes.is_empty())?;
+    let used = case.problem.fleet.iter().enumerate().map(|(at, vehicle)| (plan.routes_of(at), &vehicle.name));
+    let mut types: Vec<_> =
+        used.filter(|it| it.0 > 0).map(|(used, name)| format!("{used}\u{a0}×\u{a0}{name}")).collect();
+    if types.len() > MOST_NAMED {
+        types.splice(MOST_NAMED.., ["others".into()]);
+    }
+    Some(types.join(" + "))
 }

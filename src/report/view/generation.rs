@@ -33,10 +33,10 @@ impl<'a> Generation<'a> {
                 continue;
             };
             let cells = [fixed(total, 3), fixed(lp, 3), fixed(pricing, 3), fixed(made, 0)];
-            table.row(vec![row.name.clone()], cells.map(Into::into).into());
+            table.row(vec![row.short.clone()], cells.map(Into::into).into());
             (cases, sums) = (cases + 1, [sums[0] + total, sums[1] + lp, sums[2] + pricing]);
             let step = outcome.trail.iter().rfind(|step| !step.remarks.iterations.is_empty());
-            charted.extend(step.map(|step| (row.name.clone(), &step.remarks.iterations[..])));
+            charted.extend(step.map(|step| (row.short.clone(), &step.remarks.iterations[..])));
         }
         if charted.len() > MOST_CHARTED {
             charted.clear();

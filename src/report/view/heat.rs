@@ -5,7 +5,7 @@ use serde_json::Value;
 
 use super::effect::{Effect, Point, paired};
 use crate::model::{Metric, Outcome, is_tie, shown};
-use crate::report::figures::{count, metric_name, rounded};
+use crate::report::figures::{count, metric_figure, metric_name, setting};
 
 /// The most rows and columns that can be read on a phone.
 const MOST_VALUES: [usize; 2] = [20, 7];
@@ -32,7 +32,8 @@ impl Heat {
     }
 
     fn of(settings: [&str; 2], metric: Metric, all: &[Point]) -> Option<Self> {
-        let mut axes = settings.map(|setting| (setting, values(setting, all)));
+        let all: Vec<&Point> = all.iter().filter(|point| settings.iter().all(|it| point.value(it).is_some())).collect();
+        let mut axes = settings.map(|setting| (setting, values(setting, &all)));
         axes.sort_by_key(|axis| std::cmp::Reverse(axis.1.len()));
         let pairs = axes[0].1.len() * axes[1].1.len();
         for ((_, values), most) in axes.iter_mut().zip(MOST_VALUES) {
@@ -40,7 +41,7 @@ impl Heat {
         }
         let (mut places, shown_pairs) = (IndexSet::new(), axes[0].1.len() * axes[1].1.len());
         let place = |point: &Point, axis: usize| axes[axis].1.get_index_of(&point.value(axes[axis].0)?);
-        let placed = all.iter().filter_map(|it| Some((places.insert_full([place(it, 0)?, place(it, 1)?]).0, it)));
+        let placed = all.iter().filter_map(|it| Some((places.insert_full([place(it, 0)?, place(it, 1)?]).0, *it)));
         let points: Vec<_> = placed.collect();
         // Settings that move together fill only a diagonal.
         if 2 * places.len() <= shown_pairs {
@@ -51,14 +52,18 @@ impl Heat {
         let mut cells: Vec<_> = places.iter().enumerate().map(|(cell, &place)| (place, mean(cell))).collect();
         let sign = if metric.more_is_better() { -1.0 } else { 1.0 };
         cells.sort_by(|a, b| (sign * a.1).total_cmp(&(sign * b.1)));
-        let axes = axes.map(|(setting, values)| (setting.to_owned(), values.iter().map(shown).collect::<Vec<_>>()));
         let named = |&([row, column], mean): &([usize; 2], f64)| {
             let [(down, rows), (across, columns)] = &axes;
-            format!("{} ({down} {}, {across} {})", rounded(mean), rows[row], columns[column])
+            format!(
+                "{} ({}, {})",
+                metric_figure(metric, mean),
+                setting(down, &rows[row]),
+                setting(across, &columns[column])
+            )
         };
         let (best, worst, name) = (cells.first()?, cells.last()?, metric_name(metric));
         let finding = if is_tie(best.1, worst.1) {
-            format!("The {name} is {} for every pair.", rounded(best.1))
+            format!("The {name} is {} for every pair.", metric_figure(metric, best.1))
         } else {
             format!("The {name} runs from {} at best to {} at worst.", named(best), named(worst))
         };
@@ -76,12 +81,13 @@ impl Heat {
         if shown_pairs < pairs {
             basis += &format!(" It shows an even sample of {shown_pairs} of the {}.", count(pairs, "pair"));
         }
+        let axes = axes.map(|(setting, values)| (setting.to_owned(), values.iter().map(shown).collect()));
         Some(Self { metric, axes, cells, finding, basis })
     }
 }
 
 /// In rising order if all are numbers, and otherwise in the study's.
-fn values(setting: &str, points: &[Point]) -> IndexSet<Value> {
+fn values(setting: &str, points: &[&Point]) -> IndexSet<Value> {
     let mut values: IndexSet<Value> = points.iter().filter_map(|point| point.value(setting)).collect();
     if values.iter().all(Value::is_number) {
         values.sort_by(|a, b| a.as_f64().unwrap_or(0.0).total_cmp(&b.as_f64().unwrap_or(0.0)));

@@ -27,9 +27,13 @@ struct Line {
 }
 
 impl Money {
+    /// `None` without a plan, and where one cost is all there is to show.
     pub fn new(case: &Case) -> Option<Self> {
         let (totals, priced) = (case.totals()?, case.problem.is_priced());
         let parts = parts(case, &totals);
+        if !priced && parts.len() == 1 {
+            return None;
+        }
         let whole = if priced { totals.revenue } else { totals.cost };
         let extent = Extent::of([whole, super::result(&totals, priced)]);
         let line = |name, kind, basis, from: f64, amount: f64| {
@@ -81,7 +85,15 @@ fn parts(case: &Case, totals: &Totals) -> Vec<(&'static str, String, f64)> {
     };
     let units = |unit: Option<&'static str>| unit.or(Some("units"));
     let mut parts = vec![
-        ("Vehicle use", at(totals.routes, None, shared.map(|r| r.per_vehicle)), totals.vehicle_cost),
+        (
+            "Vehicle use",
+            at(
+                totals.routes,
+                Some(if totals.routes == 1.0 { "vehicle" } else { "vehicles" }),
+                shared.map(|r| r.per_vehicle),
+            ),
+            totals.vehicle_cost,
+        ),
         ("Working time", at(totals.duration, units(problem.time_unit), shared.map(|r| r.per_time)), totals.time_cost),
         (
             "Distance",

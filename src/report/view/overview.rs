@@ -1,11 +1,13 @@
 //! Every case in a row, and the choice of those that are shown in full.
 
+use std::collections::HashSet;
+
 use serde::Serialize;
 
 use super::MOST_STOPS;
 use super::bar::{Bar, Extent};
-use crate::model::{Labels, Outcome, Totals, caption};
-use crate::report::figures::{count, rounded};
+use crate::model::{Labels, Outcome, Totals};
+use crate::report::figures::{count, labelled, rounded};
 
 /// The most cases shown in full.
 const MOST_DETAILED: usize = 6;
@@ -19,9 +21,13 @@ pub struct Overview<'a> {
     pub priced: bool,
     /// How the detailed cases were picked: the `best` plans for one instance, or else the `first`.
     picked: &'static str,
+    /// The labels that all cases have in common.
+    subject: String,
     pub cases: Vec<CaseRow<'a>>,
     /// The places in `cases` of those that the table lists: all in their order, or else picked like the detailed ones.
     listed: Vec<usize>,
+    /// The number of the one case that is shown unfolded, in a study of few cases.
+    unfolded: Option<usize>,
 }
 
 #[derive(Serialize)]
@@ -29,13 +35,15 @@ pub struct CaseRow<'a> {
     /// Counted from 1.
     pub number: usize,
     pub name: String,
+    /// The name without what all cases have in common.
+    pub short: String,
     labels: &'a Labels,
     feasible: Option<bool>,
     totals: Option<Totals>,
     /// The contribution, or the cost where there are no prices.
     result: Option<f64>,
     /// The vehicles of each type, where there are several types.
-    mix: Option<String>,
+    pub mix: Option<String>,
     bar: Bar,
     timed_by_clock: bool,
     pub detailed: bool,
@@ -50,13 +58,19 @@ impl<'a> Overview<'a> {
         let result = |outcome: &Outcome| outcome.case.totals().map(|totals| super::result(&totals, priced));
         let extent = Extent::of(outcomes.iter().filter_map(|outcome| result(outcome)));
         let several_stages = outcomes.windows(2).any(|pair| pair[0].stage() != pair[1].stage());
+        let mut common = outcomes.first().map(|first| first.labels.clone()).unwrap_or_default();
+        common.retain(|name, value| outcomes.iter().all(|outcome| outcome.labels.get(name) == Some(value)));
+        let are_told_apart =
+            outcomes.iter().map(|it| labelled(&it.labels)).collect::<HashSet<_>>().len() == outcomes.len();
+        let name = |outcome: &Outcome, labels: String| match labels {
+            labels if labels.is_empty() => outcome.stage().to_owned(),
+            labels if several_stages && !are_told_apart => format!("{labels}, after {}", outcome.stage()),
+            labels => labels,
+        };
         let row = |(number, outcome): (usize, &&'a Outcome)| CaseRow {
             number,
-            name: match caption(&outcome.labels) {
-                labels if labels.is_empty() => outcome.stage().to_owned(),
-                labels if several_stages => format!("{labels}, after {}", outcome.stage()),
-                labels => labels,
-            },
+            name: name(outcome, labelled(&outcome.labels)),
+            short: name(outcome, labelled(outcome.labels.iter().filter(|label| !common.contains_key(label.0)))),
             labels: &outcome.labels,
             feasible: outcome.case.feasible(),
             totals: outcome.case.totals(),
@@ -84,20 +98,29 @@ impl<'a> Overview<'a> {
             cases[case].detailed = rank == 0 || stops <= MOST_STOPS;
         }
         let listed = if cases.len() > MOST_LISTED { order[..MOST_LISTED].to_vec() } else { (0..cases.len()).collect() };
-        Self { priced, picked: if one_instance { "best" } else { "first" }, cases, listed }
+        let unfolded = order.first().filter(|_| cases.len() <= MANY_CASES).map(|&case| cases[case].number);
+        Self {
+            priced,
+            unfolded,
+            subject: labelled(&common),
+            picked: if one_instance { "best" } else { "first" },
+            cases,
+            listed,
+        }
     }
 
-    /// The answer over all cases. A plan that breaks a limit does not count towards the range.
-    pub fn sentences(&self) -> Vec<String> {
+    /// The range of the results. A plan that breaks a limit does not count towards it.
+    pub fn range(&self) -> String {
         let sound = self.cases.iter().filter(|case| case.feasible == Some(true));
-        let mut results: Vec<(f64, &str)> = sound.filter_map(|case| Some((case.result?, case.name.as_str()))).collect();
+        let mut results: Vec<(f64, &str)> =
+            sound.filter_map(|case| Some((case.result?, case.short.as_str()))).collect();
         results.sort_by(|a, b| a.0.total_cmp(&b.0));
         let (metric, all) = (if self.priced { "contribution" } else { "cost" }, count(self.cases.len(), "case"));
         let among = match results.len() {
             sound if sound == self.cases.len() => all.clone(),
             sound => format!("the {} with a workable plan", count(sound, "case")),
         };
-        let mut sentences = vec![match results[..] {
+        match results[..] {
             [] if self.cases.is_empty() => "The study has no cases.".into(),
             [] => format!("None of the {all} has a workable plan."),
             [(only, name)] => {
@@ -113,9 +136,7 @@ impl<'a> Overview<'a> {
                     rounded(high)
                 )
             }
-        }];
-        sentences.extend(self.warnings());
-        sentences
+        }
     }
 
     /// A warning if a limit in seconds had a say in any case.

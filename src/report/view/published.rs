@@ -4,15 +4,18 @@ use indexmap::{IndexMap, IndexSet};
 use serde::Serialize;
 
 use super::table::{Cell, Table};
-use crate::model::{Comparison, Labels, Reference, is_tie, shown};
+use crate::model::{Comparison, Labels, Metric, Reference, is_tie, shown};
 use crate::report::figures::{count, fixed, labelled, metric_heading, metric_name, signed};
 
 /// The differences, in percent, above which a figure is marked.
-const OFF: f64 = 2.0;
+pub const CLOSE: f64 = 2.0;
 const FAR: f64 = 5.0;
 /// With more groups than this, each gets rows in place of columns.
 const MOST_ABREAST: usize = 4;
 const MOST_PARTS: usize = 8;
+/// From this many figures on, a chart stands in for the tables.
+const LEAST_FOLDED: usize = 12;
+const MOST_STRIPS: usize = 10;
 
 #[derive(Serialize)]
 pub struct Published {
@@ -23,10 +26,23 @@ pub struct Published {
     close: usize,
     mean_gap: Option<f64>,
     largest: String,
+    /// Whether its tables are long enough to be folded away.
+    is_long: bool,
+    /// Whether it has run times, which are not meant to agree.
+    is_timed: bool,
+    /// Empty if the table needs no chart.
+    #[serde(skip)]
+    pub strips: Vec<Strip>,
     #[serde(skip)]
     title: String,
     #[serde(skip)]
     agreement: Agreement,
+}
+
+/// The differences, in percent, of one kind of figure.
+pub struct Strip {
+    pub name: String,
+    pub percents: Vec<f64>,
 }
 
 /// One table, as a paper would print it.
@@ -46,6 +62,8 @@ struct Agreement {
     percents: Vec<f64>,
     /// The size of the largest, and what and where it is.
     largest: (f64, String),
+    /// Each published run time as a multiple of ours.
+    speeds: Vec<f64>,
 }
 
 fn percent(reference: &Reference) -> f64 {
@@ -76,12 +94,28 @@ impl Agreement {
         (!finite.is_empty()).then(|| finite.iter().sum::<f64>() / finite.len() as f64)
     }
 
+    fn speed(&self) -> Option<String> {
+        let mut speeds = self.speeds.clone();
+        speeds.sort_by(f64::total_cmp);
+        let median = f64::midpoint(*speeds.get(speeds.len() / 2)?, speeds[(speeds.len() - 1) / 2]);
+        let (factor, side) = if median >= 1.0 { (median, "shorter") } else { (1.0 / median, "longer") };
+        let (factor, times) = (fixed(factor, usize::from(factor < 10.0)), count(speeds.len(), "run time"));
+        Some(format!("Over {times}, ours is {side} than the published one by a median factor of {factor}."))
+    }
+
     fn sentences(&self) -> Vec<String> {
-        let (all, off, far) = (self.percents.len(), self.above(OFF), self.above(FAR));
-        let some = |number: usize| format!("{} {}", fixed(number as f64, 0), if number == 1 { "is" } else { "are" });
+        if let Some(speed) = self.speed() {
+            return vec![speed];
+        }
+        let (all, off, far) = (self.percents.len(), self.above(CLOSE), self.above(FAR));
+        let some = |number: usize| match number {
+            0 => "none is".into(),
+            1 => "1 is".into(),
+            _ => format!("{} are", fixed(number as f64, 0)),
+        };
         let far = if far > 0 { format!(", and {} more than {FAR}% away", some(far)) } else { String::new() };
         let (all_figures, close) = (count(all, "figure"), some(all - off));
-        let mut sentences = vec![format!("Of our {all_figures}, {close} within {OFF}% of the published value{far}.")];
+        let mut sentences = vec![format!("Of our {all_figures}, {close} within {CLOSE}% of the published value{far}.")];
         if let Some((size, mean)) = self.mean(f64::abs).zip(self.mean(|percent| percent)).filter(|_| all > 1) {
             let (size, mean) = (fixed(size, 1), difference(mean));
             sentences.push(format!("The mean difference is {size}% in size, and {mean} with its sign."));
@@ -105,12 +139,22 @@ impl Published {
         let agreement = Agreement {
             percents: all.iter().map(|(_, found)| percent(found)).collect(),
             largest: (gap(worst), format!("{size}in the {metric}{place}: {ours} against {theirs}")),
+            speeds: all
+                .iter()
+                .filter(|it| it.1.metric == Metric::Seconds)
+                .map(|it| it.1.published / it.1.ours)
+                .filter(|it| it.is_normal())
+                .collect(),
         };
+        let (is_long, is_timed) = (all.len() >= LEAST_FOLDED, !agreement.speeds.is_empty());
         Some(Self {
             sentences: agreement.sentences(),
             parts: parts(&all),
+            strips: if is_long && !is_timed { strips(&all) } else { Vec::new() },
+            is_long,
+            is_timed,
             values: all.len(),
-            close: all.len() - agreement.above(OFF),
+            close: all.len() - agreement.above(CLOSE),
             mean_gap: agreement.mean(f64::abs),
             largest: difference(percent(worst)),
             title: title.into(),
@@ -118,17 +162,38 @@ impl Published {
         })
     }
 
-    /// The agreement over all of a study's tables.
+    /// The agreement over all of a study's tables. Their sections have the rest.
     pub fn overall(tables: &[&Self]) -> Vec<String> {
-        let size = |table: &Self| table.agreement.largest.0;
-        let Some(worst) = tables.iter().rev().max_by(|a, b| size(a).total_cmp(&size(b))) else { return Vec::new() };
-        let mut largest = worst.agreement.largest.clone();
-        if tables.len() > 1 {
-            largest.1 += &format!(" ({})", worst.title);
-        }
         let percents = tables.iter().flat_map(|table| &table.agreement.percents).copied().collect();
-        Agreement { percents, largest }.sentences()
+        let speeds = tables.iter().flat_map(|table| &table.agreement.speeds).copied().collect();
+        let mut ranked: Vec<_> = tables.iter().filter(|table| !table.is_timed).collect();
+        ranked.sort_by(|a, b| (b.close * a.values).cmp(&(a.close * b.values)));
+        let named = |table: &Self| format!("“{}” ({} of {})", table.title, table.close, table.values);
+        let mut sentences = Agreement { percents, speeds, ..Agreement::default() }.sentences();
+        sentences.truncate(tables.len().min(1));
+        if let [best, .., worst] = ranked[..] {
+            sentences.push(format!("They agree most in {}, and least in {}.", named(best), named(worst)));
+        }
+        sentences
     }
+}
+
+/// A strip for each metric. With one metric and few groups, a strip for each group.
+fn strips(all: &[(&Comparison, &Reference)]) -> Vec<Strip> {
+    let by_metric = all.iter().any(|(_, found)| found.metric != all[0].1.metric);
+    let gathered = |by_group: bool| {
+        let mut strips: IndexMap<String, Vec<f64>> = IndexMap::new();
+        for (_, found) in all.iter().filter(|(_, found)| percent(found).is_finite()) {
+            let name = match found.group.as_ref().filter(|_| by_group) {
+                Some(group) => shown(group),
+                None => metric_heading(found.metric),
+            };
+            strips.entry(name).or_default().push(percent(found));
+        }
+        strips.into_iter().map(|(name, percents)| Strip { name, percents }).collect::<Vec<_>>()
+    };
+    let strips = gathered(!by_metric);
+    if strips.len() > MOST_STRIPS { gathered(false) } else { strips }
 }
 
 /// A table for each comparison, unless they are many or have too few figures to stand alone.
@@ -202,11 +267,13 @@ fn table(all: &[(&Comparison, &Reference)], with_within: bool) -> (Table, String
 
 fn cells(reference: &Reference) -> [Cell; 3] {
     let percent = percent(reference);
+    let decimals = 2 + usize::from(reference.metric.is_run_time() && reference.ours < 1.0);
     let (mark, sign) = match percent {
+        _ if reference.metric.is_run_time() => ("", ""),
         _ if exceeds(percent, FAR) => ("far", "‡ "),
-        _ if exceeds(percent, OFF) => ("off", "† "),
+        _ if exceeds(percent, CLOSE) => ("off", "† "),
         _ => ("", ""),
     };
     let marked = Cell { mark, ..format!("{sign}{}", difference(percent)).into() };
-    [fixed(reference.ours, 2).into(), fixed(reference.published, 2).into(), marked]
+    [fixed(reference.ours, decimals).into(), fixed(reference.published, 2).into(), marked]
 }

@@ -61,7 +61,7 @@ pub struct Stop<'a> {
     /// Whether the window is wider and cheaper than the customer's narrowest.
     pub moved: bool,
     pub arrive: f64,
-    /// From arrival to start: a buffer in a scheduled plan, and otherwise waiting.
+    /// From arrival to start: a buffer, or only waiting.
     pub wait: f64,
     pub start: f64,
     pub leave: f64,

@@ -41,10 +41,12 @@ impl Simulation {
             share => format!("There is overtime on {} of days.", chance(share)),
         });
         let mut spreads = Table::new(["Per day".into()]);
-        ["Mean", "Best", "5%", "Median", "95%", "99%", "Worst"].iter().for_each(|name| spreads.figures(name));
-        for (name, spread) in [("Cost".into(), &found.cost), (problem.timed("Overtime"), &found.overtime)] {
-            let Spread { mean, min, p5, p50, p95, p99, max, .. } = *spread;
-            spreads.row(vec![name], [mean, min, p5, p50, p95, p99, max].map(|value| fixed(value, 2).into()).into());
+        ["Cost", &problem.timed("Overtime")].iter().for_each(|name| spreads.figures(name));
+        let names = ["Mean", "Best day", "5th percentile", "Median", "95th percentile", "99th percentile", "Worst day"];
+        let both = [&found.cost, &found.overtime]
+            .map(|&Spread { mean, min, p5, p50, p95, p99, max, .. }| [mean, min, p5, p50, p95, p99, max]);
+        for (at, name) in names.into_iter().enumerate() {
+            spreads.row(vec![name.into()], both.map(|figures| fixed(figures[at], 2).into()).into());
         }
         let [worst, others] = customers(case, found)?.map(Table::unless_empty);
         let lateness = match found.visits.iter().filter(|visit| visit.on_time < 1.0).count() {

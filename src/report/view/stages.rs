@@ -13,6 +13,8 @@ const IMPROVERS: [&str; 4] = ["tabu", "optimize", "schedule", "value"];
 pub struct Stages<'a> {
     /// What the last run of improving stages gained. Both ends of that comparison have the same terms.
     pub finding: Option<String>,
+    /// Whether any stage changed the result, or whether the plan can be driven.
+    moves: bool,
     steps: Vec<Step<'a>>,
 }
 
@@ -39,7 +41,7 @@ impl<'a> Stages<'a> {
         let mut steps: Vec<Step> = Vec::new();
         for (step, totals) in outcome.trail.iter().filter_map(|step| Some((step, step.totals?))) {
             let is_same = steps.last().is_some_and(|before| before.totals.values() == totals.values());
-            if is_same && ["best", "compare", "report", "export"].contains(&step.kind) {
+            if is_same && ["simulate", "best", "compare", "report", "export"].contains(&step.kind) {
                 continue;
             }
             let result = super::result(&totals, priced);
@@ -60,13 +62,15 @@ impl<'a> Stages<'a> {
         for step in &mut steps {
             step.bar = extent.bar(0.0, step.change.filter(|change| change.abs() >= 0.005).unwrap_or(0.0));
         }
-        (steps.len() > 1).then(|| Self { finding: finding(&steps, priced), steps })
+        let moves = steps
+            .windows(2)
+            .any(|two| (two[1].result - two[0].result).abs() >= 0.005 || two[0].feasible != two[1].feasible);
+        (steps.len() > 1).then(|| Self { finding: finding(&steps, priced), moves, steps })
     }
 }
 
 fn finding(steps: &[Step], priced: bool) -> Option<String> {
-    // A simulation leaves both the plan and the terms as they are.
-    let mut steps = steps.iter().rev().filter(|step| step.kind != "simulate");
+    let mut steps = steps.iter().rev();
     let last = steps.next().filter(|last| IMPROVERS.contains(&last.kind))?;
     let searched = last.kind != "schedule" || steps.clone().next().is_some_and(|step| IMPROVERS.contains(&step.kind));
     let start = steps.find(|step| !IMPROVERS.contains(&step.kind))?;
@@ -74,7 +78,8 @@ fn finding(steps: &[Step], priced: bool) -> Option<String> {
         return last.feasible.then(|| "The starting plan broke a limit, and was repaired.".into());
     }
     let gain = if priced { last.result - start.result } else { start.result - last.result };
-    if gain <= TOLERANCE && !searched {
+    // What new times alone gain is often too little to speak of.
+    if gain <= TOLERANCE.max(0.001 * start.result.abs()) && !searched {
         return None;
     }
     if gain <= TOLERANCE {
@@ -101,7 +106,6 @@ fn purpose(kind: &str, is_first: bool, is_same: bool) -> &'static str {
         "flex" => "allows early and late service",
         "quote" => "quotes the windows",
         "value" => "values the customers, and keeps what else it finds",
-        "simulate" => "drives the plan under drawn delays",
         _ if is_first => "gives the first plan",
         _ if is_same => "leaves the totals as they are",
         _ => "changes the plan or its terms",

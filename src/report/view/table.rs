@@ -17,13 +17,15 @@ pub struct Table {
     repeats_keys: bool,
 }
 
-#[derive(Serialize)]
+#[derive(Default, Serialize)]
 struct Column {
     name: String,
     /// The heading of the run of columns that it is the first of.
     opens: Option<String>,
     /// Whether it holds words, and not figures.
     words: bool,
+    /// Whether its cells have notes.
+    noted: bool,
 }
 
 #[derive(Serialize)]
@@ -40,6 +42,8 @@ pub struct Cell {
     pub text: String,
     /// `best`, `off`, `far` or nothing.
     pub mark: &'static str,
+    /// A smaller figure beside the text.
+    pub note: String,
     /// A warning beside the text.
     pub flag: String,
 }
@@ -52,7 +56,7 @@ impl From<String> for Cell {
 
 impl Table {
     pub fn new(keys: impl IntoIterator<Item = String>) -> Self {
-        let columns: Vec<_> = keys.into_iter().map(|name| Column { name, opens: None, words: true }).collect();
+        let columns: Vec<_> = keys.into_iter().map(|name| Column { name, words: true, ..Column::default() }).collect();
         Self { keys: columns.len(), columns, ..Self::default() }
     }
 
@@ -62,11 +66,11 @@ impl Table {
     }
 
     pub fn figures(&mut self, name: &str) {
-        self.columns.push(Column { name: name.into(), opens: None, words: false });
+        self.columns.push(Column { name: name.into(), ..Column::default() });
     }
 
     pub fn words(&mut self, name: &str) {
-        self.columns.push(Column { name: name.into(), opens: None, words: true });
+        self.columns.push(Column { name: name.into(), words: true, ..Column::default() });
     }
 
     /// Columns of figures under one heading.
@@ -77,7 +81,11 @@ impl Table {
         }
         self.spans.push((heading.into(), names.len()));
         for (index, &name) in names.iter().enumerate() {
-            self.columns.push(Column { name: name.into(), opens: (index == 0).then(|| heading.into()), words: false });
+            self.columns.push(Column {
+                name: name.into(),
+                opens: (index == 0).then(|| heading.into()),
+                ..Column::default()
+            });
         }
     }
 
@@ -90,6 +98,10 @@ impl Table {
         let repeated = above.iter().zip(&all_keys).take_while(|(above, key)| above == key).count();
         let mut keys = all_keys.clone();
         keys[..repeated.min(all_keys.len().saturating_sub(1))].fill(String::new());
+        self.columns[self.keys..]
+            .iter_mut()
+            .zip(&cells)
+            .for_each(|(column, cell)| column.noted |= !cell.note.is_empty());
         self.rows.push(Row { keys, cells, all_keys });
     }
 

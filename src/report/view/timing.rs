@@ -6,12 +6,17 @@ use crate::report::figures::{count, rounded};
 /// Over the whole plan, also where the page lists only its first routes. Each list holds lengths of time above zero.
 #[derive(Default)]
 pub struct Timing {
-    /// Empty unless the plan is scheduled.
+    /// Empty unless the plan [`has_buffers`].
     pub buffers: Vec<f64>,
     early: Vec<f64>,
     late: Vec<f64>,
     /// The width of each quoted window, which may be zero.
     quotes: Vec<f64>,
+}
+
+/// Whether the time before a service was planned against delays. Otherwise it is only waiting.
+pub fn has_buffers(case: &Case) -> bool {
+    case.findings.scheduled && case.problem.disruptions.is_some()
 }
 
 impl Timing {
@@ -21,7 +26,7 @@ impl Timing {
         for route in case.plan().into_iter().flat_map(|plan| &plan.routes) {
             for (visit, arrive) in route.visits.iter().zip(route.arrivals(problem)) {
                 let window = problem.sites[visit.site].offers[visit.offer].window;
-                timing.buffers.extend(real(visit.start - arrive).filter(|_| case.findings.scheduled));
+                timing.buffers.extend(real(visit.start - arrive).filter(|_| has_buffers(case)));
                 timing.early.extend(real(window.open - visit.start));
                 timing.late.extend(real(visit.start - window.close));
                 timing.quotes.extend(problem.quoted(visit).map(|quoted| quoted.width()));

@@ -7,7 +7,7 @@ use serde_json::Value;
 use super::effect::is_sample;
 use super::table::Table;
 use crate::model::{Labels, Outcome, caption, is_tie, shown};
-use crate::report::figures::{chance, count, fixed, percent, rounded, signed};
+use crate::report::figures::{chance, count, fixed, labelled, percent, rounded, signed};
 
 /// The most choices that are drawn.
 const MOST_DRAWN: usize = 500;
@@ -94,7 +94,9 @@ impl Tradeoff {
             let mean = |of: fn(&Trial) -> f64| trials.iter().map(of).sum::<f64>() / trials.len() as f64;
             let varied = settings.iter().filter_map(|(name, _)| Some((name.clone(), labels.get(name)?.clone())));
             Choice {
-                name: Some(caption(&varied.collect())).filter(|name| !name.is_empty()).unwrap_or("no setting".into()),
+                name: Some(labelled(&varied.collect::<Labels>()))
+                    .filter(|name| !name.is_empty())
+                    .unwrap_or("no setting".into()),
                 values: settings.iter().map(|(name, _)| value(labels, name)).collect(),
                 money: mean(|trial| trial.money),
                 on_time: mean(|trial| trial.on_time),

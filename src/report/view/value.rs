@@ -12,7 +12,7 @@ const MOST_OPEN: usize = 10;
 /// The most sets of days that get a section.
 const MOST_SUMS: usize = 6;
 /// Less than this would be shown as nothing.
-const CENT: f64 = 0.005;
+pub const CENT: f64 = 0.005;
 
 #[derive(Serialize)]
 pub struct Value {

@@ -5,15 +5,16 @@ use serde_json::Value;
 
 use crate::fault::listed;
 use crate::model::{Comparison, Group, Wilcoxon, is_tie, shown};
-use crate::report::figures::{count, fixed, metric_name, p_is, percent, rounded};
+use crate::report::figures::{self, count, fixed, metric_figure, metric_name, metric_subject, p_is, percent, setting};
 
 /// A difference with a p-value below this is called unlikely to be chance.
 pub const SIGNIFICANCE: f64 = 0.05;
 
-/// The two groups with the best means.
+/// The two groups with the best means, and the one with the worst.
 struct Lead<'a> {
     best: &'a Group,
     next: &'a Group,
+    last: &'a Group,
     test: Option<&'a Wilcoxon>,
 }
 
@@ -33,7 +34,7 @@ impl<'a> Lead<'a> {
         groups.sort_by(|a, b| (sign * mean(a)).total_cmp(&(sign * mean(b))));
         let [best, next, ..] = groups[..] else { return None };
         let is_theirs = |test: &&Wilcoxon| [&test.a, &test.b].iter().all(|v| **v == best.value || **v == next.value);
-        Some(Self { best, next, test: comparison.wilcoxon.iter().find(is_theirs) })
+        Some(Self { best, next, last: groups.last()?, test: comparison.wilcoxon.iter().find(is_theirs) })
     }
 
     fn is_tie(&self) -> bool {
@@ -45,15 +46,19 @@ impl<'a> Lead<'a> {
     }
 }
 
-/// `method i1`.
 fn group_name(comparison: &Comparison, value: &Value) -> String {
-    format!("{} {}", comparison.by.as_deref().unwrap_or_default(), shown(value))
+    setting(comparison.by.as_deref().unwrap_or_default(), value)
 }
 
 /// `highest mean contribution`.
 fn top_mean(comparison: &Comparison) -> String {
     let top = if comparison.metric.more_is_better() { "highest" } else { "lowest" };
-    format!("{top} mean {}", metric_name(comparison.metric))
+    format!("{top} {}", metric_subject(comparison.metric, has_means(comparison)))
+}
+
+/// Whether any group has several cases.
+pub fn has_means(comparison: &Comparison) -> bool {
+    comparison.groups.iter().any(|group| group.cases > 1)
 }
 
 /// The answer of comparisons that differ only in `within`. Empty where there is only one group.
@@ -81,27 +86,22 @@ pub fn verdict(comparisons: &[&Comparison]) -> Vec<String> {
 }
 
 fn of_one(comparison: &Comparison, lead: &Lead) -> Vec<String> {
-    let (Lead { best, next, .. }, top) = (lead, top_mean(comparison));
+    let (&Lead { best, next, last, .. }, Comparison { groups, metric, baseline, .. }) = (lead, comparison);
     let name = |group: &Group| group_name(comparison, &group.value);
     if lead.is_tie() {
-        let level = comparison.groups.iter().filter(|group| is_tie(mean(group), mean(best))).map(name);
-        return vec![format!("The {top}, {}, is shared by {}.", rounded(mean(best)), listed(level, 5))];
+        let level = listed(groups.iter().filter(|group| is_tie(mean(group), mean(best))).map(name), 5);
+        return vec![format!(
+            "The {}, {}, is shared by {level}.",
+            top_mean(comparison),
+            metric_figure(*metric, mean(best))
+        )];
     }
-    let gap = |other: &Group| {
-        let share = share(best, other).map(|share| format!(" ({})", percent(share))).unwrap_or_default();
-        let side = if comparison.metric.more_is_better() { "above" } else { "below" };
-        let role = if comparison.baseline.as_ref() == Some(&other.value) { "the baseline, " } else { "" };
-        format!("{}{share} {side} {role}{}", rounded((mean(best) - mean(other)).abs()), name(other))
-    };
-    let is_third = |group: &&Group| group.value != best.value && group.value != next.value;
-    let baseline = comparison.groups.iter().filter(is_third).find(|g| comparison.baseline.as_ref() == Some(&g.value));
-    let mut sentences = vec![format!(
-        "The {top} is {}, with {}: {}{}.",
-        rounded(mean(best)),
-        name(best),
-        gap(next),
-        baseline.map(|baseline| format!(" and {}", gap(baseline))).unwrap_or_default()
-    )];
+    // Along a number the question is how much it matters, and among choices how near the runner-up comes.
+    let base = groups.iter().find(|group| baseline.as_ref() == Some(&group.value) && group.value != best.value);
+    let other = base.unwrap_or(if groups.iter().all(|group| group.value.is_number()) { last } else { next });
+    let against = format!("{}{}", if base.is_some() { "the baseline, " } else { "" }, name(other));
+    let mut sentences =
+        vec![figures::lead(*metric, has_means(comparison), (&name(best), mean(best)), (&against, mean(other)))];
     let chance = match lead.test.map(|test| (test, p_is(test.p_holm))) {
         None => String::new(),
         Some((_, p)) if lead.is_clear() => format!(", and its lead over {} is unlikely to be chance ({p})", name(next)),
@@ -111,18 +111,31 @@ fn of_one(comparison: &Comparison, lead: &Lead) -> Vec<String> {
         Some((_, p)) => format!("; its lead over {} could be chance ({p})", name(next)),
     };
     let ties = if best.ties > 0 { format!(" and ties in {}", fixed(best.ties as f64, 0)) } else { String::new() };
-    match comparison.blocks {
-        0 => {}
-        1 => {
-            sentences.push("With one case of each to pair, no test can tell whether that would hold for others.".into())
-        }
-        blocks => sentences.push(format!(
-            "It wins {} of {}{ties}{chance}.",
-            fixed(best.wins as f64, 0),
-            count(blocks, "like-for-like block")
-        )),
+    if comparison.blocks > 1 {
+        let (wins, blocks) = (fixed(best.wins as f64, 0), count(comparison.blocks, "like-for-like block"));
+        sentences.push(format!("It wins {wins} of {blocks}{ties}{chance}."));
     }
+    sentences.extend(
+        side_effects(other, best).map(|what| format!("From {} to {}, {what}.", name(other), shown(&best.value))),
+    );
     sentences
+}
+
+/// How the metrics after the first differ between two groups.
+fn side_effects(from: &Group, to: &Group) -> Option<String> {
+    let mut has_verb = false;
+    let parts = from.means.iter().zip(&to.means).skip(1).map(|(from, to)| {
+        let (name, [before, after]) = (metric_name(to.metric), [from, to].map(|it| metric_figure(it.metric, it.mean)));
+        let verb = if std::mem::replace(&mut has_verb, before != after) { "" } else { "goes " };
+        if before == after {
+            format!("the {name} stays at {after}")
+        } else {
+            format!("the {name} {verb}from {before} to {after}")
+        }
+    });
+    let mut parts: Vec<String> = parts.collect();
+    let last = parts.pop()?;
+    Some(if parts.is_empty() { last } else { format!("{}, and {last}", parts.join(", ")) })
 }
 
 fn of_several(first: &Comparison, leads: &[Lead], blocks: usize) -> Vec<String> {

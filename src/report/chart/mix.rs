@@ -1,0 +1,46 @@
+//! The vehicles of each case as a bar, with a part for each type.
+
+use super::axis::widest;
+use super::svg::{Chart, fitted, text_width};
+use crate::report::escape::Xml;
+use crate::report::view::Mix;
+
+/// Narrow enough to read on a phone.
+const WIDTH: f64 = 380.0;
+const ROW: f64 = 28.0;
+const KEY_ROW: f64 = 22.0;
+
+pub fn mix(Mix { types, cases, .. }: &Mix) -> Chart {
+    let mut next = [2.0, 10.0];
+    let key = types.iter().map(|name| {
+        let name = fitted(name, WIDTH / 2.0).unwrap_or_default();
+        let length = 18.0 + text_width(&name);
+        let at = if next[0] + length > WIDTH { [2.0, next[1] + KEY_ROW] } else { next };
+        next = [at[0] + length + 12.0, at[1]];
+        (at, name)
+    });
+    let key: Vec<_> = key.collect();
+    let head = next[1] + 18.0;
+    let mut chart = Chart::new("mix", [WIDTH, head + ROW * cases.len() as f64], "Vehicles by type".into());
+    for (colour, ([x, y], name)) in key.iter().enumerate() {
+        chart.rect(&format!("share colour-{colour}"), [*x, y - 6.0], [12.0, 12.0]);
+        chart.text("label", [x + 18.0, *y], name);
+    }
+    let room = widest(cases.iter().map(|case| &case.0)).min(0.45 * WIDTH);
+    let most = cases.iter().map(|case| case.1.iter().sum::<usize>()).max().unwrap_or(0).max(1);
+    let each = (WIDTH - room - 44.0) / most as f64;
+    for (row, (name, used)) in cases.iter().enumerate() {
+        let (mut x, y) = (room + 12.0, head + ROW * (row as f64 + 0.5));
+        chart.text("label", [2.0, y], &fitted(name, room).unwrap_or_default());
+        for (colour, &routes) in used.iter().enumerate().filter(|(_, routes)| **routes > 0) {
+            let length = each * routes as f64;
+            chart.markup(format_args!("<g><title>{}: {routes} × {}</title>", Xml(name), Xml(&types[colour])));
+            chart.rect(&format!("share colour-{colour}"), [x, y - 10.0], [length, 20.0]);
+            chart.text("label middle", [x + length / 2.0, y], &fitted(&routes.to_string(), length).unwrap_or_default());
+            chart.markup(format_args!("</g>"));
+            x += length;
+        }
+        chart.text("strong", [x + 6.0, y], &used.iter().sum::<usize>().to_string());
+    }
+    chart
+}

@@ -1,0 +1,106 @@
+//! What a template can name of one case that is shown in full.
+
+use serde::Serialize;
+
+use super::assigned::Assigned;
+use super::chart::{self, Screen};
+use super::embed::{Charted, Figure};
+use super::view::{self, Declined, Fleet, Money, Moved, Problem, Route, Savings, Simulation, Stages, Summary};
+use crate::model::{Labels, Outcome, Totals};
+
+/// The most broken limits listed for one case.
+const MOST_VIOLATIONS: usize = 50;
+
+/// A section with nothing to say is `None`.
+#[derive(Serialize)]
+pub struct Detail<'a> {
+    number: usize,
+    name: String,
+    short: String,
+    labels: &'a Labels,
+    feasible: Option<bool>,
+    totals: Option<Totals>,
+    violations: &'a [String],
+    violation_count: usize,
+    /// Whether the time before a service is a buffer, and not waiting.
+    buffered: bool,
+    problem: Problem<'a>,
+    pub summary: Summary,
+    value: Option<view::Value>,
+    /// The map of what `value` found.
+    worth: Option<Figure>,
+    money: Option<Money>,
+    stages: Option<Stages<'a>>,
+    convergence: Option<Charted>,
+    moved: Option<Moved<'a>>,
+    /// The first routes, as many as a page can hold.
+    routes: Vec<Route<'a>>,
+    /// The ids of the customers on no route, in a few words.
+    unserved: Option<String>,
+    fleet: Option<Fleet>,
+    declined: Option<Declined<'a>>,
+    map: Option<Figure>,
+    timeline: Option<Figure>,
+    phone_timeline: Option<String>,
+    assigned: Option<Assigned<'a>>,
+    savings: Option<Savings>,
+    simulation: Option<Simulation>,
+    /// Of the simulated cost and overtime, where they vary.
+    histograms: Vec<Figure>,
+}
+
+impl<'a> Detail<'a> {
+    pub fn new(row: &view::CaseRow, outcome: &'a Outcome, file: &str) -> Self {
+        let case = &*outcome.case;
+        let (stages, moved, routes) = (Stages::new(outcome), Moved::new(case), view::routes(case));
+        let figure = |name: &str, chart| Figure::new(chart, file, &format!("{name}-{}", row.number));
+        let (problem, simulation) = (Problem::new(&case.problem), Simulation::new(case));
+        let histograms = case.findings.simulation.iter().flat_map(|found| {
+            let cost = chart::histogram("Cost", &found.cost, case.totals().map(|totals| totals.cost));
+            let overtime = chart::histogram(&problem.timed("Overtime"), &found.overtime, None);
+            [cost.map(|chart| figure("cost", chart)), overtime.map(|chart| figure("overtime", chart))]
+        });
+        let histograms = histograms.flatten().collect();
+        let value = view::Value::new(case);
+        let mut summary = Summary::new(case, stages.as_ref(), moved.as_ref(), simulation.as_ref());
+        summary.sentences.splice(..0, value.iter().flat_map(|value| value.headline.clone()));
+        Self {
+            number: row.number,
+            name: row.name.clone(),
+            short: row.short.clone(),
+            labels: &outcome.labels,
+            feasible: case.feasible(),
+            totals: case.totals(),
+            violations: &case.violations()[..case.violations().len().min(MOST_VIOLATIONS)],
+            violation_count: case.violations().len(),
+            buffered: view::has_buffers(case),
+            problem,
+            summary,
+            value,
+            worth: chart::worth(case).map(|chart| figure("value", chart)),
+            money: Money::new(case),
+            unserved: view::unserved(case),
+            timeline: chart::timeline(case, &routes, Screen::Wide).map(|chart| figure("timeline", chart)),
+            map: chart::map(case, &routes).filter(|_| case.assignment.is_none()).map(|chart| figure("map", chart)),
+            convergence: view::Convergence::new(case).map(|found| Charted {
+                chart: figure("convergence", chart::convergence(&found)),
+                finding: found.finding,
+            }),
+            phone_timeline: chart::timeline(case, &routes, Screen::Phone).map(|chart| chart.inline()),
+            fleet: Fleet::new(case),
+            declined: Declined::new(case),
+            assigned: Assigned::new(case, figure),
+            savings: Savings::new(case),
+            simulation,
+            histograms,
+            stages,
+            moved,
+            routes,
+        }
+    }
+
+    pub fn figures(&self) -> impl Iterator<Item = &Figure> {
+        let own = [&self.map, &self.timeline, &self.worth].into_iter().flatten().chain(&self.histograms);
+        own.chain(self.convergence.iter().map(|it| &it.chart)).chain(self.assigned.iter().flat_map(Assigned::figures))
+    }
+}
