@@ -5,7 +5,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from . import assignment, engine, fleets, races
+from . import answers, assignment, engine, fleets, races
 from .study import Study
 
 BENCHMARKS: dict[str, Callable[[Study], None]] = {
@@ -25,6 +25,8 @@ BENCHMARKS: dict[str, Callable[[Study], None]] = {
     "depots": fleets.depots,
     "prizes": fleets.prizes,
     "assign": assignment.sizes,
+    "value": answers.value,
+    "reports": answers.reports,
     "cores": engine.cores,
     "size": engine.size,
 }
