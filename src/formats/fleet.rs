@@ -1,6 +1,6 @@
 //! A table with a row for each vehicle type.
 
-use super::table::{Column, Field, Reader, Row, Shape, Table, is_total};
+use super::table::{Column, Field, Reader, Row, Shape, Table};
 use super::text::Input;
 use crate::control::Control;
 use crate::fault::{Fault, Result};
@@ -64,9 +64,7 @@ pub fn read_fleet(input: Input, problem: &mut Problem, control: &Control) -> Res
         let name = reader.filled(row, name);
         let name = reader.name(row, name).unwrap_or_default().to_owned();
         reader.subject = format!("type {name}").trim_end().to_owned();
-        if is_total(&name) {
-            reader.fault(row, "this looks like a row of totals");
-        }
+        reader.refuse_totals(row, &name);
         if types.iter().any(|(other, _)| *other == name && !name.is_empty()) {
             reader.fault(row, "another row has this name");
         }

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::coordinates::Coordinates;
 use super::instance::InstanceOptions;
-use super::table::{Column, Field, Reader, Row, Shape, Table, Timekeeping, is_total};
+use super::table::{Column, Field, Reader, Row, Shape, Table, Timekeeping};
 use super::text::Input;
 use crate::control::Control;
 use crate::fault::Result;
@@ -148,10 +148,7 @@ pub fn read(input: Input, options: &InstanceOptions, control: &Control) -> Resul
         if let Some(first) = first_lines.insert(name, row.line).filter(|_| !name.is_empty()) {
             reader.fault(row, format!("the id is also on row {first}"));
         }
-        if is_total(name) {
-            reader.fault(row, "this looks like a row of totals");
-            reader.help("remove it, or give the customer another id");
-        }
+        reader.refuse_totals(row, name);
         let position = coordinates.read(&mut reader, row);
         sites.push(Site { id: name.clone(), position, ..site(&mut reader, &columns, row, is_depot) });
     }

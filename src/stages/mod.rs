@@ -1,4 +1,7 @@
 //! One file for each kind of stage. Its settings type gives the parsing, the schema, the help and the cache key.
+//!
+//! [`kind`](mod@kind), [`check`] and [`context`] say what a stage is and can reach. [`values`], [`rates`], [`vehicle_type`]
+//! and [`solving`] hold parts of settings and code that stages share.
 
 mod adjust;
 mod assign;
@@ -18,6 +21,7 @@ mod load;
 mod offers;
 mod optimize;
 mod quote;
+mod rates;
 mod report;
 mod routes;
 mod scenarios;
@@ -28,6 +32,7 @@ mod tabu;
 mod tariff;
 mod value;
 mod values;
+mod vehicle_type;
 
 pub use check::{Check, Flow};
 pub use context::Context;

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 
 use indexmap::IndexSet;
 
-use super::field::{Field, same_title, split_unit};
+use super::field::{Field, is_total, same_title, split_unit};
 use super::numbers::{Evidence, Marks, parse};
 use super::times::Timekeeping;
 use super::workbook::UNCALCULATED;
@@ -175,6 +175,14 @@ impl<'a> Reader<'a> {
             return None;
         }
         column
+    }
+
+    /// Records a fault if `name` is what a sheet calls a row of sums, which would pass for one more customer or type.
+    pub fn refuse_totals(&mut self, row: &Row, name: &str) {
+        if is_total(name) {
+            self.fault(row, "this looks like a row of totals");
+            self.help("remove it, or give it another name");
+        }
     }
 
     /// The customer that the row names, who becomes the subject of its faults.
