@@ -2,7 +2,9 @@
 //!
 //! [`yaml`] reads the text with its positions, [`params`] fills in `${...}`, [`outline`] finds the stages, [`variants`]
 //! types their settings for each combination of a matrix, and [`tasks`] lays out the graph that [`run`] executes.
+//! On the way, [`fit`] checks each stage against what comes to it.
 
+mod fit;
 mod outline;
 mod params;
 pub mod reference;

@@ -1,4 +1,4 @@
-//! Lays the stages out as a graph of tasks, and checks each stage against the cases that it will get.
+//! Lays the stages out as a graph of tasks, each with the labels of its case.
 
 use std::collections::{HashMap, HashSet};
 use std::path::Path;
@@ -7,13 +7,14 @@ use std::sync::Arc;
 use indexmap::{IndexMap, IndexSet};
 use petgraph::graph::{DiGraph, NodeIndex};
 
+use super::fit::{Arrivals, Writers, check_files, check_settings};
 use super::outline::Outline;
-use super::variants::{Variant, missing_file};
+use super::variants::Variant;
 use super::yaml::Source;
 use crate::engine::Files;
 use crate::fault::Fault;
-use crate::model::{Labels, label, shown};
-use crate::stages::{Check, Context, Flow, Role};
+use crate::model::{Labels, label};
+use crate::stages::{Flow, Role};
 
 pub const MOST_TASKS: usize = 250_000;
 /// Stages that take all of their cases at once add no tasks, but one link for each case.
@@ -59,8 +60,7 @@ pub struct Planner<'a> {
     graph: Graph,
     /// By stage. `None` after a fault that hides its cases.
     streams: Vec<Option<Stream>>,
-    /// The stage that writes each file.
-    writers: HashMap<String, usize>,
+    writers: Writers,
     links: usize,
 }
 
@@ -73,7 +73,7 @@ impl<'a> Planner<'a> {
             outlines,
             graph: Graph::new(),
             streams: vec![None; outlines.len()],
-            writers: HashMap::new(),
+            writers: Writers::default(),
             links: 0,
         }
     }
@@ -107,7 +107,8 @@ impl<'a> Planner<'a> {
             self.streams[stage] = stream;
             return;
         };
-        let flows = self.check(stage, variants, input.as_ref());
+        let arrivals = input.as_ref().map(|input| self.arrivals(input));
+        let flows = check_settings(self.source, &self.outlines[stage], variants, arrivals.as_ref());
         self.streams[stage] = input.and_then(|input| self.expand(stage, variants, input, &flows));
     }
 
@@ -140,47 +141,13 @@ impl<'a> Planner<'a> {
         None
     }
 
-    /// Reports the faults of each variant under each flow that reaches it, and returns the flows that it leaves.
-    fn check(&mut self, stage: usize, variants: &[Variant], input: Option<&Stream>) -> HashMap<(usize, Flow), Flow> {
-        let items = input.map_or(&[][..], |stream| &stream.items);
-        let mut flows: IndexSet<Flow> = items.iter().map(|item| item.flow).collect();
-        if flows.is_empty() {
-            flows.insert(if input.is_some() { Flow::default() } else { Flow::default().after_a_fault(true) });
-        }
-        let settled: IndexSet<&String> = items.iter().flat_map(|item| self.graph[item.task].labels.keys()).collect();
-        let chosen: IndexSet<&String> = items.iter().flat_map(|item| item.chosen.iter()).collect();
-        let [settled, chosen]: [Vec<String>; 2] = [settled, chosen].map(|names| names.into_iter().cloned().collect());
-        let (mut after, mut idle, mut in_use) = (HashMap::new(), IndexMap::new(), HashSet::new());
-        for (index, variant) in variants.iter().enumerate() {
-            for &flow in &flows {
-                let mut check = Check { flow, labels: input.map(|_| (&settled[..], &chosen[..])), ..Check::default() };
-                // A simulation or a bound holds only for the very plan and terms that it was made for.
-                if let Role::Transform(_) = variant.stage.role() {
-                    (check.flow.simulated, check.flow.bounded) = (false, false);
-                }
-                variant.stage.check(&mut check);
-                after.insert((index, flow), check.flow);
-                for (setting, fault) in check.faults {
-                    let given = variant.given.iter().find(|given| given.key == setting);
-                    self.source.report(given.map_or(&self.outlines[stage].mark, |given| &given.mark), fault);
-                }
-                for given in &variant.given {
-                    match check.unused.iter().find(|(setting, _)| *setting == given.key) {
-                        Some((_, reason)) => {
-                            _ = idle.entry(given.key.as_str()).or_insert_with(|| (given, reason.clone()))
-                        }
-                        None => drop(in_use.insert(given.key.as_str())),
-                    }
-                }
-            }
-        }
-        for (key, (given, reason)) in idle.into_iter().filter(|(key, _)| !in_use.contains(key)) {
-            self.source.report(
-                &given.key_mark,
-                Fault::new(format!("`{key}` would have no effect: {reason}")).help("remove it"),
-            );
-        }
-        after
+    /// What comes to a stage, as far as its checks need to know.
+    fn arrivals(&self, stream: &Stream) -> Arrivals {
+        let settled: IndexSet<&String> =
+            stream.items.iter().flat_map(|item| self.graph[item.task].labels.keys()).collect();
+        let chosen: IndexSet<&String> = stream.items.iter().flat_map(|item| item.chosen.iter()).collect();
+        let [settled, chosen] = [settled, chosen].map(|names| names.into_iter().cloned().collect());
+        Arrivals { flows: stream.items.iter().map(|item| item.flow).collect(), settled, chosen }
     }
 
     fn expand(
@@ -222,7 +189,7 @@ impl<'a> Planner<'a> {
                 for (index, variant) in variants.iter().enumerate() {
                     let (labels, cases) = (Arc::new(variant.labels.clone()), items.iter().map(|item| item.task));
                     if let Role::Write(writer) = variant.stage.role() {
-                        self.claim(stage, writer.files());
+                        self.writers.claim(self.source, &self.outlines[stage], &writer.files());
                         // Comparisons appear in the order in which their stages are written.
                         input.comparisons.sort_by_key(|&task| self.graph[task].stage);
                         self.task(stage, index, variant, labels, cases.chain(input.comparisons.iter().copied()));
@@ -254,18 +221,7 @@ impl<'a> Planner<'a> {
         labels: Arc<Labels>,
         inputs: impl IntoIterator<Item = NodeIndex>,
     ) -> NodeIndex {
-        let instance = labels.get("instance").map(shown).unwrap_or_default();
-        for (_, file) in &variant.files {
-            let path = Context::resolve(self.folder, &file.path, &instance);
-            if let Err(error) = self.files.read(&path) {
-                let cause = error.faults().first().map_or("", |fault| &fault.message);
-                let missing = || missing_file(self.folder, &file.path.replace("{instance}", &instance));
-                self.source.report(
-                    &file.mark,
-                    if path.is_file() { Fault::new(format!("{}: {cause}", file.path)) } else { missing() },
-                );
-            }
-        }
+        check_files(self.source, self.files, self.folder, variant, &labels);
         let task = self.graph.add_node(Task { stage, variant: Some(index), labels });
         for (order, input) in inputs.into_iter().enumerate() {
             self.graph.add_edge(input, task, order);
@@ -325,22 +281,5 @@ impl<'a> Planner<'a> {
             Item { task, ..item.clone() }
         };
         Some(items.iter().map(relabel).collect())
-    }
-
-    /// Some file systems ignore case, so names that differ in case alone count as one.
-    fn claim(&mut self, stage: usize, files: Vec<String>) {
-        let taken = files.iter().filter_map(|file| Some((file, self.writers.insert(file.to_lowercase(), stage)?)));
-        let Some((file, other)) = taken.collect::<Vec<_>>().into_iter().next() else { return };
-        let (outline, other) = (&self.outlines[stage], &self.outlines[other].id);
-        let who = if outline.id == *other {
-            format!("two combinations of `{other}`")
-        } else {
-            format!("`{other}` and `{}`", outline.id)
-        };
-        self.source.report(
-            &outline.mark,
-            Fault::new(format!("{who} would both write {file}"))
-                .help("give a `report` its own `file`, and an `export` its own `folder`"),
-        );
     }
 }
