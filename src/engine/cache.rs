@@ -19,7 +19,7 @@ pub enum Shelf {
     Tasks,
     /// Large values that many results refer to.
     Blobs,
-    /// What the last run of each study was made from.
+    /// What the last run of each study was made from, and what it wrote.
     Runs,
 }
 

@@ -55,6 +55,11 @@ impl Export {
     fn path(&self, name: &str) -> String {
         self.folder.as_ref().map_or(name.to_owned(), |folder| format!("{folder}/{name}"))
     }
+
+    /// The paths of those of `files` whose format is to be written.
+    fn chosen(&self, files: &[(Format, &str)]) -> Vec<String> {
+        files.iter().filter(|(format, _)| self.formats.contains(format)).map(|(_, name)| self.path(name)).collect()
+    }
 }
 
 impl Writer for Export {
@@ -69,7 +74,11 @@ impl Writer for Export {
             (Format::Sol, "sol"),
             (Format::Geojson, "geojson"),
         ];
-        files.iter().filter(|(format, _)| self.formats.contains(format)).map(|(_, name)| self.path(name)).collect()
+        self.chosen(&files)
+    }
+
+    fn varying(&self) -> Vec<String> {
+        self.chosen(&[(Format::Csv, "value.csv"), (Format::Sol, "sol/*.sol"), (Format::Geojson, "geojson/*.geojson")])
     }
 
     fn render(&self, publication: &Publication, context: &Context) -> Result<Vec<(String, String)>> {

@@ -73,7 +73,13 @@ pub trait Writer {
     /// The paths inside the output folder that it will write, the one to open first.
     fn files(&self) -> Vec<String>;
 
-    /// Each file's path and text. There may be more than [`Self::files`], in a folder named after one of those.
+    /// The files that it writes for some cases and not for others, as `value.csv` or `sol/*.sol`. Those of an earlier
+    /// run would pass for current, so the runner clears them away.
+    fn varying(&self) -> Vec<String> {
+        Vec::new()
+    }
+
+    /// Each file's path and text. There may be more than [`Self::files`], depending on the cases.
     fn render(&self, publication: &Publication, context: &Context) -> Result<Vec<(String, String)>>;
 }
 

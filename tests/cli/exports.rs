@@ -4,7 +4,7 @@ use std::fs;
 
 use serde_json::json;
 
-use crate::inputs::exported;
+use crate::inputs::{exported, warnings};
 use crate::study::{Study, total, visits};
 
 fn names_in(study: &Study, folder: &str) -> Vec<String> {
@@ -91,4 +91,23 @@ fn a_name_cannot_steer_a_file() {
     assert_eq!(names_in(&study, "out/sol"), ["N-U-L.sol", "nul_2.sol"]);
     study.stages(&["load, path: stops.csv", "export, folder: ../up"]).fails(2, &["folder"]);
     assert!(!study.path("up").exists());
+}
+
+#[test]
+fn files_of_an_earlier_run_go_unless_they_are_the_users() {
+    let (study, export) = (Study::new(), "export, formats: [csv, sol, geojson]");
+    let load = "load, path: stops.csv";
+    study.stages(&[load, "construct, matrix: {mu: [1, 2, 3, 4]}", "value, iterations: 1", export]).run(&[]);
+    assert!(study.path("out/value.csv").exists());
+    let plan = study.read("out/sol/stops-mu-2.sol");
+    study.write("out/sol/stops-mu-2.sol", format!("{plan}# checked\n")).write("out/sol/copy.sol", &plan);
+    study.stages(&[load, "routes, path: out/sol/stops-mu-3.sol", export]).run(&[]);
+    assert_eq!(names_in(&study, "out/sol"), ["copy.sol", "stops-mu-2.sol", "stops-mu-3.sol", "stops.sol"]);
+    assert_eq!(names_in(&study, "out/geojson"), ["stops.geojson"]);
+    assert!(!study.path("out/value.csv").exists());
+    assert!(warnings(&study).ends_with("left in the output folder: sol/copy.sol, sol/stops-mu-2.sol"));
+
+    // Another cache has no record of who wrote the file.
+    study.stages(&[load, "construct, labels: {a: b}", export]).run(&["--cache=other"]);
+    assert!(study.path("out/geojson/stops.geojson").exists() && warnings(&study).contains("geojson/stops.geojson"));
 }

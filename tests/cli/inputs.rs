@@ -26,7 +26,7 @@ fn refused(study: &Study, content: impl AsRef<[u8]>, settings: &str, words: &[&s
 }
 
 /// What the last run warned of, a line for each.
-fn warnings(study: &Study) -> String {
+pub fn warnings(study: &Study) -> String {
     let run = study.json("out/run.json");
     let all = run["tasks"].as_array().unwrap().iter().filter_map(|task| task["warnings"].as_array()).flatten();
     all.map(|warning| warning.as_str().unwrap()).collect::<Vec<_>>().join("\n")

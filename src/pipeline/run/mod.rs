@@ -1,6 +1,7 @@
 //! Runs a study: each task from the cache if it is there, and `run.json` last.
 
 mod ledger;
+mod leftovers;
 mod memory;
 mod output;
 mod publish;

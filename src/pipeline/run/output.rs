@@ -4,10 +4,9 @@ use std::path::{Component, Path};
 
 use crate::engine::{Draft, Files};
 use crate::fault::{Error, Fault, Place, Result};
-use crate::report::{charts_of, is_own_chart};
 
 /// Writes all of `contents` or, if one cannot be written, none. A file that would not change is left as it is, and one
-/// that the study reads is never replaced. Charts that a report no longer shows are removed.
+/// that the study reads is never replaced.
 pub fn write(out: &Path, contents: &[(String, String)], inputs: &Files) -> Result<()> {
     let failed = |path: &Path, cause: std::io::Error| {
         Error::Failed(
@@ -30,19 +29,5 @@ pub fn write(out: &Path, contents: &[(String, String)], inputs: &Files) -> Resul
             drafts.push((Draft::new(&path, &[text.as_bytes()]).map_err(|cause| failed(&path, cause))?, path));
         }
     }
-    drafts.into_iter().try_for_each(|(draft, path)| draft.publish().map_err(|cause| failed(&path, cause)))?;
-    for folder in contents.iter().filter_map(|(name, _)| charts_of(name)) {
-        for entry in std::fs::read_dir(out.join(&folder)).into_iter().flatten().flatten() {
-            let (name, path) = (format!("{folder}/{}", entry.file_name().to_string_lossy()), entry.path());
-            let stale = name.ends_with(".svg")
-                && contents.iter().all(|(written, _)| *written != name)
-                && entry.file_type().is_ok_and(|kind| kind.is_file())
-                && std::fs::read_to_string(&path).is_ok_and(|text| is_own_chart(&name, &text));
-            if stale && !inputs.has_read(&path) {
-                // The report is whole without this, and a second run may have removed the file already.
-                let _ = std::fs::remove_file(&path);
-            }
-        }
-    }
-    Ok(())
+    drafts.into_iter().try_for_each(|(draft, path)| draft.publish().map_err(|cause| failed(&path, cause)))
 }

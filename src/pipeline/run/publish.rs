@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::leftovers::Leftovers;
 use super::output;
 use super::record::inputs;
 use super::runner::{Attempt, Output, Runner};
@@ -32,7 +33,13 @@ impl Runner<'_> {
             Publication { outcomes, comparisons: &comparisons.collect::<Vec<_>>(), provenance: &self.provenance() };
         let contents = writer.render(&publication, context)?;
         context.control.proceed()?;
-        output::write(&self.options.out_folder(self.study), &contents, self.files)?;
+        let out = self.options.out_folder(self.study);
+        output::write(&out, &contents, self.files)?;
+        let leftovers = Leftovers { out: &out, written: &contents, inputs: self.files };
+        leftovers.remove_charts();
+        for pattern in writer.varying() {
+            leftovers.remove_recorded(&pattern, &self.study.name, &self.store.cache, context.control);
+        }
         locked(&self.ledger).written.extend(writer.files().into_iter().next().map(|main| (attempt.task, main)));
         Ok(())
     }
