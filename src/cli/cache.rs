@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use super::args::{CacheAction, CacheArgs};
 use super::console::say;
-use crate::engine::{Cache, Stored};
-use crate::fault::{Error, Result};
+use crate::engine::{Cache, Stored, StoredKind};
+use crate::fault::{Error, Result, counted};
 
 pub fn manage(args: &CacheArgs) -> Result<()> {
     let (cache, folder) = (Cache::new(&args.folder.path), args.folder.path.display());
@@ -22,6 +22,13 @@ pub fn manage(args: &CacheArgs) -> Result<()> {
         .last()
         .map(|entry| format!("; the oldest was last used {:.1} days ago", entry.age.as_secs_f64() / 86400.0));
     say(format_args!("{folder}: {}{}", amount(&entries), oldest.unwrap_or_default()));
+    let live = entries.iter().filter(|entry| entry.kind == StoredKind::LiveSpool).count();
+    if live > 0 {
+        say(format_args!(
+            "that includes {} on Slurm, kept until an hour after the last sign of life",
+            counted(live, "run")
+        ));
+    }
     Ok(())
 }
 

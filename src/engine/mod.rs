@@ -13,7 +13,7 @@ pub use cache::{Cache, Shelf};
 pub use dag::{Finish, Work, execute};
 pub use facts::Facts;
 pub use files::{Files, Hashes};
-pub use upkeep::Stored;
+pub use upkeep::{Stored, StoredKind};
 
 /// A BLAKE3 hash.
 pub type Digest = [u8; 32];

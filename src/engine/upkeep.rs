@@ -7,8 +7,9 @@ use std::time::Duration;
 
 use super::atomic::DRAFT_PREFIX;
 use super::cache::{Cache, MAGIC, Shelf};
+use super::slurm::{Spool, is_claimed};
 
-/// A draft this old belongs to a run that was killed.
+/// A draft or a spool that nothing has touched for this long belongs to a run that is over.
 const ABANDONED: Duration = Duration::from_secs(3600);
 
 pub struct Stored {
@@ -16,11 +17,22 @@ pub struct Stored {
     pub bytes: u64,
     /// The time since it was last used.
     pub age: Duration,
-    is_draft: bool,
+    pub kind: StoredKind,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum StoredKind {
+    Entry,
+    /// A half-written entry.
+    Draft,
+    /// The folder of a run on Slurm that is under way, or may be.
+    LiveSpool,
+    /// One that a killed run left, or that was kept for its logs.
+    DeadSpool,
 }
 
 impl Cache {
-    /// Every entry, the most recently used first.
+    /// Every entry and every spool, the most recently used first.
     pub fn entries(&self) -> io::Result<Vec<Stored>> {
         let mut entries = Vec::new();
         for shelf in [Shelf::Tasks, Shelf::Blobs, Shelf::Runs] {
@@ -30,6 +42,7 @@ impl Cache {
                 Err(cause) => return Err(cause),
             }
         }
+        entries.extend(Spool::all(self.root()).into_iter().map(spool));
         entries.sort_by_key(|entry| entry.age);
         Ok(entries)
     }
@@ -40,11 +53,15 @@ impl Cache {
         for entry in self.entries()? {
             newer += entry.bytes;
             let unwanted = max_age.is_some_and(|most| entry.age >= most) || max_bytes.is_some_and(|most| newer > most);
-            if if entry.is_draft { entry.age > ABANDONED } else { unwanted } {
-                match fs::remove_file(&entry.path) {
-                    Err(cause) if cause.kind() != io::ErrorKind::NotFound => return Err(cause),
-                    _ => removed.push(entry),
-                }
+            let removal = match entry.kind {
+                StoredKind::Entry if unwanted => fs::remove_file(&entry.path),
+                StoredKind::Draft if entry.age > ABANDONED => fs::remove_file(&entry.path),
+                StoredKind::DeadSpool if unwanted => fs::remove_dir_all(&entry.path),
+                _ => continue,
+            };
+            match removal {
+                Err(cause) if cause.kind() != io::ErrorKind::NotFound => return Err(cause),
+                _ => removed.push(entry),
             }
         }
         Ok(removed)
@@ -59,5 +76,24 @@ fn stored(path: &Path) -> Option<Stored> {
     let mut start = Vec::new();
     fs::File::open(path).ok()?.take(MAGIC.len() as u64).read_to_end(&mut start).ok()?;
     let age = metadata.modified().ok()?.elapsed().unwrap_or_default();
-    MAGIC.starts_with(&start).then(|| Stored { path: path.to_owned(), bytes: metadata.len(), age, is_draft })
+    let kind = if is_draft { StoredKind::Draft } else { StoredKind::Entry };
+    MAGIC.starts_with(&start).then(|| Stored { path: path.to_owned(), bytes: metadata.len(), age, kind })
+}
+
+/// It is as old as the newest thing in it, so the jobs of a killed driver keep it while they answer.
+fn spool(path: PathBuf) -> Stored {
+    let (bytes, age) = measure(&path);
+    let kind = if age <= ABANDONED || is_claimed(&path) { StoredKind::LiveSpool } else { StoredKind::DeadSpool };
+    Stored { path, bytes, age, kind }
+}
+
+/// The bytes under `path`, and the time since anything there changed. What cannot be told counts as just changed.
+fn measure(path: &Path) -> (u64, Duration) {
+    let Ok(metadata) = path.symlink_metadata() else { return (0, Duration::ZERO) };
+    let age = metadata.modified().ok().and_then(|time| time.elapsed().ok()).unwrap_or_default();
+    if !metadata.is_dir() {
+        return (metadata.len(), age);
+    }
+    let inside = fs::read_dir(path).into_iter().flatten().flatten().map(|entry| measure(&entry.path()));
+    inside.fold((0, age), |(bytes, age), (more, other)| (bytes + more, age.min(other)))
 }

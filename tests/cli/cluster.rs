@@ -3,6 +3,7 @@
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
 use std::process::{Command, Stdio};
+use std::time::{Duration, SystemTime};
 
 use crate::study::{Running, Study, wait_for};
 
@@ -197,4 +198,33 @@ fn wrong_settings_and_a_missing_slurm_are_explained() {
         let messages = drive(study.write("profile.yaml", profile), &[], 2);
         assert!(messages.contains(words), "{messages}");
     }
+}
+
+#[test]
+fn the_cache_command_clears_a_dead_drivers_folder_and_never_a_live_ones() {
+    let study = study_with("if [ $id = 2 ]; then state=PENDING; else work; fi", &SEARCHES);
+    let running = Running(driver(&study, &["--max-jobs=1"]).stderr(Stdio::null()).spawn().unwrap());
+    wait_for(|| (jobs(&study) == 2).then_some(()));
+    let spool = fs::read_dir(study.path(".slotwise/slurm")).unwrap().next().unwrap().unwrap().path();
+    let age = |time: SystemTime| {
+        let inside = glob::glob(&format!("{}/**/*", spool.display())).unwrap().flatten();
+        inside.chain([spool.clone()]).for_each(|path| fs::File::open(path).unwrap().set_modified(time).unwrap());
+    };
+    let (cache, yesterday) = (
+        |args: &[&str]| study.call(&[&["cache"], args].concat(), 0).out,
+        SystemTime::now() - Duration::from_secs(86400),
+    );
+    study.write(".slotwise/slurm/slotwise-notes/mine.txt", "mine");
+
+    // A suspended driver touches nothing, and only its lock speaks for it.
+    age(yesterday);
+    assert!(cache(&["clear"]).contains("includes 1 run on Slurm") && spool.join("orders/1").exists());
+    // One on another machine may show no lock, and only its touch does.
+    drop(running);
+    age(SystemTime::now());
+    assert!(cache(&["clear"]).contains("includes 1 run on Slurm") && spool.exists());
+    age(yesterday);
+    assert!(cache(&["prune", "--older-than=2d"]).contains(".slotwise: 1 entry"));
+    assert!(cache(&["clear"]).starts_with("removed 1 entry") && !spool.exists());
+    assert_eq!(study.read(".slotwise/slurm/slotwise-notes/mine.txt"), "mine");
 }

@@ -52,7 +52,7 @@ impl<'a, T> Driver<'a, T> {
     ) -> Result<Self> {
         let program = program.map_err(|cause| Error::failed(format!("cannot find this program's file: {cause}")))?;
         let array_limit = array_limit()?;
-        let spool = Spool::create(shared).map_err(|cause| unwritable(shared, &cause))?;
+        let mut spool = Spool::create(shared).map_err(|cause| unwritable(shared, &cause))?;
         Ok(Self {
             profile,
             client,
@@ -101,6 +101,7 @@ impl<'a, T> Driver<'a, T> {
             if cancel.is_raised() {
                 return Err(Error::Cancelled);
             }
+            self.spool.keep_alive();
             // In this order, so that a job that is seen to be over has written all that it will.
             self.poll()?;
             self.collect();

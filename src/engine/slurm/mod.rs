@@ -7,6 +7,7 @@ mod backlog;
 mod commands;
 mod driver;
 mod job;
+mod presence;
 mod profile;
 mod spool;
 
@@ -14,6 +15,7 @@ use std::path::Path;
 use std::sync::mpsc::{Receiver, Sender, channel};
 
 use self::driver::Driver;
+pub(super) use self::presence::is_claimed;
 pub use self::profile::Profile;
 pub use self::spool::{Answer, Spool, patiently};
 use crate::control::Cancel;

@@ -8,7 +8,13 @@ use std::{fs, io};
 
 use serde::{Deserialize, Serialize};
 
+use super::presence::Presence;
 use crate::engine::{digest, write_atomically};
+
+/// The folder that holds the spools, and how each one's name is made.
+const SPOOLS: &str = "slurm";
+const PREFIX: &str = "slotwise-";
+const RANDOM_LETTERS: usize = 12;
 
 const ORDERS: &str = "orders";
 const ANSWERS: &str = "answers";
@@ -23,20 +29,40 @@ pub struct Answer {
 
 pub struct Spool {
     folder: PathBuf,
+    /// The driver's. A worker has none.
+    presence: Option<Presence>,
 }
 
 impl Spool {
     /// Makes a folder under `shared` that no other run has.
     pub(super) fn create(shared: &Path) -> io::Result<Self> {
-        let parent = std::path::absolute(shared)?.join("slurm");
+        let parent = std::path::absolute(shared)?.join(SPOOLS);
         fs::create_dir_all(&parent)?;
-        let folder = tempfile::Builder::new().prefix("slotwise-").rand_bytes(12).tempdir_in(parent)?.keep();
+        let folder = tempfile::Builder::new().prefix(PREFIX).rand_bytes(RANDOM_LETTERS).tempdir_in(parent)?.keep();
         [ORDERS, ANSWERS].into_iter().try_for_each(|part| fs::create_dir(folder.join(part)))?;
-        Ok(Self { folder })
+        Ok(Self { presence: Some(Presence::claim(&folder)?), folder })
+    }
+
+    /// The folder of every spool under `shared`, whether in use or left behind.
+    pub fn all(shared: &Path) -> Vec<PathBuf> {
+        let is_spool = |entry: &fs::DirEntry| {
+            let name = entry.file_name();
+            let letters = name.to_str().and_then(|name| name.strip_prefix(PREFIX)).unwrap_or_default();
+            letters.len() == RANDOM_LETTERS
+                && letters.bytes().all(|byte| byte.is_ascii_alphanumeric())
+                && entry.file_type().is_ok_and(|kind| kind.is_dir())
+        };
+        let entries = fs::read_dir(shared.join(SPOOLS)).into_iter().flatten().flatten();
+        entries.filter(is_spool).map(|entry| entry.path()).collect()
+    }
+
+    /// Shows that its driver is still there.
+    pub(super) fn keep_alive(&mut self) {
+        self.presence.iter_mut().for_each(Presence::renew);
     }
 
     pub fn open(folder: &Path) -> Self {
-        Self { folder: folder.to_owned() }
+        Self { folder: folder.to_owned(), presence: None }
     }
 
     pub(super) fn folder(&self) -> &Path {
@@ -78,7 +104,9 @@ impl Spool {
     }
 
     /// What cannot be removed takes up room and does no other harm.
-    pub(super) fn remove(&self, keep_logs: bool) {
+    pub(super) fn remove(&mut self, keep_logs: bool) {
+        // NFS keeps a file that is open, and with it the folder.
+        self.presence = None;
         for part in if keep_logs { &[ORDERS, ANSWERS][..] } else { &[""] } {
             fs::remove_dir_all(self.folder.join(part)).ok();
         }
