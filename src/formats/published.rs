@@ -1,6 +1,6 @@
 //! A table of published values, to set beside a study's own.
 
-use super::table::{Field, Reader, Row, Shape, Table};
+use super::table::{Column, Field, Reader, Row, Shape, Table};
 use super::text::Input;
 use crate::control::Control;
 use crate::fault::{Result, listed};
@@ -64,9 +64,14 @@ pub fn read_published(
 }
 
 fn labels_of(reader: &Reader, row: &Row, keys: &[(&str, usize)]) -> Vec<(String, String)> {
-    keys.iter()
-        .filter_map(|&(name, column)| Some((name.to_owned(), reader.text(row, Some(column))?.to_owned())))
-        .collect()
+    keys.iter().filter_map(|&(name, column)| Some((name.to_owned(), label(reader, row, Some(column))?))).collect()
+}
+
+/// The value of a label as a pipeline would write it: a number has a decimal point, whatever the table's have.
+fn label(reader: &Reader, row: &Row, column: Column) -> Option<String> {
+    let text = reader.name(row, column)?;
+    let number = text.contains(',').then(|| reader.parsed(text, column).ok()).flatten();
+    Some(number.map_or_else(|| text.to_owned(), |number| number.to_string()))
 }
 
 /// A Wilcoxon test of a pair of groups, or without a pair the Friedman test.
@@ -86,10 +91,20 @@ pub fn read_published_tests(input: Input, labels: &[String], control: &Control) 
     let p = reader.required(Field(&["p"]))?;
     let mut tests = Vec::new();
     for row in &table.rows {
-        let pair = reader.text(row, a).zip(reader.text(row, b)).map(|(a, b)| (a.to_owned(), b.to_owned()));
+        let (a, b) = (label(&reader, row, a), label(&reader, row, b));
+        if a.is_some() != b.is_some() {
+            reader.fault(row, "a test has both `a` and `b`, or for the Friedman test neither");
+        }
         let p = reader.filled(row, p);
-        let (statistic, one_sided) = (reader.amount(row, statistic), reader.amount(row, sides) == Some(1.0));
-        let result = PublishedResult { statistic, p: reader.amount(row, p).unwrap_or(1.0), one_sided };
+        let [statistic, p, sides] = [statistic, p, sides].map(|column| reader.amount(row, column));
+        if p > Some(1.0) {
+            reader.fault(row, "`p` is a probability, and cannot be above 1");
+        }
+        if sides.is_some_and(|sides| sides != 1.0 && sides != 2.0) {
+            reader.fault(row, "`sides` must be 1 or 2");
+        }
+        let (pair, result) =
+            (a.zip(b), PublishedResult { statistic, p: p.unwrap_or(1.0), one_sided: sides == Some(1.0) });
         tests.push(PublishedTest { labels: labels_of(&reader, row, &keys), pair, result });
     }
     reader.finish(control).map(|()| tests)

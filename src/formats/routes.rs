@@ -91,7 +91,8 @@ fn vehicle_types(input: Input, text: &str, problem: &Problem, routes: usize) -> 
     Ok(types)
 }
 
-/// Visits go by `position` if there is such a column, and otherwise by row. Rows for a depot are passed over.
+/// Visits go by `position` if there is such a column, and otherwise by row. A route may have a row for a depot at
+/// either end.
 fn table(table: &Table, problem: &Problem, control: &Control) -> Result<(Vec<Tour>, bool)> {
     let mut reader = Reader::new(table);
     let (route, id) = (reader.required(ROUTE)?, reader.required(Field::ID)?);
@@ -99,8 +100,15 @@ fn table(table: &Table, problem: &Problem, control: &Control) -> Result<(Vec<Tou
     let vehicle = reader.column(VEHICLE);
     let customers = problem.customers_by_id();
     let mut routes: IndexMap<&str, Vec<_>> = IndexMap::new();
+    let mut at_depots: IndexMap<&str, Vec<(f64, &Row)>> = IndexMap::new();
     for row in &table.rows {
         if problem.sites[..problem.depots].iter().any(|depot| reader.name(row, id) == Some(&depot.id)) {
+            let place =
+                position.map_or(Some(row.line as f64), |_| reader.parsed(reader.text(row, position)?, position).ok());
+            at_depots
+                .entry(reader.text(row, route).unwrap_or_default())
+                .or_default()
+                .extend(place.map(|place| (place, row)));
             continue;
         }
         let site = reader.customer(row, id, &customers);
@@ -112,12 +120,22 @@ fn table(table: &Table, problem: &Problem, control: &Control) -> Result<(Vec<Tou
             .extend(site.map(|site| (place, site, row)));
     }
     reader.subject.clear();
+    if problem.depots > 1 && !at_depots.is_empty() {
+        reader.warn("the rows for depots are not used: a route starts and ends where its `vehicle` type does");
+    }
     let mut tours = Vec::new();
     for (name, visits) in &mut routes {
         visits.sort_by(|a, b| a.0.total_cmp(&b.0));
         for pair in visits.windows(2).filter(|pair| pair[0].0 == pair[1].0) {
             reader
                 .fault(pair[1].2, format!("route {name} has the position {} on row {} too", pair[0].0, pair[0].2.line));
+        }
+        let is_midway = |place: f64| {
+            visits.first().zip(visits.last()).is_some_and(|(first, last)| first.0 < place && place < last.0)
+        };
+        for (_, row) in at_depots.get(name).into_iter().flatten().filter(|(place, _)| is_midway(*place)) {
+            reader.fault(row, format!("route {name} calls at a depot between two customers"));
+            reader.help("a vehicle cannot reload: make each trip a route of its own");
         }
         let rows: Vec<&Row> = visits.iter().map(|&(_, _, row)| row).collect();
         let stops = visits.iter().map(|&(_, site, _)| Stop { site, offer: 0 }).collect();

@@ -124,6 +124,13 @@ impl Comparer for Compare {
         if self.reference.is_some() && comparisons.iter().all(|comparison| comparison.reference.is_empty()) {
             context.control.warn("no row of the `reference` table describes any of the cases");
         }
+        let has_published_test = |comparison: &Comparison| {
+            comparison.friedman.iter().any(|test| test.published.is_some())
+                || comparison.wilcoxon.iter().any(|test| test.published.is_some())
+        };
+        if self.reference_tests.is_some() && !comparisons.iter().any(has_published_test) {
+            context.control.warn("no row of the `reference_tests` table describes any of the tests");
+        }
         let titled = |comparison| Comparison { title: self.title.clone(), note: self.note.clone(), ..comparison };
         Ok(comparisons.into_iter().map(titled).collect())
     }

@@ -112,12 +112,20 @@ impl Transform for Fleet {
                 })?,
                 _ => self.listed().iter().map(|kind| kind.named_terms(problem)).collect::<Result<_>>()?,
             };
+            if let Some(Types::Table(_)) = self.types {
+                for setting in overruled_by(&types, &shared) {
+                    context
+                        .control
+                        .warn(format!("`{setting}` has no effect, since every type in the table has its own"));
+                }
+            }
+            let has_own_count = matches!(&types[..], [(_, only)] if only.count.is_some());
             let new = |(name, terms): (String, VehicleTerms)| terms.over(shared.over(problem.new_type(name, &terms)));
             problem.fleet = match self.types {
                 Some(_) => types.into_iter().map(new).collect(),
                 None => problem.fleet.iter().map(|vehicle| shared.over(vehicle.clone())).collect(),
             };
-            if let Some(Vehicles::Rule(VehicleRule::Minimum)) = self.vehicles {
+            if matches!(self.vehicles, Some(Vehicles::Rule(VehicleRule::Minimum))) && !has_own_count {
                 problem.fleet[0].count = Some(fewest_vehicles(problem)?);
             }
             if let (Some(Vehicles::Count(count)), None, types @ 2..) = (self.vehicles, &self.types, problem.fleet.len())
@@ -146,6 +154,27 @@ impl Fleet {
             ..VehicleTerms::default()
         })
     }
+}
+
+/// The settings in `shared` that reach none of `types`. For a list, `check` knows that before the run.
+fn overruled_by(types: &[(String, VehicleTerms)], shared: &VehicleTerms) -> Vec<&'static str> {
+    let given = |terms: &VehicleTerms| {
+        let mut limits = shared.capacity.iter().zip(terms.capacity).filter(|(shared, _)| shared.is_some()).peekable();
+        [
+            ("vehicles", terms.count.is_some()),
+            ("capacity", limits.peek().is_some() && limits.all(|(_, own)| own.is_some())),
+            ("shift", terms.open.is_some() && terms.close.is_some()),
+            ("max_duration", terms.max_duration.is_some()),
+            ("max_distance", terms.max_distance.is_some()),
+            ("max_stops", terms.max_stops.is_some()),
+        ]
+    };
+    let all_have = |setting: &'static str| types.iter().all(|(_, terms)| given(terms).contains(&(setting, true)));
+    given(shared)
+        .into_iter()
+        .filter(|&(setting, is_given)| is_given && all_have(setting))
+        .map(|(setting, _)| setting)
+        .collect()
 }
 
 /// A shift can be put together from several places, so each of them may be in order while the whole is not.

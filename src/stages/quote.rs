@@ -63,7 +63,7 @@ impl Quote {
 }
 
 impl Transform for Quote {
-    fn apply(&self, case: &Case, _: &Context) -> Result<Case> {
+    fn apply(&self, case: &Case, context: &Context) -> Result<Case> {
         with_terms(case, |problem| {
             problem.customer_sites_mut().iter_mut().for_each(|site| site.quote = self.width(site));
             let quoted = || problem.customer_sites().iter().filter_map(|site| Some((&site.id, site.quote?)));
@@ -77,6 +77,10 @@ impl Transform for Quote {
             match self.width {
                 None if quoted().next().is_none() => {
                     Err(Fault::new("`quote` needs a `width`, since no customer has its own").into())
+                }
+                Some(_) if quoted().next().is_none() => {
+                    context.control.warn("nobody gets a quote, since every customer's window has an end");
+                    Ok(())
                 }
                 _ => Ok(()),
             }

@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 
+use crate::inputs::warnings;
 use crate::study::{Study, assert_close, total, visits};
 
 const LOAD: &str = "load, path: stops.csv";
@@ -173,4 +174,27 @@ fn windows_take_another_width_around_their_middle() {
     let window = |k: usize| ["open", "close"].map(|end| case["customers"][k]["offers"][0][end].as_f64().unwrap());
     assert_eq!([window(0), window(1)], [[0.0, 60.0], [20.0, 80.0]]);
     study.stages(&[LOAD, "tariff", "adjust, width: 60"]).fails(2, &["customer C has several offers"]);
+}
+
+#[test]
+fn a_setting_that_the_table_of_types_overrules_is_named() {
+    let study = Study::new();
+    study.write("fleet.csv", "name,count,capacity,max_stops\nvan,5,4,\n");
+    study.solve(&[LOAD, "fleet, types: fleet.csv, vehicles: minimum, capacity: 100, max_stops: 2"]);
+    assert!(study.read("out/fleet.csv").contains(",van,5,"));
+    let idle = |setting: &str| format!("`{setting}` has no effect, since every type in the table has its own");
+    assert_eq!(warnings(&study), [idle("vehicles"), idle("capacity")].join("\n"));
+}
+
+#[test]
+fn a_depot_in_a_table_of_routes_is_an_end_or_is_explained() {
+    let (study, routes) = (Study::new(), "routes, path: plan.csv");
+    study.write("plan.csv", "route,position,id\n1,,D\n1,1,A\n1,4,D\n1,2,B\n1,3,C\n");
+    assert_eq!(visits(&study.solve(&[LOAD, routes])), [["A", "B", "C"]]);
+    assert_eq!(warnings(&study), "");
+    study.write("plan.csv", "route,id\n1,D\n1,A\n1,D\n1,B\n1,C\n1,D\n");
+    assert_eq!(study.fails(2, &["plan.csv:4", "between two customers"]).matches("error:").count(), 1);
+    study.write("stops.csv", TWO_DEPOTS).write("plan.csv", "route,id\n1,West\n1,B\n1,West\n");
+    study.solve(&["load, path: stops.csv, depot: [West, East]", routes]);
+    assert!(warnings(&study).contains("the rows for depots are not used"));
 }

@@ -108,3 +108,10 @@ fn a_simulation_confirms_the_schedule_whatever_the_threads() {
         .stages(&[&plan[..], &["simulate", "schedule", "best, by: on_time_percent"]].concat())
         .fails(2, &["needs a `simulate` stage"]);
 }
+
+#[test]
+fn a_quote_that_reaches_nobody_says_so() {
+    let study = Study::new();
+    study.solve(&["load, path: stops.csv", "quote, width: 5, to: without-window"]);
+    assert!(crate::inputs::warnings(&study).contains("nobody gets a quote"));
+}

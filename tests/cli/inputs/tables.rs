@@ -257,3 +257,20 @@ fn the_limits_are_where_the_manual_says() {
     std::fs::File::create(study.path("in.txt")).unwrap().set_len((256 << 20) + 1).unwrap();
     study.fails(2, &["256 MB"]);
 }
+
+#[test]
+fn published_labels_may_have_decimal_commas_and_a_wrong_test_is_refused() {
+    let study = Study::new();
+    let stages = ["load, path: stops.csv", "construct", "costs, matrix: {per_distance: [0.5, 1]}"];
+    let compare = "compare, by: per_distance, metric: cost, reference: paper.csv, reference_tests: tests.csv";
+    study.write("paper.csv", "per_distance;cost\n0,5;31,5\n1;62\n").write("tests.csv", "a;b;p\n0,5;1;0,25\n");
+    study.stages(&[&stages[..], &[compare, "export"]].concat()).run(&[]);
+    let found = &study.json("out/results.json")["comparisons"][0];
+    assert_eq!(found["reference"][0]["published"], 31.5);
+    assert_eq!(found["wilcoxon"][0]["published"]["p"], 0.25);
+    assert_eq!(warnings(&study), "");
+    study.write("tests.csv", "a,b,p\n2,1,0.25\n").run(&[]);
+    assert!(warnings(&study).contains("no row of the `reference_tests` table"));
+    study.write("tests.csv", "a,b,p,sides\n0.5,,0.25,\n0.5,1,5,3\n");
+    study.fails(2, &["both `a` and `b`", "cannot be above 1", "must be 1 or 2"]);
+}
