@@ -34,7 +34,7 @@ pub use load::{DIMENSIONS, Load};
 pub use metric::{Metric, is_tie};
 pub use network::{Geometry, Matrix, Network, Rounding};
 pub use numbers::{LARGEST, NEVER, SLACK, TOLERANCE, clock, short};
-pub use outcome::{DERIVED_LABELS, Labels, Outcome, Step, caption, label, shown};
+pub use outcome::{DERIVED_LABELS, Labels, Outcome, Step, caption, is_named, label, shown};
 pub use plan::{Plan, Route, Stop, Tour, Visit, count_legs, tours_of};
 pub use problem::{Delay, Disruptions, MOST_CUSTOMERS, Problem};
 pub use reach::unservable;
