@@ -130,10 +130,6 @@ impl<'a> Days<'a> {
         self.time_left(until).map(|left| left.div_f64(jobs.div_ceil(rayon::current_num_threads()).max(1) as f64))
     }
 
-    pub fn warn_of_weak_bound(&self) {
-        self.control.warn("`seconds` ran out before the lower bound was finished, so it may be far too low, and any gap too wide; allow more time");
-    }
-
     /// `iterations` for each of `spells` searches that run side by side, or less if that would pass the share `until` of the limit.
     pub fn budget(&self, iterations: usize, spells: usize, until: f64) -> Budget {
         self.time_for_each(spells, until)

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::days::Days;
 use super::labelling::{NEGATIVE, Pricing};
 use super::master::{Column, Limits, Master, Optimum};
-use super::relaxation::{self, day_arcs};
+use super::relaxation::{self, Weakness, day_arcs};
 use super::{Columns, Cycles, Proof, Request};
 use crate::fault::Result;
 use crate::model::{NEVER, SLACK, Window};
@@ -49,7 +49,7 @@ pub fn bound(days: &Days, request: &Request) -> Result<Proof> {
         Relaxed::Solved(optimum) if master.needs_stand_ins(&optimum) => NEVER,
         Relaxed::Solved(optimum) => optimum.value,
         Relaxed::AtLeast(bound) => {
-            days.warn_of_weak_bound();
+            days.control.warn(Weakness::Time.warning());
             bound.max(floor)
         }
     };

@@ -20,7 +20,7 @@ use std::time::Duration;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use self::days::{Days, Draft, PROOFS_END};
+use self::days::{Days, Draft};
 use crate::control::Control;
 use crate::fault::{Error, Fault, Result};
 use crate::model::{Assignment, Bound, Problem, Term};
@@ -28,8 +28,8 @@ use crate::model::{Assignment, Bound, Problem, Term};
 /// What only `search` and `average` can honour.
 pub const BEYOND_PROOFS: [Term; 3] = [Term::TimeCost, Term::Overtime, Term::RouteLimits];
 
-/// The share of a time limit by which `search` has its bound.
-const EARLY_BOUND_END: f64 = 0.4;
+/// The most of the time left that the bound takes from `search`.
+const BOUND_SHARE: f64 = 0.3;
 
 /// A way to assign windows.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -108,14 +108,13 @@ pub fn assign(
     let average = average::plan(&days)?;
     // With a time limit `search` takes all that is left, so the bound goes first.
     let is_bound_first = request.method == Method::Search && request.time.is_some();
-    let early_floor =
-        is_bound_first.then(|| relaxation::bound(&days, average.as_ref(), EARLY_BOUND_END)).transpose()?;
+    let early_floor = is_bound_first.then(|| relaxation::bound(&days, average.as_ref(), BOUND_SHARE)).transpose()?;
     let found = if request.method == Method::Average {
         average.clone()
     } else {
         search::improve(&days, average.clone(), request.method == Method::Search)?
     };
-    let floor = early_floor.map_or_else(|| relaxation::bound(&days, found.as_ref(), PROOFS_END), Ok)?;
+    let floor = early_floor.map_or_else(|| relaxation::bound(&days, found.as_ref(), 1.0), Ok)?;
     let proof = match request.method {
         Method::Exact => exact::prove(&days, found)?,
         Method::BranchAndPrice => branch::prove(&days, request, found)?,
@@ -134,8 +133,8 @@ pub fn assign(
     assignment.fresh = average.map(|average| average::on_fresh_days(&days, &best, &average)).transpose()?.flatten();
     let (cost, bound) = (assignment.totals.cost, proof.bound.max(floor.value));
     let proven = bound >= cost - 1e-6 * cost.max(1.0);
-    if floor.is_cut_short && !proven {
-        days.warn_of_weak_bound();
+    if let Some(weakness) = floor.weakness.filter(|_| !proven) {
+        control.warn(weakness.warning());
     }
     Ok((Some(assignment), Bound { value: if proven { cost } else { bound }, proven, columns: proof.columns }))
 }

@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use rayon::prelude::*;
 
-use super::days::{Days, Draft};
+use super::days::{Days, Draft, PROOFS_END};
 use crate::fault::Result;
 use crate::model::{NEVER, SLACK};
 
@@ -13,6 +13,9 @@ use crate::model::{NEVER, SLACK};
 const MOST_UNITS: f64 = 100.0;
 /// The table cells times arcs that the bound of all days may go through.
 const BOUND_WORK: usize = 1_200_000_000;
+/// The steps that a day's bound takes if that work allows, and the fewest after which it is of much use.
+const MOST_STEPS: usize = 200;
+const USEFUL_STEPS: usize = 50;
 
 /// Demands in whole units of at least 1, such that what fits a vehicle still does.
 pub struct Units {
@@ -112,23 +115,41 @@ pub fn day_arcs(days: &Days, day: usize) -> Vec<f64> {
 /// A bound that ignores all windows.
 pub struct Floor {
     pub value: f64,
-    /// Whether time ran out while it could still have risen.
-    pub is_cut_short: bool,
+    pub weakness: Option<Weakness>,
 }
 
-/// The floor under the expected cost. `known` is a plan, to size the steps by. The days get equal parts of the time up
-/// to the share `until` of the limit, since a day's first steps raise its bound most.
-pub fn bound(days: &Days, known: Option<&Draft>, until: f64) -> Result<Floor> {
-    let each = days.time_for_each(days.count, until);
+/// Why a bound stopped far short. Size ranks higher, since more time would not help.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Weakness {
+    Time,
+    Size,
+}
+
+impl Weakness {
+    pub fn warning(self) -> &'static str {
+        match self {
+            Self::Time => {
+                "`seconds` ran out before the lower bound was finished, so it may be far too low; allow more time"
+            }
+            Self::Size => "there are too many customers and scenarios for a close lower bound, so the gap says little",
+        }
+    }
+}
+
+/// The floor under the expected cost. `known` is a plan, to size the steps by. It takes at most `share` of the time
+/// that is left, in equal parts for the days, since a day's first steps raise its bound most.
+pub fn bound(days: &Days, known: Option<&Draft>, share: f64) -> Result<Floor> {
+    let end = days.time_left(PROOFS_END).map(|left| Instant::now() + left.mul_f64(share));
+    let each = days.time_for_each(days.count, PROOFS_END).map(|each| each.mul_f64(share));
     let day = |day: usize| {
-        let deadline = each.zip(days.time_left(until)).map(|(each, left)| Instant::now() + each.min(left));
+        let deadline = end.zip(each).map(|(end, each)| end.min(Instant::now() + each));
         let cost = known.map(|known| days.day_cost(day, &known.opens, &known.routes[day]));
         day_bound(days, day, cost, deadline)
     };
     let floors: Vec<Floor> = (0..days.count).into_par_iter().map(day).collect::<Result<_>>()?;
     Ok(Floor {
         value: floors.iter().enumerate().map(|(day, floor)| days.probability(day) * floor.value).sum(),
-        is_cut_short: floors.iter().any(|floor| floor.is_cut_short),
+        weakness: floors.iter().filter_map(|floor| floor.weakness).max(),
     })
 }
 
@@ -142,10 +163,12 @@ fn day_bound(days: &Days, day: usize, known: Option<f64>, deadline: Option<Insta
     let mut rewards = cheapest_arcs_in(&arcs, size);
     let (mut best, mut step, mut stalled) = (rewards.iter().sum::<f64>(), 1.0, 0);
     let mut direction = vec![0.0; size];
-    for _ in 0..(BOUND_WORK / (days.count * size * size * units.capacity).max(1)).min(200) * usize::from(size > 0) {
+    let steps = (BOUND_WORK / (days.count * size * size * units.capacity).max(1)).min(MOST_STEPS);
+    let weakness = (steps < USEFUL_STEPS).then_some(Weakness::Size);
+    for _ in 0..steps * usize::from(size > 0) {
         days.control.proceed()?;
         if deadline.is_some_and(|deadline| Instant::now() >= deadline) {
-            return Ok(Floor { value: best, is_cut_short: true });
+            return Ok(Floor { value: best, weakness: weakness.or(Some(Weakness::Time)) });
         }
         let priced: Vec<f64> = arcs
             .chunks(size + 1)
@@ -182,7 +205,7 @@ fn day_bound(days: &Days, day: usize, known: Option<f64>, deadline: Option<Insta
             / direction.iter().map(|part| part * part).sum::<f64>().max(1e-9);
         rewards.iter_mut().zip(&direction).for_each(|(reward, part)| *reward += length * part);
     }
-    Ok(Floor { value: best, is_cut_short: false })
+    Ok(Floor { value: best, weakness })
 }
 
 /// The cheapest arc into each customer of a day.

@@ -172,6 +172,16 @@ fn a_bound_that_time_cuts_short_is_valid_and_comes_with_a_warning() {
 }
 
 #[test]
+fn a_bound_that_is_weak_for_its_size_does_not_blame_the_time() {
+    // A step goes through 300³ cells, so the work allows 44.
+    let mut problem = line(NEVER, &[(1.0, 0.0, NEVER); 300]);
+    problem.draw_scenarios(1, 0, 0.0, 1);
+    let (request, control) = (Request { time: Some(Duration::ZERO), ..Request::default() }, Control::default());
+    let floor = relaxation::bound(&Days::new(&problem, &[0.0; 301], &request, &control), None, 1.0).unwrap();
+    assert!(floor.weakness == Some(relaxation::Weakness::Size));
+}
+
+#[test]
 fn pricing_stops_when_time_is_up_and_keeps_its_bound() {
     // One customer, whose trip has a reduced cost of -3 + 1.
     let pricing = labelling::Pricing {
