@@ -28,7 +28,7 @@ pub enum Command {
     Run(RunArgs),
     /// Run a pipeline again whenever it or one of its files is saved
     Watch(WatchArgs),
-    /// List every fault in a pipeline, without running it
+    /// List the faults in a pipeline, without running it or reading its data
     Check(PipelineArgs),
     /// Print the stages of a pipeline as a graph
     Graph {

@@ -7,6 +7,7 @@ mod console;
 mod graph;
 mod help;
 mod init;
+mod interrupt;
 mod progress;
 mod summary;
 mod watch;
@@ -18,6 +19,7 @@ use clap::{CommandFactory, Parser};
 
 use self::args::{Cli, Command, RunArgs};
 use self::console::{note, say};
+use self::interrupt::on_interrupt;
 use self::progress::Progress;
 use crate::control::Cancel;
 use crate::fault::{Error, Result, counted};
@@ -77,16 +79,6 @@ fn dispatch(command: Command) -> Result<u8> {
         Command::Stages { name, markdown } => say(help::stages(name.as_deref(), markdown)?.trim_end()),
     }
     Ok(0)
-}
-
-/// A flag that Ctrl-C raises. A second Ctrl-C ends the process at once, which loses nothing that is finished.
-fn on_interrupt() -> Cancel {
-    let cancel = Cancel::default();
-    let flag = cancel.clone();
-    let handler = move || if flag.is_raised() { std::process::exit(INTERRUPTED.into()) } else { flag.raise() };
-    // Without a handler Ctrl-C simply kills the process, which is as safe.
-    ctrlc::set_handler(handler).ok();
-    cancel
 }
 
 fn run_once(args: &RunArgs) -> Result<u8> {

@@ -3,7 +3,9 @@
 use indexmap::IndexSet;
 use serde_json::Value;
 
-use crate::model::{Case, Declined, Metric, Outcome, Problem, Route, TOLERANCE, Totals, VehicleType, Window, shown};
+use crate::model::{
+    Case, Declined, Metric, Outcome, Plan, Problem, Route, TOLERANCE, Totals, VehicleType, Window, shown,
+};
 
 /// A cell that a spreadsheet will take as what it is.
 pub enum Cell {
@@ -144,13 +146,17 @@ fn visit_rows(case: &Case, scenario: Option<&str>) -> Vec<Vec<Cell>> {
     rows
 }
 
-/// A row for each vehicle type.
+/// A row for each vehicle type. After `assign` its figures are those of an expected day.
 pub fn fleet(outcomes: &[&Outcome]) -> csv::Result<String> {
     sheet(outcomes, &["vehicle", "count", "used", "stops", "distance"], |outcome| {
-        let (problem, plan) = (&outcome.case.problem, outcome.case.plan());
+        let Case { problem, assignment, .. } = &*outcome.case;
+        let days = assignment.iter().flat_map(|found| &found.days).zip(&problem.scenarios);
+        let days = days.map(|(day, scenario)| (&day.plan, scenario.probability));
+        let plans: Vec<_> = outcome.case.plan().map(|plan| (plan, 1.0)).into_iter().chain(days).collect();
         let row = |(index, vehicle): (usize, &VehicleType)| {
             let sum = |of: &dyn Fn(&Route) -> f64| {
-                Cell::from(plan.map(|plan| plan.routes.iter().filter(|route| route.vehicle == index).map(of).sum()))
+                let own = |plan: &Plan| plan.routes.iter().filter(|route| route.vehicle == index).map(of).sum::<f64>();
+                Cell::from(plans.iter().map(|(plan, chance)| chance * own(plan)).reduce(|a, b| a + b))
             };
             let (name, count) = (Cell::text(&vehicle.name), vehicle.count.map(|count| count as f64).into());
             vec![

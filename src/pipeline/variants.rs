@@ -12,9 +12,9 @@ use super::tasks::{MOST_TASKS, too_many_tasks};
 use super::typed::{PathUse, Typer, required};
 use super::yaml::{Content, Entry, Mark, Source};
 use crate::engine::Files;
-use crate::fault::Fault;
+use crate::fault::{Fault, listed};
 use crate::model::{Labels, shown};
-use crate::stages::{Kind, Role, Stage};
+use crate::stages::{KINDS, Kind, Role, Stage};
 
 /// A setting as it was given.
 pub struct Given {
@@ -103,8 +103,15 @@ impl Resolver<'_> {
         let Some(field) = schema["properties"].get(key) else {
             let own = schema["properties"].as_object().into_iter().flat_map(Map::keys).map(String::as_str);
             let known = own.chain(COMMON_KEYS.into_iter().filter(|_| !in_matrix));
-            self.source
-                .report(&entry.mark, Fault::new(format!("`{}` has no setting `{key}`", kind.name)).suggest(key, known));
+            let mut fault = Fault::new(format!("`{}` has no setting `{key}`", kind.name));
+            let owners = KINDS.iter().filter(|other| (other.schema)()["properties"].get(key).is_some());
+            fault = match listed(owners.map(|other| format!("`{}`", other.name)), 5) {
+                owners if owners.is_empty() => fault.suggest(key, known),
+                owners => {
+                    fault.help(format!("it is a setting of {owners}; `slotwise stages {}` lists its own", kind.name))
+                }
+            };
+            self.source.report(&entry.mark, fault);
             return None;
         };
         let nodes = match &entry.value.content {

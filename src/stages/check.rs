@@ -30,10 +30,6 @@ impl Flow {
             bounded: true,
         }
     }
-
-    pub fn new_plan(&mut self) {
-        (self.routes, self.assigned) = (true, false);
-    }
 }
 
 #[derive(Default)]
@@ -117,6 +113,15 @@ impl Check<'_> {
         }
     }
 
+    /// Notes that `stage` makes one day's routes, which would take the place of assigned windows.
+    pub fn makes_routes(&mut self, stage: &str) {
+        if self.flow.assigned && !self.flow.routes {
+            let fault = Fault::new(format!("`{stage}` plans one day, and would drop the windows that `assign` gave"));
+            self.fault("use", fault.help("give it a `from` that names a stage before `assign`"));
+        }
+        (self.flow.routes, self.flow.assigned) = (true, false);
+    }
+
     pub fn needs_routes(&mut self, stage: &str) {
         if self.flow.assigned && !self.flow.routes {
             self.fault(
@@ -125,7 +130,7 @@ impl Check<'_> {
             );
         } else if !self.flow.routes {
             let fault = Fault::new(format!("`{stage}` needs routes, and no stage before it makes any"));
-            self.fault("use", fault.help("put `construct` or `routes` before it"));
+            self.fault("use", fault.help("put `optimize`, `construct` or `routes` before it"));
         }
         // One message is enough for all the stages that follow.
         self.flow.routes = true;

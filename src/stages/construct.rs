@@ -54,7 +54,7 @@ impl Stage for Construct {
     }
 
     fn check(&self, check: &mut Check) {
-        check.flow.new_plan();
+        check.makes_routes("construct");
         let (method, name) = (self.method, name_of(self.method));
         let uses = [
             ("mu", method != Method::Nearest),

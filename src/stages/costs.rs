@@ -13,8 +13,8 @@ use crate::model::{Case, SomeRates};
 #[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Costs {
-    /// One of Dullaert's vehicle classes, in euros of 1999 for kilometres, minutes and a day of 9 hours. A rate given
-    /// beside it replaces the preset's.
+    /// One of Dullaert's vehicle classes, in euros of 1999 for kilometres, minutes and a day of 9 hours. It sets
+    /// `per_distance`, `per_time` and `per_vehicle`, unless they are given beside it.
     preset: Option<Preset>,
     /// For each unit of distance. It starts at 1.
     per_distance: Option<Amount>,

@@ -7,7 +7,7 @@ use super::{Check, Context, Role, Stage, Transform};
 use crate::fault::Result;
 use crate::model::{self, Case};
 
-/// Lets at most one leg of each route be delayed, and charges for the deadlines that are then missed.
+/// Lets at most one leg of the plan be delayed, and charges for the deadlines that are then missed.
 #[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Disruptions {

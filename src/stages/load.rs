@@ -42,7 +42,7 @@ pub struct Load {
     distance_unit: Option<DistanceUnit>,
     /// The unit of `durations`, to turn it into minutes.
     duration_unit: Option<DurationUnit>,
-    /// In km/h, to get minutes from kilometres. Without it a travel time equals its distance, or with `lat,lon` it is 40.
+    /// In km/h, to get minutes from kilometres. Without it a travel time equals its distance, or with `lat,lon` the speed is 40.
     speed: Option<Positive>,
 }
 

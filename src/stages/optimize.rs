@@ -38,7 +38,7 @@ impl Stage for Optimize {
     }
 
     fn check(&self, check: &mut Check) {
-        check.flow.new_plan();
+        check.makes_routes("optimize");
         if self.seconds.is_some() {
             check.unused(&["iterations"], "`seconds` sets the budget");
         }

@@ -26,7 +26,7 @@ impl Stage for Routes {
     }
 
     fn check(&self, check: &mut Check) {
-        check.flow.new_plan();
+        check.makes_routes("routes");
     }
 }
 

@@ -41,7 +41,7 @@ enum Rule {
 
 impl Default for Value {
     fn default() -> Self {
-        Self { widen: None, iterations: 1000, seed: 1 }
+        Self { widen: None, iterations: 3000, seed: 1 }
     }
 }
 

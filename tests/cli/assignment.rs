@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::study::{Study, assert_close, repository, total, visits};
+use crate::study::{Study, assert_close, assert_says, repository, total, visits};
 
 /// For the customers at 10, 20 and 30 on a line, with a capacity of 10. Monday takes one route of 60. On Tuesday A needs
 /// a route of its own, for 20 more. On Wednesday C has no visit, and one route of 40 is enough.
@@ -25,11 +25,6 @@ fn list(value: &Value) -> &[Value] {
 
 fn number(value: &Value) -> f64 {
     value.as_f64().unwrap()
-}
-
-#[track_caller]
-fn assert_says(page: &str, phrases: &[&str]) {
-    phrases.iter().for_each(|phrase| assert!(page.contains(phrase), "no `{phrase}` in:\n{page}"));
 }
 
 #[test]
@@ -151,6 +146,7 @@ fn what_assign_cannot_honour_is_refused() {
     for (stages, words) in [
         (&["assign, width: 10, cycles: allow"][..], "`cycles` would have no effect"),
         (&["assign, width: 10", "tabu"], "routes for each scenario"),
+        (&["assign, width: 10", "optimize"], "would drop the windows"),
         (&["flex, allowance: 5", "assign, width: 10"], "flex"),
         (&["costs, per_time: 1", "assign, width: 10, method: exact"], "use `method: search`"),
         (&["scenarios, path: days.csv, count: 3"], "`count` would have no effect"),
@@ -165,6 +161,10 @@ fn the_exports_and_the_report_have_the_windows_and_each_day() {
     study.write("days.csv", DAYS.replace("wed", "<b>wed"));
     study.stages(&after_start(&["assign, width: 10, method: exact", "export", "report"])).run(&[]);
     assert_eq!(study.read("out/windows.csv").matches(",assigned,").count(), 3);
+    let fleet = study.read("out/fleet.csv");
+    let [distance, stops] = [0, 1].map(|at| fleet.trim().rsplit(',').nth(at).unwrap().parse().unwrap());
+    assert_close(distance, 60.0);
+    assert_close(stops, 8.0 / 3.0);
     let stops = study.read("out/stops.csv");
     assert_eq!([",mon", ",tue", ",<b>wed"].map(|day| stops.lines().filter(|row| row.contains(day)).count()), [3, 3, 2]);
     let [html, md] = ["html", "md"].map(|format| study.read(&format!("out/report.{format}")));

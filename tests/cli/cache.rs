@@ -109,6 +109,19 @@ fn a_disk_that_fills_up_leaves_the_earlier_output_whole() {
     assert_eq!(study.run(&[]).ran(), ["load", "construct"]);
 }
 
+#[cfg(target_os = "linux")]
+#[test]
+fn a_run_under_nohup_outlives_a_hang_up() {
+    let study = Study::new();
+    study.stages(&["load, path: town.txt", "construct", "optimize, seconds: 1"]);
+    let script = r#"nohup "$0" run study.yaml >log 2>&1 &
+        until grep -qs construct log || ! kill -0 $!; do sleep 0.01; done; kill -HUP $!; wait $!"#;
+    let mut shell = std::process::Command::new("sh");
+    let status =
+        shell.args(["-c", script, env!("CARGO_BIN_EXE_slotwise")]).current_dir(study.path("")).status().unwrap();
+    assert!(status.success(), "{}", study.read("log"));
+}
+
 #[cfg(unix)]
 #[test]
 fn an_interrupt_or_a_kill_keeps_the_finished_tasks() {

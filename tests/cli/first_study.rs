@@ -1,8 +1,6 @@
 //! From a pipeline to a report, and what happens when an input is bad.
 
-use crate::study::{STOPS, Study, assert_close, repository, total, visits, wait_for};
-
-const LOAD: &str = "load, path: stops.csv";
+use crate::study::{LOAD, STOPS, Study, assert_close, repository, total, visits, wait_for};
 
 fn first_study(tardiness: u32) -> String {
     let shipped = std::fs::read_to_string(repository().join("pipelines/first-study.yaml")).unwrap();

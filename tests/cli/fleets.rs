@@ -3,9 +3,8 @@
 use serde_json::{Value, json};
 
 use crate::inputs::warnings;
-use crate::study::{Study, assert_close, total, visits};
+use crate::study::{LOAD, Study, assert_close, total, visits};
 
-const LOAD: &str = "load, path: stops.csv";
 const OPTIMIZE: &str = "optimize, iterations: 3000";
 const VAN_AND_LORRY: &str = "fleet, types: [{name: van, count: 2, capacity: 4, per_vehicle: 10}, \
     {name: lorry, count: 1, capacity: 8, per_vehicle: 30, per_distance: 1.5}]";

@@ -58,6 +58,7 @@ fn each_kind_of_mistake_has_its_place_and_cause() {
         ("  - {use: costs, id: a}\n  - {use: costs, id: a}", "5:22", "two stages have the id `a`"),
         ("  - {use: generate, from: load}", "4:27", "takes no `from`"),
         ("  - costs", "4:5", "a map with `use`"),
+        ("  - {use: fleet, speed: 30}", "4:18", "it is a setting of `load`"),
         ("  - use: offers", "4:10", "`offers` needs `path`"),
         ("  - {use: fleet, vehicles: minimun}", "4:28", "did you mean `minimum`?"),
         ("  - {use: fleet, vehicles: 2.5}", "4:28", "must be a whole number"),

@@ -5,9 +5,7 @@ use std::io::{Read, Write};
 use std::net::TcpStream;
 use std::time::{Duration, SystemTime};
 
-use crate::study::{Running, STOPS, Study, total, wait_for};
-
-const LOAD: &str = "load, path: stops.csv";
+use crate::study::{LOAD, Running, STOPS, Study, total, wait_for};
 
 struct Watch<'a> {
     study: &'a Study,

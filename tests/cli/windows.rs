@@ -2,9 +2,7 @@
 
 use serde_json::json;
 
-use crate::study::{Study, assert_close, total, visits};
-
-const LOAD: &str = "load, path: stops.csv";
+use crate::study::{LOAD, Study, assert_close, total, visits};
 
 #[test]
 fn some_customers_keep_their_windows_while_others_are_quoted_one() {

@@ -193,7 +193,7 @@ impl Reader<'_> {
             number if number <= 48.0 => self.refuse(
                 row,
                 format!("`{title}` is {text} among clock times, which could be hours or minutes"),
-                "write it as 08:30",
+                &format!("write it as a clock time, such as {}", crate::model::clock(60.0 * number.abs())),
             ),
             minutes => {
                 self.warn(&format!(
