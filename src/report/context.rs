@@ -73,8 +73,7 @@ impl<'a> Context<'a> {
         });
         let changes = pair.and_then(|pair| Changes::new(outcomes, &overview, pair));
         let sides = pair.iter().flat_map(|pair| pair.cases).zip(changes.iter().flat_map(|it| &it.sides));
-        // Where nobody changes route, the maps would have little to show.
-        let sides = sides.filter(|_| changes.iter().flat_map(|it| &it.sides).any(|side| !side.rerouted.is_empty()));
+        let sides = sides.filter(|_| changes.as_ref().is_some_and(Changes::is_worth_mapping));
         let side_maps = (1..).zip(sides.filter_map(|(at, side)| chart::side_map(&outcomes[at].case, side)));
         Ok(Self {
             title: request.title.unwrap_or(&request.provenance.name),

@@ -6,15 +6,15 @@ use std::path::PathBuf;
 use serde_json::Value;
 use slotwise::{Pipeline, Results};
 
-use crate::study::{Study, assert_close, repository};
+use crate::study::{LOAD, Study, assert_close, repository};
 
 fn fixture(name: &str) -> PathBuf {
     repository().join("tests/fixtures/format-1").join(name)
 }
 
-fn run_fixture() -> Study {
+fn run_fixture(name: &str) -> Study {
     let study = Study::new();
-    study.call(&["run", fixture("study.yaml").to_str().unwrap(), "--out", "out"], 0);
+    study.call(&["run", fixture(name).to_str().unwrap(), "--out", "out"], 0);
     study
 }
 
@@ -47,14 +47,32 @@ fn assert_keeps(now: &Value, then: &Value, path: &str) {
 }
 
 #[test]
-fn the_pipeline_gives_every_field_that_it_gave() {
-    let then = serde_json::from_slice(&fs::read(fixture("results.json")).unwrap()).unwrap();
-    assert_keeps(&run_fixture().json("out/results.json"), &then, "results");
+fn each_pipeline_gives_every_field_that_it_gave() {
+    for (pipeline, results) in [("study.yaml", "results.json"), ("fleet.yaml", "fleet.json")] {
+        let then = serde_json::from_slice(&fs::read(fixture(results)).unwrap()).unwrap();
+        assert_keeps(&run_fixture(pipeline).json("out/results.json"), &then, results);
+    }
+}
+
+#[test]
+fn every_block_can_still_be_replaced() {
+    let blocks = "header summary value_sums tradeoff comparisons mix heat effects run_times overview changes details \
+        figures violations assignment value fleet map timeline declined money savings simulation moved stages \
+        convergence stops provenance footer";
+    for (format, own) in [("html", "style script"), ("md", "")] {
+        let (study, names) = (Study::new(), blocks.split(' ').chain(own.split_whitespace()));
+        let replaced =
+            names.clone().map(|name| format!("{{% block {name} %}}={name}={{{{ super() }}}}{{% endblock %}}"));
+        let template = format!("{{% extends 'slotwise/report.{format}' %}}{}", replaced.collect::<String>());
+        study.write(&format!("own.{format}"), template).stages(&[LOAD, &format!("report, template: own.{format}")]);
+        let page = study.run(&[]).read(&format!("out/report.{format}"));
+        names.for_each(|name| assert!(page.contains(&format!("={name}=")), "the {format} block `{name}` is gone"));
+    }
 }
 
 #[test]
 fn the_template_renders() {
-    let page = run_fixture().read("out/report.html");
+    let page = run_fixture("study.yaml").read("out/report.html");
     for words in [
         "<h1>Ours: Bread &amp; flowers</h1>",
         "--accent: #00695c",

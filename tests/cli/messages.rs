@@ -33,7 +33,7 @@ error: `schedule` needs routes, and no stage before it makes any
 7 |   - use: schedule
   |          ^^^^^^^^
   |
-  = help: put `construct`";
+  = help: put `optimize`, `construct` or `routes` before it";
     let found = check(&format!("{HEAD}{rest}"));
     assert!(found.starts_with(expected), "{found}");
 }

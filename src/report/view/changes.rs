@@ -11,6 +11,8 @@ use super::{Overview, Pair, Span};
 use crate::model::{Case, Outcome, Totals, is_tie};
 use crate::report::figures::{count, fixed, rounded, signed, window};
 
+const MOST_RINGED: usize = 150;
+
 #[derive(Serialize)]
 pub struct Changes {
     pub sides: [Side; 2],
@@ -44,6 +46,11 @@ struct Service {
 }
 
 impl Changes {
+    /// Maps have nothing to show where nobody changes route, and cannot be read where hundreds do.
+    pub fn is_worth_mapping(&self) -> bool {
+        (1..=MOST_RINGED).contains(&self.sides[0].rerouted.len().max(self.sides[1].rerouted.len()))
+    }
+
     pub fn new(outcomes: &[&Outcome], overview: &Overview, pair: Pair) -> Option<Self> {
         let cases = pair.cases.map(|at| &*outcomes[at].case);
         let ([a, b], both) = (cases.map(services), [cases[0].totals()?, cases[1].totals()?]);
