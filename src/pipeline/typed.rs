@@ -4,7 +4,7 @@ use serde_json::{Map, Value};
 
 use super::schema::{choices, describe, forms, has_type};
 use super::yaml::{Content, Entry, Mark, Node, Source};
-use crate::fault::Fault;
+use crate::fault::{Fault, counted};
 use crate::formats::{parse_clock, parse_number};
 use crate::model::shown;
 use crate::stages::{FILE_FORMAT, FILES_FORMAT, MOMENT_FORMAT, PERCENT_FORMAT};
@@ -98,8 +98,10 @@ impl<'a> Typer<'a> {
                 () if (items.len() as u64) < least => format!("at least {least}"),
                 () => format!("at most {most}"),
             };
-            self.source
-                .report(&node.mark, Fault::new(format!("`{name}` has {} values, and takes {wanted}", items.len())));
+            self.source.report(
+                &node.mark,
+                Fault::new(format!("`{name}` has {}, and takes {wanted}", counted(items.len(), "value"))),
+            );
             return None;
         }
         values.into_iter().collect()

@@ -56,7 +56,7 @@ impl<'a> Context<'a> {
             (view::Assignments::new(outcomes, &overview.cases), view::Value::over_days(outcomes));
         let opening = Opening {
             overview: &overview,
-            first_comparison: request.comparisons.first().copied(),
+            comparisons: request.comparisons,
             sections: &comparisons,
             effects: &effects,
             tradeoff: tradeoff.as_ref(),

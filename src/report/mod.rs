@@ -105,9 +105,7 @@ pub struct Request<'a> {
 
 /// The files of the report, each as a path inside the output folder and its text.
 pub fn render(request: &Request) -> Result<Vec<(String, String)>> {
-    let is_priced = request.outcomes.iter().any(|outcome| outcome.case.problem.is_priced());
-    let own: Vec<_> =
-        request.comparisons.iter().map(|&it| if is_priced { it.clone() } else { view::by_cost(it) }).collect();
+    let own: Vec<_> = request.comparisons.iter().map(|it| view::by_cost(it, request.outcomes)).collect();
     let comparisons: Vec<_> = own.iter().collect();
     let request = &Request { comparisons: &comparisons, ..*request };
     let context = context::Context::new(request)?;

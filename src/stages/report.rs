@@ -24,7 +24,7 @@ pub struct Report {
     note: Option<String>,
     /// Two cases to show side by side, each named by as many labels as tell it from the others, such as
     /// `[{width: 60}, {width: 10}]`. Otherwise, among up to 6 cases of one instance, the baseline or the first against
-    /// the one whose result is furthest from it.
+    /// the workable one whose result is furthest from it.
     side_by_side: Option<[Selector; 2]>,
     /// The name of the files, without an extension.
     file: String,

@@ -1,6 +1,6 @@
 //! The report on a study of several cases: its opening, comparisons and charts.
 
-use crate::study::{LOAD, Study, assert_says};
+use crate::study::{LOAD, STOPS, Study, assert_says};
 
 /// The route through `stops.csv` is 60 long, so the six blocks cost 60 × scale × `per_distance`.
 const RATES: [&str; 4] = [
@@ -243,17 +243,18 @@ fn unless_named_the_baseline_stands_beside_the_case_furthest_from_it() {
     let study = Study::new();
     let rates = "costs, matrix: {per_vehicle: [0, 10, 50, 30]}";
     study.stages(&[LOAD, "construct", rates, "compare, by: per_vehicle, baseline: 10", "report"]).run(&[]);
-    assert_says(&study.read("out/report.md"), &["**A** is per_vehicle 10. **B** is per_vehicle 50, the case"]);
+    assert_says(&study.read("out/report.md"), &["**A** is per_vehicle 10. **B** is per_vehicle 50, the workable case"]);
 }
+
+/// A van holds one order. Three drive 120 and cost 3, and one lorry drives 60 and costs 100.
+const VANS_OR_LORRY: &str =
+    "fleet, types: [{name: van, capacity: 4, per_vehicle: 1}, {name: lorry, capacity: 12, per_vehicle: 100}]";
 
 #[test]
 fn a_fleet_that_changes_from_case_to_case_is_part_of_the_answer() {
     let study = Study::new();
-    // A van holds one order. Three drive 120 and cost 3, and one lorry drives 60 and costs 100.
-    let fleet =
-        "fleet, types: [{name: van, capacity: 4, per_vehicle: 1}, {name: lorry, capacity: 12, per_vehicle: 100}]";
     study
-        .stages(&[LOAD, fleet, "costs, matrix: {per_distance: [1, 5]}", "optimize, iterations: 500", "report"])
+        .stages(&[LOAD, VANS_OR_LORRY, "costs, matrix: {per_distance: [1, 5]}", "optimize, iterations: 500", "report"])
         .run(&[]);
     let mix = "** The fleet goes from 3 × van (per_distance 1) to 1 × lorry (per_distance 5).\n";
     assert_says(&study.read("out/report.md"), &[mix]);
@@ -263,10 +264,46 @@ fn a_fleet_that_changes_from_case_to_case_is_part_of_the_answer() {
 #[test]
 fn published_run_times_are_given_as_a_ratio_and_not_marked() {
     let study = Study::new();
-    study.write("paper.csv", "per_distance,seconds\n1,1e9\n2,1e9\n");
+    study.write("paper.csv", "per_distance,seconds,cost\n1,1e9,45\n2,1e9,45\n");
     study.stages(
-        &[&RATES[..], &["compare, by: per_distance, metric: seconds, reference: paper.csv", "report"]].concat(),
+        &[&RATES[..], &["compare, by: per_distance, metric: [seconds, cost], reference: paper.csv", "report"]].concat(),
     );
     let markdown = study.run(&[]).read("out/report.md");
     assert_says(&markdown, &["**Over 2 run times, ours is shorter than the published one by", "| −100.0% |"]);
+    assert_says(&markdown, &["** Of our 2 other figures, 1 is within 2% of the published value, and 1 is more than"]);
+}
+
+#[test]
+fn the_fleet_is_compared_within_one_instance_and_after_the_test() {
+    let study = Study::new();
+    study.write("in/a.csv", STOPS).write("in/b.csv", STOPS);
+    let plan =
+        ["load, path: in/*.csv", VANS_OR_LORRY, "costs, matrix: {per_distance: [1, 5]}", "optimize, iterations: 500"];
+    study.stages(&[&plan[..], &["compare, by: per_distance", "report"]].concat()).run(&[]);
+    let mix = "The fleet goes from 3 × van (a, per_distance 1) to 1 × lorry (a, per_distance 5).";
+    assert_says(&study.read("out/report.md"), &["** It wins 2 of 2", mix]);
+}
+
+#[test]
+fn a_plan_that_breaks_a_limit_is_marked_side_by_side() {
+    let study = Study::new();
+    study.stages(&[LOAD, "construct", "fleet, matrix: {capacity: [4, 12]}", "report"]).run(&[]);
+    assert_says(&study.read("out/report.md"), &["**A** is capacity 12. **B** is capacity 4 (breaks a limit)."]);
+}
+
+#[test]
+fn a_comparison_of_priced_cases_stays_one_of_contribution() {
+    let study = Study::new();
+    let priced = [LOAD, "adjust, price: 50", "construct", "costs, matrix: {per_distance: [1, 2]}"];
+    study.stages(&[&priced[..], &["compare, by: per_distance", "adjust, price: 0", "report"]].concat()).run(&[]);
+    assert_says(&study.read("out/report.md"), &["The contribution is highest with per_distance 1, at 90,"]);
+}
+
+#[test]
+fn tables_that_agree_equally_are_not_ranked() {
+    let study = Study::new();
+    study.write("paper.csv", "per_distance,cost\n1,45\n");
+    let compare = "compare, by: per_distance, metric: cost, reference: paper.csv";
+    let markdown = study.stages(&[&RATES[..], &[compare, compare, "report"]].concat()).run(&[]).read("out/report.md");
+    assert_says(&markdown, &["**Of our 2 figures, 2 are within 2% of the published value.**\n"]);
 }

@@ -21,17 +21,19 @@ pub fn mix(Mix { types, cases, .. }: &Mix) -> Chart {
     });
     let key: Vec<_> = key.collect();
     let head = next[1] + 18.0;
-    let mut chart = Chart::new("mix", [WIDTH, head + ROW * cases.len() as f64], "Vehicles by type".into());
+    // Long names get a line of their own, since it is often their ends that tell them apart.
+    let longest = widest(cases.iter().map(|case| &case.0));
+    let (left, above) = if longest <= 0.45 * WIDTH { (longest + 12.0, 0.0) } else { (2.0, 20.0) };
+    let mut chart = Chart::new("mix", [WIDTH, head + (ROW + above) * cases.len() as f64], "Vehicles by type".into());
     for (colour, ([x, y], name)) in key.iter().enumerate() {
         chart.rect(&format!("share colour-{colour}"), [*x, y - 6.0], [12.0, 12.0]);
         chart.text("label", [x + 18.0, *y], name);
     }
-    let room = widest(cases.iter().map(|case| &case.0)).min(0.45 * WIDTH);
     let most = cases.iter().map(|case| case.1.iter().sum::<usize>()).max().unwrap_or(0).max(1);
-    let each = (WIDTH - room - 44.0) / most as f64;
+    let each = (WIDTH - left - 32.0) / most as f64;
     for (row, (name, used)) in cases.iter().enumerate() {
-        let (mut x, y) = (room + 12.0, head + ROW * (row as f64 + 0.5));
-        chart.text("label", [2.0, y], &fitted(name, room).unwrap_or_default());
+        let (mut x, y) = (left, head + (ROW + above) * (row + 1) as f64 - ROW / 2.0);
+        chart.text("label", [2.0, y - above], &fitted(name, WIDTH).unwrap_or_default());
         for (colour, &routes) in used.iter().enumerate().filter(|(_, routes)| **routes > 0) {
             let length = each * routes as f64;
             chart.markup(format_args!("<g><title>{}: {routes} × {}</title>", Xml(name), Xml(&types[colour])));

@@ -83,7 +83,8 @@ fn saved(names: &[&String], cases: &[(&Case, Bound)]) -> Option<String> {
     let (&(least, worst), &(most, best)) = (found.first()?, found.last()?);
     let [low, high] = [least, most].map(share_text);
     let range = if low == high { low } else { format!("from {low} ({worst}) to {high} ({best})") };
-    Some(format!("Against windows planned on the average demand, the assigned ones save {range} {when}."))
+    let loss = if least < 0.0 { ", where a minus is a loss" } else { "" };
+    Some(format!("Against windows planned on the average demand, the assigned ones save {range} {when}{loss}."))
 }
 
 fn proofs(cases: &[(&Case, Bound)]) -> Vec<String> {

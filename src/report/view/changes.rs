@@ -58,7 +58,8 @@ impl Changes {
         let (customers, changed, who) = customers(&a, &b, &matched, overview.priced);
         let stays = |id: &str| a.get(id).zip(b.get(id)).is_some_and(|(a, b)| matched.get(&a.route) == Some(&b.route));
         let side = |at: usize, own: &IndexMap<&str, Service>, colours| Side {
-            name: overview.cases[pair.cases[at]].short.clone(),
+            name: overview.cases[pair.cases[at]].short.clone()
+                + if cases[at].feasible() == Some(false) { " (breaks a limit)" } else { "" },
             colours,
             rerouted: own.iter().filter(|(id, _)| !stays(id)).map(|(_, service)| service.site).collect(),
         };

@@ -8,7 +8,7 @@ use super::published::Published;
 use super::published_tests::PublishedTests;
 use super::table::{Cell, Table};
 use super::verdict::{SIGNIFICANCE, has_means, verdict};
-use crate::model::{Comparison, Group, Mean, Metric, is_tie, shown};
+use crate::model::{Comparison, Group, Mean, Metric, Outcome, is_tie, shown};
 use crate::report::figures::{
     capitalised, count, fixed, is_share, metric_heading, metric_name, p_is, p_value, setting, signed,
 };
@@ -31,15 +31,21 @@ pub struct Section<'a> {
     pub published_tests: Option<PublishedTests>,
 }
 
-/// The comparison with cost in place of contribution, which without prices is only its negative.
-pub fn by_cost(comparison: &Comparison) -> Comparison {
+/// The comparison with cost in place of contribution, if nothing had a price and so the one is the other's negative.
+pub fn by_cost(comparison: &Comparison, outcomes: &[&Outcome]) -> Comparison {
     let mut own = comparison.clone();
-    if own.metric == Metric::Contribution {
-        own.metric = Metric::Cost;
-        for means in own.groups.iter_mut().map(|group| &mut group.means) {
-            means.retain(|mean| mean.metric != Metric::Cost);
-            means[0] = Mean { metric: Metric::Cost, mean: -means[0].mean, percent: means[0].percent.map(|it| -it) };
+    let earned =
+        outcomes.iter().flat_map(|outcome| &outcome.trail).filter_map(|step| step.totals).any(|it| it.revenue != 0.0);
+    if earned || super::any_priced(outcomes) || own.reference.iter().any(|found| found.metric == Metric::Contribution) {
+        return own;
+    }
+    for means in own.groups.iter_mut().map(|group| &mut group.means) {
+        for mean in means.iter_mut().filter(|mean| mean.metric == Metric::Contribution) {
+            *mean = Mean { metric: Metric::Cost, mean: -mean.mean, percent: mean.percent.map(|it| -it) };
         }
+        let mut seen = IndexSet::new();
+        means.retain(|mean| seen.insert(mean.metric));
+        own.metric = means[0].metric;
     }
     own
 }
@@ -215,7 +221,9 @@ fn caption(comparisons: &[&Comparison]) -> String {
         None => "Each figure is a mean.".to_owned(),
     };
     let Some(by) = &first.by else { return caption };
-    caption += " The best is in bold.";
+    if comparisons.iter().flat_map(|comparison| mean_cells(comparison)).flatten().any(|cell| cell.mark == "best") {
+        caption += " The best is in bold.";
+    }
     if let Some(baseline) = &first.baseline {
         caption += &format!(" Changes are against the baseline, {}.", setting(by, baseline));
     }

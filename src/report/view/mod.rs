@@ -1,5 +1,6 @@
 //! What each section of a report says, as plain data. Text here is unescaped, and numbers are unrounded.
 
+mod agreement;
 mod assignment;
 mod assignments;
 mod bar;
@@ -32,6 +33,7 @@ mod tradeoff;
 mod value;
 mod verdict;
 
+pub use agreement::CLOSE;
 pub use assignment::{Assignment, Promise, span_text};
 pub use assignments::Assignments;
 pub use changes::{Changes, Side};
@@ -50,7 +52,7 @@ pub use overview::{CaseRow, Overview};
 pub use pair::Pair;
 pub use problem::Problem;
 pub use provenance::Provenance;
-pub use published::{CLOSE, Published, Strip};
+pub use published::{Published, Strip};
 pub use published_tests::PublishedTests;
 pub use routes::{Route, Span, Stop, routes, unserved};
 pub use savings::Savings;
@@ -61,10 +63,19 @@ pub use timing::has_buffers;
 pub use tradeoff::{Choice, Tradeoff};
 pub use value::{CENT, Value};
 
-use crate::model::Totals;
+use crate::model::{Outcome, Totals};
 
 /// The most stops of one case that are listed and drawn one by one. It keeps a page quick to open.
 const MOST_STOPS: usize = 2000;
+
+/// Whether any case has prices, so that all are judged by contribution.
+fn any_priced(outcomes: &[&Outcome]) -> bool {
+    outcomes.iter().any(|outcome| outcome.case.problem.is_priced())
+}
+
+fn is_one_instance(outcomes: &[&Outcome]) -> bool {
+    outcomes.windows(2).all(|two| two[0].labels.get("instance") == two[1].labels.get("instance"))
+}
 
 /// The total that a plan is judged by: its contribution, or its cost where nothing has a price.
 fn result(totals: &Totals, priced: bool) -> f64 {

@@ -6,7 +6,7 @@ use crate::model::Comparison;
 /// What the sections of a study have found.
 pub struct Opening<'a> {
     pub overview: &'a Overview<'a>,
-    pub first_comparison: Option<&'a Comparison>,
+    pub comparisons: &'a [&'a Comparison],
     pub sections: &'a [Section<'a>],
     pub effects: &'a [Effect],
     pub tradeoff: Option<&'a Tradeoff>,
@@ -34,7 +34,8 @@ impl Opening<'_> {
         let verdict = self.sections.iter().map(|section| &section.verdict).find(|verdict| !verdict.is_empty());
         let strongest = self.effects.iter().rev().max_by(|a, b| a.range.total_cmp(&b.range));
         // A study whose first comparison is about something else has asked its own question.
-        let tradeoff = self.tradeoff.filter(|_| self.first_comparison.is_none_or(|first| first.metric.is_simulated()));
+        let tradeoff =
+            self.tradeoff.filter(|_| self.comparisons.first().is_none_or(|first| first.metric.is_simulated()));
         let assigned = self.assignments.filter(|assigned| assigned.is_all);
         let warnings = self.overview.warnings();
         let mut sentences = match (tradeoff, verdict, strongest, assigned) {
@@ -46,9 +47,11 @@ impl Opening<'_> {
             }
             _ => [vec![self.overview.range()], warnings].concat(),
         };
-        // What was decided says more than the tests and warnings that follow a finding.
+        // What was decided comes second, unless a test follows the finding and refers to it.
         let decided = self.mix.map(|mix| &mix.finding).or(assigned.and_then(|it| it.saved.as_ref()));
-        sentences.splice(1..1, decided.cloned());
+        let is_tested = tradeoff.is_none() && self.comparisons.iter().any(|it| it.blocks > 1 || !it.within.is_empty());
+        let at = if is_tested { sentences.len() } else { 1 };
+        sentences.splice(at..at, decided.cloned());
         sentences
     }
 }

@@ -54,7 +54,7 @@ pub struct CaseRow<'a> {
 
 impl<'a> Overview<'a> {
     pub fn new(outcomes: &[&'a Outcome]) -> Self {
-        let priced = outcomes.iter().any(|outcome| outcome.case.problem.is_priced());
+        let priced = super::any_priced(outcomes);
         let result = |outcome: &Outcome| outcome.case.totals().map(|totals| super::result(&totals, priced));
         let extent = Extent::of(outcomes.iter().filter_map(|outcome| result(outcome)));
         let several_stages = outcomes.windows(2).any(|pair| pair[0].stage() != pair[1].stage());
@@ -82,8 +82,7 @@ impl<'a> Overview<'a> {
             bound_only: outcome.case.findings.bound.is_some() && outcome.case.totals().is_none(),
         };
         let mut cases: Vec<CaseRow> = (1..).zip(outcomes).map(row).collect();
-        let one_instance =
-            outcomes.windows(2).all(|pair| pair[0].labels.get("instance") == pair[1].labels.get("instance"));
+        let one_instance = super::is_one_instance(outcomes);
         let mut order: Vec<usize> = (0..cases.len()).collect();
         if one_instance {
             let contribution = |case: usize| cases[case].totals.map_or(0.0, |totals| totals.contribution);

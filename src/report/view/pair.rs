@@ -17,8 +17,8 @@ pub struct Pair {
 }
 
 impl Pair {
-    /// The two that the study names. Otherwise, in a small study of one instance, the baseline or the first plan
-    /// against the workable plan whose result is furthest from it.
+    /// The two that the study names. Otherwise, in a small study of one instance, the baseline or the first workable
+    /// plan against the workable one whose result is furthest from it.
     pub fn new(request: &Request, rows: &[CaseRow]) -> Result<Option<Self>> {
         let Some([a, b]) = request.side_by_side else { return Ok(Self::picked(request)) };
         let cases = [named(a, request.outcomes, rows)?, named(b, request.outcomes, rows)?];
@@ -29,8 +29,7 @@ impl Pair {
     }
 
     fn picked(&Request { outcomes, comparisons, .. }: &Request) -> Option<Self> {
-        let is_one_instance = outcomes.windows(2).all(|two| two[0].label("instance") == two[1].label("instance"));
-        if outcomes.len() > MOST_CASES || !is_one_instance {
+        if outcomes.len() > MOST_CASES || !super::is_one_instance(outcomes) {
             return None;
         }
         let results = outcomes.iter().map(|outcome| Some(outcome.case.solution.as_ref()?.totals.contribution));
@@ -38,11 +37,12 @@ impl Pair {
         let baseline = comparisons.iter().find_map(|it| it.by.as_ref().zip(it.baseline.as_ref()));
         let is_baseline =
             |at: usize| baseline.is_some_and(|(by, value)| outcomes[at].label(by).as_ref() == Some(value));
-        let &(a, result) = planned.iter().find(|case| is_baseline(case.0)).or(planned.first())?;
+        let is_workable = |at: usize| outcomes[at].case.feasible() == Some(true);
+        let &(a, result) = planned.iter().min_by_key(|case| (!is_baseline(case.0), !is_workable(case.0)))?;
         let others = planned.iter().filter(|case| case.0 != a);
-        let gaps = others.map(|&(at, own)| (at, outcomes[at].case.feasible(), (own - result).abs()));
+        let gaps = others.map(|&(at, own)| (at, is_workable(at), (own - result).abs()));
         let (b, ..) = gaps.max_by(|x, y| x.1.cmp(&y.1).then(x.2.total_cmp(&y.2)))?;
-        Some(Self { cases: [a, b], is_furthest: planned.len() > 2 })
+        Some(Self { cases: [a, b], is_furthest: planned.len() > 2 && is_workable(b) })
     }
 }
 

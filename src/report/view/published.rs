@@ -3,13 +3,11 @@
 use indexmap::{IndexMap, IndexSet};
 use serde::Serialize;
 
+use super::agreement::{Agreement, CLOSE, FAR, Found, difference, exceeds, labels, percent};
 use super::table::{Cell, Table};
-use crate::model::{Comparison, Labels, Metric, Reference, is_tie, shown};
-use crate::report::figures::{count, fixed, labelled, metric_heading, metric_name, signed};
+use crate::model::{Comparison, Labels, Reference, shown};
+use crate::report::figures::{fixed, labelled, metric_heading};
 
-/// The differences, in percent, above which a figure is marked.
-pub const CLOSE: f64 = 2.0;
-const FAR: f64 = 5.0;
 /// With more groups than this, each gets rows in place of columns.
 const MOST_ABREAST: usize = 4;
 const MOST_PARTS: usize = 8;
@@ -26,8 +24,8 @@ pub struct Published {
     close: usize,
     mean_gap: Option<f64>,
     largest: String,
-    /// Whether its tables are long enough to be folded away.
-    is_long: bool,
+    /// The number of figures in its tables, if they are long enough to be folded away.
+    folded: Option<usize>,
     /// Whether it has run times, which are not meant to agree.
     is_timed: bool,
     /// Empty if the table needs no chart.
@@ -55,108 +53,21 @@ struct Part {
     subject: String,
 }
 
-/// How far published values and ours lie apart.
-#[derive(Clone, Default)]
-struct Agreement {
-    /// Each difference in percent. It is infinite where only the published value is zero.
-    percents: Vec<f64>,
-    /// The size of the largest, and what and where it is.
-    largest: (f64, String),
-    /// Each published run time as a multiple of ours.
-    speeds: Vec<f64>,
-}
-
-fn percent(reference: &Reference) -> f64 {
-    reference.percent.unwrap_or(if is_tie(reference.ours, reference.published) { 0.0 } else { f64::INFINITY })
-}
-
-/// What differences are ranked by. One from a published zero has no size, and ranks below all that have.
-fn gap(reference: &Reference) -> f64 {
-    Some(percent(reference).abs()).filter(|size| size.is_finite()).unwrap_or(f64::MIN_POSITIVE)
-}
-
-/// Rounding in the division must not put exactly 2% above 2%.
-fn exceeds(percent: f64, limit: f64) -> bool {
-    percent.abs() > limit + 1e-9
-}
-
-fn difference(percent: f64) -> String {
-    if percent.is_finite() { signed(percent, 1) + "%" } else { "not zero".into() }
-}
-
-impl Agreement {
-    fn above(&self, limit: f64) -> usize {
-        self.percents.iter().filter(|&&percent| exceeds(percent, limit)).count()
-    }
-
-    fn mean(&self, of: fn(f64) -> f64) -> Option<f64> {
-        let finite: Vec<f64> = self.percents.iter().copied().filter(|percent| percent.is_finite()).map(of).collect();
-        (!finite.is_empty()).then(|| finite.iter().sum::<f64>() / finite.len() as f64)
-    }
-
-    fn speed(&self) -> Option<String> {
-        let mut speeds = self.speeds.clone();
-        speeds.sort_by(f64::total_cmp);
-        let median = f64::midpoint(*speeds.get(speeds.len() / 2)?, speeds[(speeds.len() - 1) / 2]);
-        let (factor, side) = if median >= 1.0 { (median, "shorter") } else { (1.0 / median, "longer") };
-        let (factor, times) = (fixed(factor, usize::from(factor < 10.0)), count(speeds.len(), "run time"));
-        Some(format!("Over {times}, ours is {side} than the published one by a median factor of {factor}."))
-    }
-
-    fn sentences(&self) -> Vec<String> {
-        if let Some(speed) = self.speed() {
-            return vec![speed];
-        }
-        let (all, off, far) = (self.percents.len(), self.above(CLOSE), self.above(FAR));
-        let some = |number: usize| match number {
-            0 => "none is".into(),
-            1 => "1 is".into(),
-            _ => format!("{} are", fixed(number as f64, 0)),
-        };
-        let far = if far > 0 { format!(", and {} more than {FAR}% away", some(far)) } else { String::new() };
-        let (all_figures, close) = (count(all, "figure"), some(all - off));
-        let mut sentences = vec![format!("Of our {all_figures}, {close} within {CLOSE}% of the published value{far}.")];
-        if let Some((size, mean)) = self.mean(f64::abs).zip(self.mean(|percent| percent)).filter(|_| all > 1) {
-            let (size, mean) = (fixed(size, 1), difference(mean));
-            sentences.push(format!("The mean difference is {size}% in size, and {mean} with its sign."));
-        }
-        if self.largest.0 > 0.0 {
-            sentences.push(format!("The largest difference is {}.", self.largest.1));
-        }
-        sentences
-    }
-}
-
 impl Published {
     pub fn new(comparisons: &[&Comparison], title: &str) -> Option<Self> {
         let all: Vec<_> = comparisons.iter().flat_map(|&c| c.reference.iter().map(move |found| (c, found))).collect();
-        let &(comparison, worst) = all.iter().rev().max_by(|a, b| gap(a.1).total_cmp(&gap(b.1)))?;
-        let mut labels = labels(comparison, worst);
-        labels.extend(comparison.by.clone().zip(worst.group.clone()));
-        let place = if labels.is_empty() { String::new() } else { format!(" for {}", labelled(&labels)) };
-        let size = worst.percent.map(|percent| difference(percent) + ", ").unwrap_or_default();
-        let (ours, theirs, metric) = (fixed(worst.ours, 2), fixed(worst.published, 2), metric_name(worst.metric));
-        let agreement = Agreement {
-            percents: all.iter().map(|(_, found)| percent(found)).collect(),
-            largest: (gap(worst), format!("{size}in the {metric}{place}: {ours} against {theirs}")),
-            speeds: all
-                .iter()
-                .filter(|it| it.1.metric == Metric::Seconds)
-                .map(|it| it.1.published / it.1.ours)
-                .filter(|it| it.is_normal())
-                .collect(),
-        };
-        let (is_long, is_timed) = (all.len() >= LEAST_FOLDED, !agreement.speeds.is_empty());
-        Some(Self {
+        let agreement = Agreement::new(&all);
+        let values = agreement.percents.len();
+        (!all.is_empty()).then(|| Self {
             sentences: agreement.sentences(),
             parts: parts(&all),
-            strips: if is_long && !is_timed { strips(&all) } else { Vec::new() },
-            is_long,
-            is_timed,
-            values: all.len(),
-            close: all.len() - agreement.above(CLOSE),
+            strips: if values >= LEAST_FOLDED { strips(&all) } else { Vec::new() },
+            folded: (all.len() >= LEAST_FOLDED).then_some(all.len()),
+            is_timed: values < all.len(),
+            values,
+            close: values - agreement.above(CLOSE),
             mean_gap: agreement.mean(f64::abs),
-            largest: difference(percent(worst)),
+            largest: agreement.largest.as_ref().map(|largest| difference(largest.0)).unwrap_or_default(),
             title: title.into(),
             agreement,
         })
@@ -166,12 +77,14 @@ impl Published {
     pub fn overall(tables: &[&Self]) -> Vec<String> {
         let percents = tables.iter().flat_map(|table| &table.agreement.percents).copied().collect();
         let speeds = tables.iter().flat_map(|table| &table.agreement.speeds).copied().collect();
-        let mut ranked: Vec<_> = tables.iter().filter(|table| !table.is_timed).collect();
-        ranked.sort_by(|a, b| (b.close * a.values).cmp(&(a.close * b.values)));
+        let mut sentences = Agreement { percents, speeds, largest: None }.headline();
+        let by_share = |a: &&Self, b: &&Self| (b.close * a.values).cmp(&(a.close * b.values));
+        let mut ranked: Vec<&Self> = tables.iter().copied().filter(|table| table.values > 0).collect();
+        ranked.sort_by(by_share);
         let named = |table: &Self| format!("“{}” ({} of {})", table.title, table.close, table.values);
-        let mut sentences = Agreement { percents, speeds, ..Agreement::default() }.sentences();
-        sentences.truncate(tables.len().min(1));
-        if let [best, .., worst] = ranked[..] {
+        if let [best, .., worst] = ranked[..]
+            && by_share(&best, &worst).is_ne()
+        {
             sentences.push(format!("They agree most in {}, and least in {}.", named(best), named(worst)));
         }
         sentences
@@ -179,11 +92,11 @@ impl Published {
 }
 
 /// A strip for each metric. With one metric and few groups, a strip for each group.
-fn strips(all: &[(&Comparison, &Reference)]) -> Vec<Strip> {
+fn strips(all: &[Found]) -> Vec<Strip> {
     let by_metric = all.iter().any(|(_, found)| found.metric != all[0].1.metric);
     let gathered = |by_group: bool| {
         let mut strips: IndexMap<String, Vec<f64>> = IndexMap::new();
-        for (_, found) in all.iter().filter(|(_, found)| percent(found).is_finite()) {
+        for (_, found) in all.iter().filter(|(_, found)| percent(found).is_finite() && !found.metric.is_run_time()) {
             let name = match found.group.as_ref().filter(|_| by_group) {
                 Some(group) => shown(group),
                 None => metric_heading(found.metric),
@@ -197,10 +110,10 @@ fn strips(all: &[(&Comparison, &Reference)]) -> Vec<Strip> {
 }
 
 /// A table for each comparison, unless they are many or have too few figures to stand alone.
-fn parts(all: &[(&Comparison, &Reference)]) -> Vec<Part> {
+fn parts(all: &[Found]) -> Vec<Part> {
     let each: Vec<_> = all.chunk_by(|a, b| a.0.within == b.0.within).collect();
     let apart = (2..=MOST_PARTS).contains(&each.len()) && each.iter().all(|own| own.len() >= 3 * own[0].0.groups.len());
-    let part = |own: &[(&Comparison, &Reference)]| {
+    let part = |own: &[Found]| {
         let (table, subject) = table(own, !apart);
         Part { heading: if apart { labelled(&own[0].0.within) } else { String::new() }, table, subject }
     };
@@ -210,16 +123,12 @@ fn parts(all: &[(&Comparison, &Reference)]) -> Vec<Part> {
 /// The figures of one row, each with the place of its group.
 type Row<'a> = Vec<(usize, &'a Reference)>;
 
-fn labels(comparison: &Comparison, reference: &Reference) -> Labels {
-    comparison.within.iter().chain(&reference.labels).map(|(name, value)| (name.clone(), value.clone())).collect()
-}
-
 /// A row for each set of labels and metric, and three columns for each group. A label with one value throughout is
 /// left out, unless nothing else names the rows. What is left out is the subject, which comes with the table.
-fn table(all: &[(&Comparison, &Reference)], with_within: bool) -> (Table, String) {
+fn table(all: &[Found], with_within: bool) -> (Table, String) {
     let group = |found: &Reference| found.group.as_ref().map(shown).unwrap_or_default();
     let abreast = all.iter().map(|(_, found)| group(found)).collect::<IndexSet<_>>().len() <= MOST_ABREAST;
-    let row_labels = |&(comparison, found): &(&Comparison, &Reference)| {
+    let row_labels = |&(comparison, found): &Found| {
         let mut labels = labels(comparison, found);
         labels.retain(|name, _| with_within || !comparison.within.contains_key(name));
         labels.extend(comparison.by.clone().zip(found.group.clone()).filter(|_| !abreast));

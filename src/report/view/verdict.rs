@@ -127,10 +127,9 @@ fn side_effects(from: &Group, to: &Group) -> Option<String> {
     let parts = from.means.iter().zip(&to.means).skip(1).map(|(from, to)| {
         let (name, [before, after]) = (metric_name(to.metric), [from, to].map(|it| metric_figure(it.metric, it.mean)));
         let verb = if std::mem::replace(&mut has_verb, before != after) { "" } else { "goes " };
-        if before == after {
-            format!("the {name} stays at {after}")
-        } else {
-            format!("the {name} {verb}from {before} to {after}")
+        match before == after {
+            true => format!("the {name} stays {} {after}", if is_tie(from.mean, to.mean) { "at" } else { "near" }),
+            false => format!("the {name} {verb}from {before} to {after}"),
         }
     });
     let mut parts: Vec<String> = parts.collect();
