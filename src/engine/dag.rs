@@ -1,15 +1,16 @@
 //! Starts each task of a graph as soon as its inputs are there.
 
+use std::cell::Cell;
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-use std::sync::Arc;
+use std::collections::{BinaryHeap, VecDeque};
 use std::sync::mpsc::{Sender, channel};
+use std::sync::{Arc, Mutex};
 
 use petgraph::Direction::{Incoming, Outgoing};
 use petgraph::graph::{DiGraph, NodeIndex};
 use rayon::ThreadPool;
 
-use crate::control::Cancel;
+use crate::control::{Cancel, locked};
 
 /// What the tasks of a graph do.
 pub trait Work: Sync {
@@ -18,6 +19,9 @@ pub trait Work: Sync {
     /// Does a task, or passes `finish` to something else that will. `inputs` are in the order of the edges' weights.
     fn start(&self, task: NodeIndex, inputs: Vec<Arc<Self::Output>>, finish: Finish<Self::Output>);
 }
+
+/// A task that has a thread set aside for it, and its inputs.
+type Due<T> = (NodeIndex, Vec<Arc<T>>);
 
 enum Event<T> {
     /// A thread of the pool is free again.
@@ -44,6 +48,25 @@ impl<T> Drop for Finish<T> {
     }
 }
 
+thread_local! {
+    static IS_IN_TASK: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Starts the tasks that are `due`, one after the other, unless this thread is already in one. A thread that waits for
+/// its task's parallel loop takes any job of the pool, and would put that task off, with its clock running, for a whole other one.
+fn take_turns<W: Work>(work: &W, due: &Mutex<VecDeque<Due<W::Output>>>, events: &Sender<Event<W::Output>>) {
+    if IS_IN_TASK.replace(true) {
+        return;
+    }
+    for (task, inputs) in std::iter::from_fn(|| locked(due).pop_front()) {
+        let finish = Finish { task, output: None, events: events.clone() };
+        // The panic has printed its message and failed its task; the others go on.
+        std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| work.start(task, inputs, finish))).ok();
+        events.send(Event::Free).ok();
+    }
+    IS_IN_TASK.set(false);
+}
+
 /// Runs every task whose inputs all succeed, until `cancel` is raised. An output is dropped once the tasks that need it
 /// have started, and deeper tasks go first, so few outputs are held at a time.
 pub fn execute<N: Sync, W: Work>(graph: &DiGraph<N, usize>, work: &W, pool: &ThreadPool, cancel: &Cancel) {
@@ -54,8 +77,7 @@ pub fn execute<N: Sync, W: Work>(graph: &DiGraph<N, usize>, work: &W, pool: &Thr
     let mut ready: BinaryHeap<_> = graph.externals(Incoming).map(|task| (0, Reverse(task))).collect();
     let mut depths = vec![0; graph.node_count()];
     let (events, inbox) = channel();
-    // No more are handed to the pool than it has threads, or a task that waits for its own parallel loop would pick up
-    // a whole other task, and the clock of the first would run on.
+    let due = Mutex::new(VecDeque::new());
     let (mut free, mut unfinished) = (pool.current_num_threads(), 0);
     pool.in_place_scope(|scope| {
         loop {
@@ -72,14 +94,11 @@ pub fn execute<N: Sync, W: Work>(graph: &DiGraph<N, usize>, work: &W, pool: &Thr
                     readers[source] -= 1;
                     if readers[source] == 0 { outputs[source].take() } else { outputs[source].clone() }
                 };
-                let (inputs, events) = (sources.into_iter().filter_map(take).collect(), events.clone());
+                let inputs = sources.into_iter().filter_map(take).collect();
+                locked(&due).push_back((task, inputs));
                 (free, unfinished) = (free - 1, unfinished + 1);
-                scope.spawn(move |_| {
-                    let finish = Finish { task, output: None, events: events.clone() };
-                    // The panic has printed its message and failed its task; the others go on.
-                    std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| work.start(task, inputs, finish))).ok();
-                    events.send(Event::Free).ok();
-                });
+                // Every thread is asked, since the one that a single job would reach may have to pass.
+                scope.spawn_broadcast(|_, _| take_turns(work, &due, &events));
             }
             if unfinished == 0 && free == pool.current_num_threads() {
                 return;
@@ -104,7 +123,9 @@ pub fn execute<N: Sync, W: Work>(graph: &DiGraph<N, usize>, work: &W, pool: &Thr
 
 #[cfg(test)]
 mod tests {
-    use std::sync::{Barrier, Mutex};
+    use std::sync::Barrier;
+    use std::thread::{self, ThreadId};
+    use std::time::Duration;
 
     use super::*;
 
@@ -145,5 +166,34 @@ mod tests {
         let mut words = work.1.into_inner().unwrap();
         words.sort();
         assert_eq!(words, ["a", "a=", "b", "b=", "b=a=j"]);
+    }
+
+    /// The threads that are in a task, and how many tasks began on such a thread.
+    #[derive(Default)]
+    struct Nesting(Mutex<(Vec<ThreadId>, usize)>);
+
+    impl Work for Nesting {
+        type Output = ();
+
+        fn start(&self, task: NodeIndex, _: Vec<Arc<()>>, finish: Finish<()>) {
+            let (own, pause) = (thread::current().id(), |micros| thread::sleep(Duration::from_micros(micros)));
+            {
+                let (busy, nested) = &mut *locked(&self.0);
+                *nested += usize::from(busy.contains(&own));
+                busy.push(own);
+            }
+            // A thread that takes the longer half leaves this one waiting, while the next task falls due.
+            (0..task.index() % 3).for_each(|_| _ = rayon::join(|| pause(300), || pause(900)));
+            locked(&self.0).0.retain(|&other| other != own);
+            finish.with(());
+        }
+    }
+
+    #[test]
+    fn a_task_never_starts_within_another() {
+        let (mut graph, work) = (DiGraph::<(), usize>::new(), Nesting::default());
+        (0..150).for_each(|_| _ = graph.add_node(()));
+        execute(&graph, &work, &rayon::ThreadPoolBuilder::new().num_threads(3).build().unwrap(), &Cancel::default());
+        assert_eq!(locked(&work.0).1, 0);
     }
 }

@@ -307,3 +307,13 @@ fn tables_that_agree_equally_are_not_ranked() {
     let markdown = study.stages(&[&RATES[..], &[compare, compare, "report"]].concat()).run(&[]).read("out/report.md");
     assert_says(&markdown, &["**Of our 2 figures, 2 are within 2% of the published value.**\n"]);
 }
+
+#[test]
+fn a_run_time_that_ended_with_a_gap_gives_no_ratio() {
+    let study = Study::new();
+    study.write("paper.csv", "method,seconds\naverage,1e9\nexact,1e9\n");
+    let days = ["generate, recipe: retail, customers: 8", "scenarios, count: 3, fresh: 0"];
+    let compare = "compare, by: method, metric: [seconds, gap_percent], reference: paper.csv";
+    study.stages(&[&days[..], &["assign, width: 2, matrix: {method: [average, exact]}", compare, "report"]].concat());
+    assert_says(&study.run(&[]).read("out/report.md"), &["**Over 1 run time,", "** No ratio is given for 1 run time,"]);
+}

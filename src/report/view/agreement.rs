@@ -1,6 +1,6 @@
 //! How far our figures lie from published ones, in sentences.
 
-use crate::model::{Comparison, Labels, Reference, is_tie};
+use crate::model::{Comparison, Labels, Metric, Reference, is_tie};
 use crate::report::figures::{count, fixed, labelled, metric_name, signed};
 
 /// The differences, in percent, above which a figure is marked.
@@ -19,6 +19,8 @@ pub struct Agreement {
     pub largest: Option<(f64, String)>,
     /// Each published run time as a multiple of ours.
     pub speeds: Vec<f64>,
+    /// How many run times are not among those, since ours ended with a gap and may have been cut short.
+    pub unproven: usize,
 }
 
 pub fn labels(comparison: &Comparison, reference: &Reference) -> Labels {
@@ -52,11 +54,18 @@ fn described(&(comparison, found): &Found) -> String {
     format!("{size}in the {metric}{place}: {ours} against {theirs}")
 }
 
+fn has_gap(&(comparison, found): &Found) -> bool {
+    let groups = comparison.groups.iter().filter(|group| found.group.as_ref().is_none_or(|own| *own == group.value));
+    groups.flat_map(|group| &group.means).any(|mean| mean.metric == Metric::GapPercent && mean.mean > 0.0)
+}
+
 impl Agreement {
     pub fn new(all: &[Found]) -> Self {
         let (times, figures): (Vec<&Found>, Vec<&Found>) = all.iter().partition(|it| it.1.metric.is_run_time());
+        let (unproven, times): (Vec<&Found>, Vec<&Found>) = times.into_iter().partition(|it| has_gap(it));
         let worst = figures.iter().rev().max_by(|a, b| gap(a.1).total_cmp(&gap(b.1)));
         Self {
+            unproven: unproven.len(),
             percents: figures.iter().map(|it| percent(it.1)).collect(),
             largest: worst.map(|worst| (percent(worst.1), described(worst))),
             speeds: times.iter().map(|it| it.1.published / it.1.ours).filter(|it| it.is_normal()).collect(),
@@ -95,7 +104,11 @@ impl Agreement {
     }
 
     pub fn headline(&self) -> Vec<String> {
-        self.speed().into_iter().chain(self.tally()).collect()
+        let unproven = format!(
+            "No ratio is given for {}, where not all of our proofs were finished.",
+            count(self.unproven, "run time")
+        );
+        self.speed().into_iter().chain(self.tally()).chain((self.unproven > 0).then_some(unproven)).collect()
     }
 
     pub fn sentences(&self) -> Vec<String> {

@@ -77,7 +77,8 @@ impl Published {
     pub fn overall(tables: &[&Self]) -> Vec<String> {
         let percents = tables.iter().flat_map(|table| &table.agreement.percents).copied().collect();
         let speeds = tables.iter().flat_map(|table| &table.agreement.speeds).copied().collect();
-        let mut sentences = Agreement { percents, speeds, largest: None }.headline();
+        let unproven = tables.iter().map(|table| table.agreement.unproven).sum();
+        let mut sentences = Agreement { percents, speeds, unproven, largest: None }.headline();
         let by_share = |a: &&Self, b: &&Self| (b.close * a.values).cmp(&(a.close * b.values));
         let mut ranked: Vec<&Self> = tables.iter().copied().filter(|table| table.values > 0).collect();
         ranked.sort_by(by_share);
