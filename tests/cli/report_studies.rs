@@ -312,8 +312,8 @@ fn tables_that_agree_equally_are_not_ranked() {
 fn a_run_time_that_ended_with_a_gap_gives_no_ratio() {
     let study = Study::new();
     study.write("paper.csv", "method,seconds\naverage,1e9\nexact,1e9\n");
-    let days = ["generate, recipe: retail, customers: 8", "scenarios, count: 3, fresh: 0"];
+    let days = ["generate, recipe: retail, customers: 12", "scenarios, count: 3, fresh: 0"];
     let compare = "compare, by: method, metric: [seconds, gap_percent], reference: paper.csv";
-    study.stages(&[&days[..], &["assign, width: 2, matrix: {method: [average, exact]}", compare, "report"]].concat());
+    study.stages(&[&days[..], &["assign, width: 1, matrix: {method: [average, exact]}", compare, "report"]].concat());
     assert_says(&study.run(&[]).read("out/report.md"), &["**Over 1 run time,", "** No ratio is given for 1 run time,"]);
 }
