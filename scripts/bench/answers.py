@@ -22,7 +22,7 @@ def value(study: Study) -> None:
     for seed in range(1, 6):
         plan = [use("generate", recipe="mixed", seed=seed), use("costs", preset="lorry-20t", per_vehicle=0)]
         plan.append(use("optimize"))
-        (seconds, usual), (_, long) = gains(study, plan), gains(study, plan, iterations=10000, seed=2)
+        (seconds, usual), (_, long) = gains(study, plan), gains(study, plan, iterations=30000, seed=2)
         times.append(seconds)
         shares.append(sum(usual.values()) / sum(long.values()))
         overlaps.append(len(top_ten(usual) & top_ten(long)))
