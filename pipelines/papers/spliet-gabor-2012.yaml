@@ -157,6 +157,8 @@ stages:
     from: [table-1, table-2, table-3, tables-4-5, table-6]
     file: times
     title: Spliet and Gabor (2012), run times
-    note: ${machine} Our proofs stop after ${seconds} seconds, done or not.
+    note: >-
+      ${machine} Ours are on other draws, and our proofs start from the plan of a search and stop after ${seconds}
+      seconds, done or not. So the ratios are rough, those of Tables 3 to 5 most of all.
   - {use: report, from: [table-1-bounds, gaps], title: "Spliet and Gabor (2012), reproduced"}
   - {use: export, formats: [csv]}
