@@ -7,7 +7,7 @@ use super::table::{Column, Field, Reader, Row, Shape, Table, is_workbook};
 use super::text::{Input, Line, decode, lines};
 use crate::control::Control;
 use crate::fault::{Error, Result, counted, listed};
-use crate::model::{Problem, Stop, Tour};
+use crate::model::{Problem, Tour};
 
 const ROUTE: Field = Field(&["route", "route id", "route no", "tour", "trip"]);
 const VEHICLE: Field = Field(&["vehicle", "vehicle type"]);
@@ -48,8 +48,8 @@ fn sol(input: Input, text: &str, problem: &Problem) -> Result<(Vec<Tour>, bool)>
             }
             continue;
         };
-        let mut stop = |field: &str| {
-            let site = line.count(field, "the customer").and_then(|number| {
+        let site = |field: &str| {
+            let found = line.count(field, "the customer").and_then(|number| {
                 let fault = || {
                     line.fault_at(
                         field,
@@ -58,11 +58,9 @@ fn sol(input: Input, text: &str, problem: &Problem) -> Result<(Vec<Tour>, bool)>
                 };
                 number.checked_sub(1).and_then(|index| customers.clone().nth(index)).ok_or_else(fault)
             });
-            site.map(|site| Stop { site, offer: 0 })
-                .map_err(|fault| faults.extend((faults.len() < 1000).then_some(fault)))
-                .ok()
+            found.map_err(|fault| faults.extend((faults.len() < 1000).then_some(fault))).ok()
         };
-        tours.push(Tour { vehicle: 0, stops: numbers.split_whitespace().filter_map(&mut stop).collect() });
+        tours.push(Tour::through(0, numbers.split_whitespace().filter_map(site)));
     }
     Error::unless_none(faults)?;
     let types = vehicle_types(input, text, problem, tours.len())?;
@@ -138,8 +136,8 @@ fn table(table: &Table, problem: &Problem, control: &Control) -> Result<(Vec<Tou
             reader.help("a vehicle cannot reload: make each trip a route of its own");
         }
         let rows: Vec<&Row> = visits.iter().map(|&(_, _, row)| row).collect();
-        let stops = visits.iter().map(|&(_, site, _)| Stop { site, offer: 0 }).collect();
-        tours.push(Tour { vehicle: type_of(&mut reader, &rows, vehicle, problem).unwrap_or(0), stops });
+        let kind = type_of(&mut reader, &rows, vehicle, problem).unwrap_or(0);
+        tours.push(Tour::through(kind, visits.iter().map(|&(_, site, _)| site)));
     }
     reader.finish(control)?;
     Ok((tours, vehicle.is_some()))

@@ -17,15 +17,16 @@ const MOST_NAMED: usize = 6;
 type Area = [f64; 4];
 
 pub fn tradeoff(tradeoff: &Tradeoff, screen: Screen) -> Chart {
-    let width = screen.pick(if tradeoff.choices.len() <= MOST_NAMED { 640.0 } else { 860.0 }, 360.0);
     let Tradeoff { settings, choices, priced, .. } = tradeoff;
+    let few = choices.len() <= MOST_NAMED;
+    let width = screen.pick(if few { 640.0 } else { 860.0 }, 360.0);
     let coloured = settings.iter().position(|setting| setting.1.len() <= COLOURS);
     let shaped = (0..settings.len()).find(|&at| Some(at) != coloured && settings[at].1.len() <= SHAPES.len());
     let look = |setting: Option<usize>, choice: &Choice| settings[setting?].1.get_index_of(&choice.values[setting?]);
     let key = key_places(tradeoff, coloured.into_iter().chain(shaped), width);
     let last_row = key.iter().flat_map(|row| &row.1).map(|place| place.0[1] + KEY_ROW).fold(12.0, f64::max);
     let top = last_row + 66.0;
-    let bottom = top + if choices.len() <= MOST_NAMED { 220.0 } else { screen.pick(370.0, 300.0) };
+    let bottom = top + if few { 220.0 } else { screen.pick(370.0, 300.0) };
     let money = if *priced { "Contribution" } else { "Cost" };
     let mut chart = Chart::new(
         screen.pick("tradeoff wide", "tradeoff phone"),
@@ -66,7 +67,7 @@ pub fn tradeoff(tradeoff: &Tradeoff, screen: Screen) -> Chart {
     let mut taken: Vec<Area> = choices.iter().map(place).map(|[x, y]| [x - 7.0, y - 7.0, x + 7.0, y + 7.0]).collect();
     // The two ends are the ones that the summary names, so they choose their places first. Among many points more
     // names would be a thicket, unless they are all that tells the points apart.
-    let (count, few) = (best().count(), choices.len() <= MOST_NAMED);
+    let count = best().count();
     let is_keyed = key.len() == settings.len();
     let most = if few { choices.len() } else { screen.pick(if is_keyed { 2 } else { count }, 2).min(count) };
     for choice in best().take(1).chain(choices[count.min(1)..count].iter().rev()).chain(&choices[count..]).take(most) {

@@ -31,14 +31,19 @@ pub struct Section<'a> {
     pub published_tests: Option<PublishedTests>,
 }
 
-/// The comparison with cost in place of contribution, if nothing had a price and so the one is the other's negative.
-pub fn by_cost(comparison: &Comparison, outcomes: &[&Outcome]) -> Comparison {
-    let mut own = comparison.clone();
+/// The comparisons with cost in place of contribution, if nothing had a price and so the one is the other's negative.
+pub fn by_cost(comparisons: &[&Comparison], outcomes: &[&Outcome]) -> Vec<Comparison> {
+    let mut own: Vec<Comparison> = comparisons.iter().copied().cloned().collect();
     let earned =
         outcomes.iter().flat_map(|outcome| &outcome.trail).filter_map(|step| step.totals).any(|it| it.revenue != 0.0);
-    if earned || super::any_priced(outcomes) || own.reference.iter().any(|found| found.metric == Metric::Contribution) {
-        return own;
+    if !earned && !super::any_priced(outcomes) {
+        let is_free = |it: &&mut Comparison| it.reference.iter().all(|found| found.metric != Metric::Contribution);
+        own.iter_mut().filter(is_free).for_each(turn_to_cost);
     }
+    own
+}
+
+fn turn_to_cost(own: &mut Comparison) {
     for means in own.groups.iter_mut().map(|group| &mut group.means) {
         for mean in means.iter_mut().filter(|mean| mean.metric == Metric::Contribution) {
             *mean = Mean { metric: Metric::Cost, mean: -mean.mean, percent: mean.percent.map(|it| -it) };
@@ -47,7 +52,6 @@ pub fn by_cost(comparison: &Comparison, outcomes: &[&Outcome]) -> Comparison {
         means.retain(|mean| seen.insert(mean.metric));
         own.metric = means[0].metric;
     }
-    own
 }
 
 pub fn sections<'a>(comparisons: &[&'a Comparison]) -> Vec<Section<'a>> {
@@ -106,24 +110,31 @@ fn whole(number: usize) -> Cell {
 fn mean_cells(comparison: &Comparison) -> Vec<Vec<Cell>> {
     let base = comparison.groups.iter().find(|group| comparison.baseline.as_ref() == Some(&group.value));
     let column = |index: usize| {
-        let losses = comparison.groups.iter().map(|group| loss(&group.means[index]));
-        let (least, most) = losses.fold((f64::INFINITY, f64::NEG_INFINITY), |(a, b), it| (a.min(it), b.max(it)));
-        (index, Some(least).filter(|&least| !is_tie(least, most)))
+        let is_whole =
+            |group: &Group| group.means[index].metric == Metric::Routes && group.means[index].mean.fract() == 0.0;
+        let is_count = !has_means(comparison) && comparison.groups.iter().all(is_whole);
+        (index, least_loss(comparison, index), if is_count { 0 } else { 2 })
     };
     let columns: Vec<_> = (0..metrics(comparison).len()).map(column).collect();
-    let cell = |group: &Group, &(index, least): &(usize, Option<f64>)| {
+    let cell = |group: &Group, &(index, least, decimals): &(usize, Option<f64>, usize)| {
         let mean = &group.means[index];
-        let is_count = !has_means(comparison) && comparison.groups.iter().all(|it| it.means[index].mean.fract() == 0.0);
         Cell {
             mark: if least.is_some_and(|least| is_tie(loss(mean), least)) { "best" } else { "" },
             note: base
                 .filter(|base| base.value != group.value)
                 .map(|base| change(mean, &base.means[index]))
                 .unwrap_or_default(),
-            ..fixed(mean.mean, if is_count && mean.metric == Metric::Routes { 0 } else { 2 }).into()
+            ..fixed(mean.mean, decimals).into()
         }
     };
     comparison.groups.iter().map(|group| columns.iter().map(|column| cell(group, column)).collect()).collect()
+}
+
+/// The [`loss`] of the best group in the metric at `index`, unless all groups are level.
+fn least_loss(comparison: &Comparison, index: usize) -> Option<f64> {
+    let losses = comparison.groups.iter().map(|group| loss(&group.means[index]));
+    let (least, most) = losses.fold((f64::INFINITY, f64::NEG_INFINITY), |(a, b), it| (a.min(it), b.max(it)));
+    Some(least).filter(|&least| !is_tie(least, most))
 }
 
 fn loss(mean: &Mean) -> f64 {
@@ -221,7 +232,7 @@ fn caption(comparisons: &[&Comparison]) -> String {
         None => "Each figure is a mean.".to_owned(),
     };
     let Some(by) = &first.by else { return caption };
-    if comparisons.iter().flat_map(|comparison| mean_cells(comparison)).flatten().any(|cell| cell.mark == "best") {
+    if comparisons.iter().any(|it| (0..metrics(it).len()).any(|index| least_loss(it, index).is_some())) {
         caption += " The best is in bold.";
     }
     if let Some(baseline) = &first.baseline {
