@@ -90,7 +90,7 @@ impl<'a> Context<'a> {
             effects: (1..).zip(effects).map(|(number, effect)| Effect::new(effect, file, number)).collect(),
             side_maps: side_maps.map(|(number, chart)| figure("side", number, chart)).collect(),
             run_times: RunTimes::new(request, &overview.cases),
-            provenance: Provenance::new(request.provenance, outcomes),
+            provenance: Provenance::new(request),
             pipeline: chart::pipeline(&request.provenance.stages).map(|chart| figure("pipeline", 1, chart)),
             summary,
             value_sums,

@@ -127,6 +127,25 @@ pub fn lead(metric: Metric, is_mean: bool, (name, best): (&str, f64), (against, 
     format!("The {subject} is {top} with {name}, at {best}, which is {gap} {side} {against}.")
 }
 
+/// A warning if `broken` of the `plans` behind a figure break a limit, which can make it look better than it is.
+pub fn breach(broken: usize, plans: usize) -> Option<String> {
+    match (broken, plans) {
+        (0, _) => None,
+        (_, 1) => Some("breaks a limit".into()),
+        _ => Some(format!("a limit is broken in {} of {}", fixed(broken as f64, 0), count(plans, "plan"))),
+    }
+}
+
+/// A name with its [`breach`], if it has one.
+pub fn flagged(name: &str, broken: usize, plans: usize) -> String {
+    breach(broken, plans).map_or_else(|| name.to_owned(), |breach| format!("{name} ({breach})"))
+}
+
+/// What to choose in place of a best that breaks a limit.
+pub fn best_workable(metric: Metric, name: &str, figure: f64) -> String {
+    format!("Of those that break no limit, {name} is best, at {}.", metric_figure(metric, figure))
+}
+
 /// `mean cost`, or `cost` where no figure stands for several cases.
 pub fn metric_subject(metric: Metric, is_mean: bool) -> String {
     format!("{}{}", if is_mean { "mean " } else { "" }, metric_name(metric))

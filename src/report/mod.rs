@@ -17,9 +17,11 @@ mod view;
 
 use std::collections::BTreeMap;
 use std::path::Path;
+use std::sync::Arc;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
 use crate::fault::Result;
 use crate::model::{Comparison, Outcome};
@@ -63,6 +65,9 @@ pub struct StageOutline {
     pub from: Vec<String>,
     /// Its number of tasks.
     pub tasks: usize,
+    /// The settings of each variant of a `compare`. It leaves no step in a case's trail to take them from.
+    #[serde(skip)]
+    pub comparing: Vec<Arc<Value>>,
 }
 
 /// How the cases were made.
@@ -105,7 +110,7 @@ pub struct Request<'a> {
 
 /// The files of the report, each as a path inside the output folder and its text.
 pub fn render(request: &Request) -> Result<Vec<(String, String)>> {
-    let own: Vec<_> = request.comparisons.iter().map(|it| view::by_cost(it, request.outcomes)).collect();
+    let own = view::by_cost(request.comparisons, request.outcomes);
     let comparisons: Vec<_> = own.iter().collect();
     let request = &Request { comparisons: &comparisons, ..*request };
     let context = context::Context::new(request)?;

@@ -57,7 +57,13 @@ fn files(outcomes: &[Outcome], title: &str, template: Option<&Path>) -> Result<V
         name: "study".into(),
         command: "slotwise run study.yaml".into(),
         params: vec![("title".into(), title.into())],
-        stages: vec![StageOutline { id: "tabu".into(), kind: "tabu", from: vec!["construct".into()], tasks: 1 }],
+        stages: vec![StageOutline {
+            id: "tabu".into(),
+            kind: "tabu",
+            from: vec!["construct".into()],
+            tasks: 1,
+            comparing: Vec::new(),
+        }],
         inputs: vec![Input { path: title.into(), hash: "abc123".into() }],
     };
     render(&Request {

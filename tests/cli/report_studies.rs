@@ -317,3 +317,45 @@ fn a_run_time_that_ended_with_a_gap_gives_no_ratio() {
     study.stages(&[&days[..], &["assign, width: 1, matrix: {method: [average, exact]}", compare, "report"]].concat());
     assert_says(&study.run(&[]).read("out/report.md"), &["**Over 1 run time,", "** No ratio is given for 1 run time,"]);
 }
+
+/// A van holds one order. The `old` route is 60 long and overloads it, and the three `new` ones are 120 long.
+const OLD_OR_NEW: [&str; 5] = [
+    LOAD,
+    "construct",
+    "fleet, capacity: 4, labels: {plan: old}",
+    "construct, labels: {plan: new}",
+    "adjust, from: [fleet, construct-2]",
+];
+
+#[test]
+fn a_best_that_breaks_a_limit_is_marked_and_the_best_workable_follows() {
+    let study = Study::new();
+    let says = |stages: &[&str], phrases: &[&str]| {
+        let markdown = study.stages(&[&OLD_OR_NEW[..], stages, &["report"]].concat()).run(&[]).read("out/report.md");
+        assert_says(&markdown, phrases);
+    };
+    let (compare, rates) = ("compare, by: plan", "costs, matrix: {per_distance: [1, 2]}");
+    let one = [
+        "**The cost is lowest with plan = old (breaks a limit), at 60, which is 60 (50%) below plan = new.",
+        "Of those that break no limit, plan = new is best, at 120.",
+    ];
+    says(&[], &one);
+    says(&[compare], &one);
+    let old = "plan = old (a limit is broken in 2 of 2 plans)";
+    says(&[rates, compare], &[&format!("{old}, at 90"), "is best, at 180.", "Limits aside, plan = old wins 2 of 2"]);
+    says(&[rates, "compare, by: plan, within: per_distance"], &[&format!("{old} has the lowest cost.")]);
+    says(
+        &[rates],
+        &["from 60 (plan = old, per_distance 1; breaks a limit) at best to 240 (plan = new, per_distance 2)"],
+    );
+    says(&["costs, per_distance: 0", compare], &["is shared by plan = old (breaks a limit), plan = new.**"]);
+}
+
+#[test]
+fn how_it_was_made_gives_the_settings_of_each_comparison_shown() {
+    let study = Study::new();
+    let compares = ["compare, by: scale, metric: routes", "compare, from: costs, by: per_distance, baseline: 2"];
+    let markdown = study.stages(&[&RATES[..], &compares, &["report"]].concat()).run(&[]).read("out/report.md");
+    let settings = "| compare-2 (compare) | costs | by = per_distance; metric = contribution; baseline = 2;";
+    assert_says(&markdown, &[settings, "| compare | costs |  |\n"]);
+}

@@ -12,7 +12,7 @@ use crate::fault::Result;
 use crate::model::Outcome;
 use crate::pipeline::study::StudyStage;
 use crate::report::{Provenance, StageOutline};
-use crate::stages::{Context, Publication, Writer};
+use crate::stages::{Context, Publication, Role, Writer};
 
 impl Runner<'_> {
     pub fn write(
@@ -58,7 +58,9 @@ impl Runner<'_> {
             .map(|(name, value)| format!(" --set {}", shell_word(&format!("{name}={value}"))));
         let outline = |stage: &StudyStage| {
             let from = stage.from.iter().map(|&feeder| study.stages[feeder].id.clone()).collect();
-            StageOutline { id: stage.id.clone(), kind: stage.kind.name, from, tasks: stage.tasks }
+            let comparing = stage.variants.iter().filter(|variant| matches!(variant.stage.role(), Role::Compare(_)));
+            let comparing = comparing.map(|variant| variant.settings.clone()).collect();
+            StageOutline { id: stage.id.clone(), kind: stage.kind.name, from, tasks: stage.tasks, comparing }
         };
         Provenance {
             name: study.name.clone(),

@@ -6,7 +6,7 @@ use indexmap::{IndexMap, IndexSet};
 use serde_json::Value;
 
 use crate::model::{Comparison, Metric, Outcome, is_tie, shown};
-use crate::report::figures::{self, count, is_share, lead, metric_subject};
+use crate::report::figures::{self, best_workable, count, flagged, is_share, lead, metric_subject};
 
 /// The most values drawn on a line, and in a dot plot.
 const MOST_POINTS: usize = 200;
@@ -29,8 +29,9 @@ pub struct Effect {
 /// One value of a setting.
 pub struct Level {
     pub name: String,
-    /// With the name of the setting.
+    /// With the name of the setting, and a mark if any of its plans breaks a limit.
     label: String,
+    is_workable: bool,
     /// `None` unless every value of the setting is a number.
     pub number: Option<f64>,
     pub mean: f64,
@@ -108,6 +109,29 @@ pub fn paired(points: &[(usize, &Point)], levels: usize, varied: &[&str]) -> Opt
     pairings.find(|(_, cases)| 2 * cases >= points.len())
 }
 
+/// For each of `levels`, how many of its plans break a limit, and how many it has.
+pub fn broken_by_level(points: &[(usize, &Point)], levels: usize) -> Vec<(usize, usize)> {
+    let mut counts = vec![(0, 0); levels];
+    for &(level, point) in points {
+        counts[level].0 += usize::from(point.outcome.case.feasible() == Some(false));
+        counts[level].1 += 1;
+    }
+    counts
+}
+
+/// What a caption must add when its blocks hold only `cases` of the plans in `counts`, or some plans break a limit.
+pub fn caveats(counts: &[(usize, usize)], cases: usize) -> String {
+    let (broken, all) = counts.iter().fold((0, 0), |sum, level| (sum.0 + level.0, sum.1 + level.1));
+    let mut text = String::new();
+    if cases < all {
+        text += &format!(" It leaves out {} with no counterpart.", count(all - cases, "case"));
+    }
+    if broken > 0 {
+        text += &format!(" A limit is broken by {}.", count(broken, "plan"));
+    }
+    text
+}
+
 /// The range of `figures` without the lowest and the highest tenth.
 fn middle(mut figures: Vec<f64>) -> [f64; 2] {
     figures.sort_by(f64::total_cmp);
@@ -139,13 +163,16 @@ impl Effect {
         let shift = |average: f64| if over_seeds { 0.0 } else { overall - average };
         // Shifting must not take a share beyond what it can be.
         let possible = |figure: f64| if is_share(metric) { figure.clamp(0.0, 100.0) } else { figure };
+        let counts = broken_by_level(&points, values.len());
         let level = |(index, value): (usize, &Value)| {
+            let (broken, plans) = counts[index];
             let shifted: Vec<f64> =
                 blocks.iter().zip(&averages).map(|(block, average)| block[index] + shift(*average)).collect();
             let number = value.as_f64().filter(|_| numeric);
             Level {
                 name: shown(value),
-                label: figures::setting(setting, value),
+                label: flagged(&figures::setting(setting, value), broken, plans),
+                is_workable: broken == 0,
                 number,
                 mean: average(&shifted),
                 spread: middle(shifted).map(possible),
@@ -154,9 +181,8 @@ impl Effect {
         let mut levels: Vec<Level> = values.iter().enumerate().map(level).collect();
         let sign = if metric.more_is_better() { -1.0 } else { 1.0 };
         levels.sort_by(|a, b| (sign * a.mean).total_cmp(&(sign * b.mean)));
-        let (best, worst) = (&levels[0], &levels[levels.len() - 1]);
-        let (finding, range) =
-            (finding(setting, metric, cases > levels.len(), best, worst), (best.mean - worst.mean).abs());
+        let finding = finding(setting, metric, cases > levels.len(), &levels);
+        let range = (levels[0].mean - levels[levels.len() - 1].mean).abs();
         let sample = if over_seeds { "seed" } else { "block" };
         let mut basis = match blocks.len() {
             1 if cases == levels.len() => "One case for each value.".into(),
@@ -164,13 +190,7 @@ impl Effect {
             blocks @ ..10 => format!("Mean and range of {}.", count(blocks, sample)),
             blocks => format!("Mean and middle 80% of {}.", count(blocks, sample)),
         };
-        if cases < points.len() {
-            basis += &format!(" It leaves out {} with no counterpart.", count(points.len() - cases, "case"));
-        }
-        let broken = points.iter().filter(|(_, point)| point.outcome.case.feasible() == Some(false)).count();
-        if broken > 0 {
-            basis += &format!(" A limit is broken by {}.", count(broken, "plan"));
-        }
+        basis += &caveats(&counts, cases);
         if numeric {
             levels.sort_by(|a, b| a.number.unwrap_or(0.0).total_cmp(&b.number.unwrap_or(0.0)));
             levels = levels.into_iter().step_by(values.len().div_ceil(MOST_POINTS)).collect();
@@ -185,9 +205,15 @@ impl Effect {
     }
 }
 
-fn finding(setting: &str, metric: Metric, is_mean: bool, best: &Level, worst: &Level) -> String {
+/// Of two or more `levels`, best first.
+fn finding(setting: &str, metric: Metric, is_mean: bool, levels: &[Level]) -> String {
+    let (best, worst) = (&levels[0], &levels[levels.len() - 1]);
     if is_tie(best.mean, worst.mean) {
         return format!("The {} is the same for every value of {setting}.", metric_subject(metric, is_mean));
     }
-    lead(metric, is_mean, (&best.label, best.mean), (&worst.label, worst.mean))
+    let sentence = lead(metric, is_mean, (&best.label, best.mean), (&worst.label, worst.mean));
+    match levels.iter().find(|level| level.is_workable) {
+        Some(other) if !best.is_workable => format!("{sentence} {}", best_workable(metric, &other.label, other.mean)),
+        _ => sentence,
+    }
 }

@@ -3,9 +3,9 @@
 use indexmap::IndexSet;
 use serde_json::Value;
 
-use super::effect::{Effect, Point, paired};
+use super::effect::{Effect, Point, broken_by_level, caveats, paired};
 use crate::model::{Metric, Outcome, is_tie, shown};
-use crate::report::figures::{count, metric_figure, metric_name, setting};
+use crate::report::figures::{breach, count, metric_figure, metric_name, setting};
 
 /// The most rows and columns that can be read on a phone.
 const MOST_VALUES: [usize; 2] = [20, 7];
@@ -52,14 +52,13 @@ impl Heat {
         let mut cells: Vec<_> = places.iter().enumerate().map(|(cell, &place)| (place, mean(cell))).collect();
         let sign = if metric.more_is_better() { -1.0 } else { 1.0 };
         cells.sort_by(|a, b| (sign * a.1).total_cmp(&(sign * b.1)));
+        let counts = broken_by_level(&points, places.len());
         let named = |&([row, column], mean): &([usize; 2], f64)| {
             let [(down, rows), (across, columns)] = &axes;
-            format!(
-                "{} ({}, {})",
-                metric_figure(metric, mean),
-                setting(down, &rows[row]),
-                setting(across, &columns[column])
-            )
+            let pair = format!("{}, {}", setting(down, &rows[row]), setting(across, &columns[column]));
+            let (broken, plans) = places.get_index_of(&[row, column]).map_or((0, 0), |cell| counts[cell]);
+            let breach = breach(broken, plans).map(|words| format!("; {words}")).unwrap_or_default();
+            format!("{} ({pair}{breach})", metric_figure(metric, mean))
         };
         let (best, worst, name) = (cells.first()?, cells.last()?, metric_name(metric));
         let finding = if is_tie(best.1, worst.1) {
@@ -71,13 +70,7 @@ impl Heat {
         if cases > cells.len() {
             basis += &format!(" The cells are means, of {} in all.", count(cases, "case"));
         }
-        if cases < points.len() {
-            basis += &format!(" It leaves out {} with no counterpart.", count(points.len() - cases, "case"));
-        }
-        let broken = points.iter().filter(|(_, point)| point.outcome.case.feasible() == Some(false)).count();
-        if broken > 0 {
-            basis += &format!(" A limit is broken by {}.", count(broken, "plan"));
-        }
+        basis += &caveats(&counts, cases);
         if shown_pairs < pairs {
             basis += &format!(" It shows an even sample of {shown_pairs} of the {}.", count(pairs, "pair"));
         }

@@ -7,8 +7,8 @@ use indexmap::{IndexMap, IndexSet};
 use serde::Serialize;
 
 use crate::fault::listed;
-use crate::model::{Outcome, shown};
-use crate::report::{self, Input, StageOutline};
+use crate::model::shown;
+use crate::report::{Input, Request, StageOutline};
 
 /// The most values listed for one setting.
 const MOST_VALUES: usize = 12;
@@ -32,14 +32,16 @@ struct Stage<'a> {
 }
 
 impl<'a> Provenance<'a> {
-    pub fn new(provenance: &'a report::Provenance, outcomes: &[&'a Outcome]) -> Self {
+    pub fn new(&Request { provenance, outcomes, comparisons, .. }: &Request<'a>) -> Self {
         let mut values: HashMap<&str, IndexMap<&str, IndexSet<Option<String>>>> = HashMap::new();
         let mut seen = HashSet::new();
-        let steps = outcomes.iter().flat_map(|outcome| &outcome.trail);
-        for step in steps.filter(|step| seen.insert((&step.stage, Arc::as_ptr(&step.settings)))) {
-            for (name, value) in step.settings.as_object().into_iter().flatten() {
+        let steps = outcomes.iter().flat_map(|outcome| &outcome.trail).map(|step| (&step.stage, &step.settings));
+        let reported = provenance.stages.iter().filter(|stage| comparisons.iter().any(|it| it.stage == stage.id));
+        let compared = reported.flat_map(|stage| stage.comparing.iter().map(|settings| (&stage.id, settings)));
+        for (stage, settings) in steps.chain(compared).filter(|it| seen.insert((it.0, Arc::as_ptr(it.1)))) {
+            for (name, value) in settings.as_object().into_iter().flatten() {
                 values
-                    .entry(&step.stage)
+                    .entry(stage)
                     .or_default()
                     .entry(name)
                     .or_default()

@@ -5,7 +5,9 @@ use serde_json::Value;
 
 use crate::fault::listed;
 use crate::model::{Comparison, Group, Wilcoxon, is_tie, shown};
-use crate::report::figures::{self, count, fixed, metric_figure, metric_name, metric_subject, p_is, percent, setting};
+use crate::report::figures::{
+    self, best_workable, count, fixed, flagged, metric_figure, metric_name, metric_subject, p_is, percent, setting,
+};
 
 /// A difference with a p-value below this is called unlikely to be chance.
 pub const SIGNIFICANCE: f64 = 0.05;
@@ -15,6 +17,8 @@ struct Lead<'a> {
     best: &'a Group,
     next: &'a Group,
     last: &'a Group,
+    /// The best group in which no plan breaks a limit.
+    workable: Option<&'a Group>,
     test: Option<&'a Wilcoxon>,
 }
 
@@ -34,7 +38,8 @@ impl<'a> Lead<'a> {
         groups.sort_by(|a, b| (sign * mean(a)).total_cmp(&(sign * mean(b))));
         let [best, next, ..] = groups[..] else { return None };
         let is_theirs = |test: &&Wilcoxon| [&test.a, &test.b].iter().all(|v| **v == best.value || **v == next.value);
-        Some(Self { best, next, last: groups.last()?, test: comparison.wilcoxon.iter().find(is_theirs) })
+        let workable = groups.iter().copied().find(|group| group.infeasible == 0);
+        Some(Self { best, next, last: groups.last()?, workable, test: comparison.wilcoxon.iter().find(is_theirs) })
     }
 
     fn is_tie(&self) -> bool {
@@ -88,20 +93,23 @@ pub fn verdict(comparisons: &[&Comparison]) -> Vec<String> {
 fn of_one(comparison: &Comparison, lead: &Lead) -> Vec<String> {
     let (&Lead { best, next, last, .. }, Comparison { groups, metric, baseline, .. }) = (lead, comparison);
     let name = |group: &Group| group_name(comparison, &group.value);
+    let marked = |group: &Group| flagged(&name(group), group.infeasible, group.cases);
+    let instead = lead.workable.filter(|group| !is_tie(mean(group), mean(best)));
+    let instead = instead.map(|group| best_workable(*metric, &name(group), mean(group)));
     if lead.is_tie() {
-        let level = listed(groups.iter().filter(|group| is_tie(mean(group), mean(best))).map(name), 5);
-        return vec![format!(
-            "The {}, {}, is shared by {level}.",
-            top_mean(comparison),
-            metric_figure(*metric, mean(best))
-        )];
+        let level = listed(groups.iter().filter(|group| is_tie(mean(group), mean(best))).map(marked), 5);
+        let shared =
+            format!("The {}, {}, is shared by {level}.", top_mean(comparison), metric_figure(*metric, mean(best)));
+        return [shared].into_iter().chain(instead).collect();
     }
     // Along a number the question is how much it matters, and among choices how near the runner-up comes.
     let base = groups.iter().find(|group| baseline.as_ref() == Some(&group.value) && group.value != best.value);
     let other = base.unwrap_or(if groups.iter().all(|group| group.value.is_number()) { last } else { next });
-    let against = format!("{}{}", if base.is_some() { "the baseline, " } else { "" }, name(other));
+    let against = format!("{}{}", if base.is_some() { "the baseline, " } else { "" }, marked(other));
     let mut sentences =
-        vec![figures::lead(*metric, has_means(comparison), (&name(best), mean(best)), (&against, mean(other)))];
+        vec![figures::lead(*metric, has_means(comparison), (&marked(best), mean(best)), (&against, mean(other)))];
+    let subject = if instead.is_some() { format!("Limits aside, {}", name(best)) } else { "It".into() };
+    sentences.extend(instead);
     let chance = match lead.test.map(|test| (test, p_is(test.p_holm))) {
         None => String::new(),
         Some((_, p)) if lead.is_clear() => format!(", and its lead over {} is unlikely to be chance ({p})", name(next)),
@@ -113,7 +121,7 @@ fn of_one(comparison: &Comparison, lead: &Lead) -> Vec<String> {
     let ties = if best.ties > 0 { format!(" and ties in {}", fixed(best.ties as f64, 0)) } else { String::new() };
     if comparison.blocks > 1 {
         let (wins, blocks) = (fixed(best.wins as f64, 0), count(comparison.blocks, "like-for-like block"));
-        sentences.push(format!("It wins {wins} of {blocks}{ties}{chance}."));
+        sentences.push(format!("{subject} wins {wins} of {blocks}{ties}{chance}."));
     }
     sentences.extend(
         side_effects(other, best).map(|what| format!("From {} to {}, {what}.", name(other), shown(&best.value))),
@@ -147,7 +155,8 @@ fn of_several(first: &Comparison, leads: &[Lead], blocks: usize) -> Vec<String> 
     let within = format!("{} of {within}", if first.within.len() > 1 { "combination" } else { "value" });
     let (top, all) = (top_mean(first), format!("{} (one for each {within})", count(leads.len(), "comparison")));
     let Some((value, led)) = leaders.first() else { return vec![format!("The {top} is shared in each of {all}.")] };
-    let name = group_name(first, value);
+    let (broken, plans) = led.iter().fold((0, 0), |sum, lead| (sum.0 + lead.best.infeasible, sum.1 + lead.best.cases));
+    let name = flagged(&group_name(first, value), broken, plans);
     let others = leaders.iter().skip(1).map(|(value, led)| format!("{} in {}", group_name(first, value), led.len()));
     let others = if leaders.len() > 1 { format!(", against {}", listed(others, 3)) } else { String::new() };
     let mut sentences = vec![format!("In {} of {all}, {name} has the {top}{others}.", led.len())];
