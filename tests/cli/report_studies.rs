@@ -354,8 +354,10 @@ fn a_best_that_breaks_a_limit_is_marked_and_the_best_workable_follows() {
 #[test]
 fn how_it_was_made_gives_the_settings_of_each_comparison_shown() {
     let study = Study::new();
-    let compares = ["compare, by: scale, metric: routes", "compare, from: costs, by: per_distance, baseline: 2"];
+    let compares =
+        ["compare, by: scale, metric: routes", "compare, from: costs, by: per_distance, baseline: 2, note: Draft"];
     let markdown = study.stages(&[&RATES[..], &compares, &["report"]].concat()).run(&[]).read("out/report.md");
     let settings = "| compare-2 (compare) | costs | by = per_distance; metric = contribution; baseline = 2;";
     assert_says(&markdown, &[settings, "| compare | costs |  |\n"]);
+    assert_eq!(markdown.matches("Draft").count(), 1);
 }

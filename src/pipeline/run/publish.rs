@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use serde_json::Value;
+
 use super::leftovers::Leftovers;
 use super::output;
 use super::record::inputs;
@@ -59,7 +61,7 @@ impl Runner<'_> {
         let outline = |stage: &StudyStage| {
             let from = stage.from.iter().map(|&feeder| study.stages[feeder].id.clone()).collect();
             let comparing = stage.variants.iter().filter(|variant| matches!(variant.stage.role(), Role::Compare(_)));
-            let comparing = comparing.map(|variant| variant.settings.clone()).collect();
+            let comparing = comparing.map(|variant| without_wording(&variant.settings)).collect();
             StageOutline { id: stage.id.clone(), kind: stage.kind.name, from, tasks: stage.tasks, comparing }
         };
         Provenance {
@@ -70,4 +72,11 @@ impl Runner<'_> {
             inputs: inputs(study, self.files),
         }
     }
+}
+
+/// A comparison's title and note change no figure, and the report shows them above their section.
+fn without_wording(settings: &Value) -> Arc<Value> {
+    let kept =
+        settings.as_object().into_iter().flatten().filter(|(name, _)| !["title", "note"].contains(&name.as_str()));
+    Arc::new(kept.map(|(name, value)| (name.clone(), value.clone())).collect())
 }

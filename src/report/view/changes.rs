@@ -9,7 +9,7 @@ use serde::Serialize;
 use super::table::{Cell, Table};
 use super::{Overview, Pair, Span};
 use crate::model::{Case, Outcome, Totals, is_tie};
-use crate::report::figures::{count, fixed, rounded, signed, window};
+use crate::report::figures::{count, fixed, flagged, rounded, signed, window};
 
 const MOST_RINGED: usize = 150;
 
@@ -58,8 +58,7 @@ impl Changes {
         let (customers, changed, who) = customers(&a, &b, &matched, overview.priced);
         let stays = |id: &str| a.get(id).zip(b.get(id)).is_some_and(|(a, b)| matched.get(&a.route) == Some(&b.route));
         let side = |at: usize, own: &IndexMap<&str, Service>, colours| Side {
-            name: overview.cases[pair.cases[at]].short.clone()
-                + if cases[at].feasible() == Some(false) { " (breaks a limit)" } else { "" },
+            name: flagged(&overview.cases[pair.cases[at]].short, usize::from(cases[at].feasible() == Some(false)), 1),
             colours,
             rerouted: own.iter().filter(|(id, _)| !stays(id)).map(|(_, service)| service.site).collect(),
         };
