@@ -1,8 +1,8 @@
-//! Lets a run be stopped while a library parses one of its files.
+//! Lets a run be stopped while a library parses or writes one of its files.
 
-use std::io::{self, Cursor, Read, Seek, SeekFrom};
+use std::io::{self, Cursor, Read, Seek, SeekFrom, Write};
 
-use crate::control::Cancel;
+use crate::control::{Cancel, Control};
 
 /// Bytes that cannot be read once the run is cancelled. The library then fails, so its caller asks
 /// [`Cancel::proceed`] before it takes that for a fault of the file.
@@ -25,6 +25,39 @@ impl Read for Interruptible<'_> {
 }
 
 impl Seek for Interruptible<'_> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.bytes.seek(to)
+    }
+}
+
+/// Takes bytes until the run is cancelled. Its caller, too, asks [`Control::proceed`] before it reports a failure.
+pub struct UntilStopped<'a> {
+    bytes: Cursor<Vec<u8>>,
+    control: &'a Control,
+}
+
+impl<'a> UntilStopped<'a> {
+    pub fn new(control: &'a Control) -> Self {
+        Self { bytes: Cursor::default(), control }
+    }
+
+    pub fn into_bytes(self) -> Vec<u8> {
+        self.bytes.into_inner()
+    }
+}
+
+impl Write for UntilStopped<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.control.proceed().map_err(io::Error::other)?;
+        self.bytes.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Seek for UntilStopped<'_> {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
         self.bytes.seek(to)
     }

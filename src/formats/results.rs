@@ -3,13 +3,13 @@
 //! These types are the format. A field may be added; none may be renamed, removed or given another meaning.
 
 use std::collections::BTreeMap;
-use std::io;
 
 use rayon::prelude::*;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
+use super::interruptible::UntilStopped;
 pub use super::valuation::{ValuationRecord, ValueRecord};
 use crate::control::Control;
 use crate::fault::{Error, Result};
@@ -195,7 +195,7 @@ impl Results {
             cases: outcomes.par_iter().map(record).collect::<Result<_>>()?,
             comparisons: repeatable.map(|&found| Comparison { evidence: None, ..found.clone() }).collect(),
         };
-        let mut text = UntilStopped { bytes: Vec::new(), control };
+        let mut text = UntilStopped::new(control);
         let written = if results.cases.len() <= MOST_INDENTED {
             serde_json::to_writer_pretty(&mut text, &results)
         } else {
@@ -203,25 +203,7 @@ impl Results {
         };
         control.proceed()?;
         written.map_err(|cause| Error::failed(format!("cannot write the cases: {cause}")))?;
-        text.bytes.push(b'\n');
-        Ok(String::from_utf8(text.bytes).expect("JSON is UTF-8"))
-    }
-}
-
-/// Takes bytes until the run is cancelled.
-struct UntilStopped<'a> {
-    bytes: Vec<u8>,
-    control: &'a Control,
-}
-
-impl io::Write for UntilStopped<'_> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.control.proceed().map_err(io::Error::other)?;
-        self.bytes.write(bytes)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
+        Ok(String::from_utf8(text.into_bytes()).expect("JSON is UTF-8") + "\n")
     }
 }
 

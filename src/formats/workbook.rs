@@ -1,9 +1,8 @@
 //! Several tables as the sheets of one xlsx workbook.
 
-use std::io::{self, Cursor, Seek, SeekFrom, Write};
-
 use rust_xlsxwriter::{DocProperties, ExcelDateTime, Format, Workbook, Worksheet, XlsxError};
 
+use super::interruptible::UntilStopped;
 use super::sheet::{Cell, Sheet};
 use crate::control::Control;
 use crate::fault::{Error, Fault, Result};
@@ -26,11 +25,11 @@ pub fn write(sheets: Vec<(String, Sheet)>, control: &Control) -> Result<Vec<u8>>
         worksheet.set_name(&name).map_err(|cause| unwritable(&name, cause))?;
         fill(worksheet, &name, sheet, control)?;
     }
-    let mut file = UntilStopped { bytes: Cursor::default(), control };
+    let mut file = UntilStopped::new(control);
     let saved = workbook.save_to_writer(&mut file);
     control.proceed()?;
     saved.map_err(|cause| Error::failed(format!("cannot write the workbook: {cause}")))?;
-    Ok(file.bytes.into_inner())
+    Ok(file.into_bytes())
 }
 
 fn shortened(name: &str, number: usize) -> String {
@@ -69,27 +68,4 @@ fn fill(worksheet: &mut Worksheet, name: &str, sheet: Sheet, control: &Control) 
 
 fn unwritable(name: &str, cause: XlsxError) -> Error {
     Error::failed(format!("cannot write the sheet `{name}` of the workbook: {cause}"))
-}
-
-/// Fails once the run is stopped, since packing a large workbook takes seconds.
-struct UntilStopped<'a> {
-    bytes: Cursor<Vec<u8>>,
-    control: &'a Control,
-}
-
-impl Write for UntilStopped<'_> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.control.proceed().map_err(|_| io::Error::other("stopped"))?;
-        self.bytes.write(bytes)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
-}
-
-impl Seek for UntilStopped<'_> {
-    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        self.bytes.seek(to)
-    }
 }
