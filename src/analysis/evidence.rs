@@ -6,8 +6,7 @@ use std::sync::Arc;
 use indexmap::{IndexMap, IndexSet};
 use serde_json::Value;
 
-use super::interval::Estimate;
-use crate::model::{Case, Evidence, Metric, Noise, Outcome, Standing, Step, is_seed, is_tie};
+use crate::model::{Case, Estimate, Evidence, Metric, Noise, Outcome, Standing, Step, is_seed, is_tie};
 
 /// The kinds of stage whose routes are a matter of luck.
 const SEARCHES: [&str; 5] = ["construct", "tabu", "optimize", "assign", "value"];

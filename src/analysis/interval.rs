@@ -1,19 +1,13 @@
-//! The mean of a sample with its 95% t interval, and how large a sample would tell it from zero.
+//! The 95% t interval of an [`Estimate`], and how large a sample would tell it from zero.
 
 use statrs::distribution::{ContinuousCDF, StudentsT};
+
+use crate::model::Estimate;
 
 /// The normal quantile for a chance of 80% that a study finds an effect that is there.
 const POWER: f64 = 0.8416;
 /// No one gathers more days than this.
 const MOST_NEEDED: usize = 1000;
-
-#[derive(Clone, Copy, Debug)]
-pub struct Estimate {
-    pub mean: f64,
-    pub count: usize,
-    /// The sample's standard deviation. `None` for one value.
-    pub deviation: Option<f64>,
-}
 
 /// Student's t with 2.5% above it, for a sample of `count`, which is at least 2.
 fn t_quantile(count: usize) -> f64 {
@@ -21,14 +15,6 @@ fn t_quantile(count: usize) -> f64 {
 }
 
 impl Estimate {
-    /// `None` without values.
-    pub fn of(values: &[f64]) -> Option<Self> {
-        let count = values.len();
-        let mean = values.iter().copied().reduce(|a, b| a + b)? / count as f64;
-        let squares: f64 = values.iter().map(|value| (value - mean).powi(2)).sum();
-        Some(Self { mean, count, deviation: (count > 1).then(|| (squares / (count - 1) as f64).sqrt()) })
-    }
-
     pub fn interval(self) -> Option<[f64; 2]> {
         let margin = self.deviation? * t_quantile(self.count) / (self.count as f64).sqrt();
         Some([self.mean - margin, self.mean + margin])

@@ -2,6 +2,6 @@
 
 pub mod compare;
 pub mod evidence;
-pub mod interval;
+mod interval;
 pub mod simulate;
 mod statistics;

@@ -7,6 +7,7 @@ mod comparison;
 mod cost;
 mod declined;
 mod draws;
+mod estimate;
 mod feature;
 mod fleet;
 mod load;
@@ -35,6 +36,7 @@ pub use comparison::{
 pub use cost::{Totals, plan_totals, route_totals};
 pub use declined::{Cause, Declined};
 pub use draws::Draws;
+pub use estimate::Estimate;
 pub use feature::Feature;
 pub use fleet::{MOST_VEHICLE_TYPES, Rates, SomeRates, VehicleTerms, VehicleType};
 pub use load::{DIMENSIONS, Load};

@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Load, Offer, Plan, Problem, Solution, TOLERANCE, Totals, Window};
+use super::{Estimate, Load, Offer, Plan, Problem, Solution, TOLERANCE, Totals, Window};
 
 /// The most days in a problem.
 pub const MOST_SCENARIOS: usize = 1000;
@@ -35,11 +35,14 @@ pub struct FreshDays {
 impl FreshDays {
     /// `costs` has each day's with these windows, and with those of `method: average`. `None` if there are none.
     pub fn of(costs: &[[f64; 2]], unserved_days: usize) -> Option<Self> {
-        let days = costs.len();
-        let [cost, average_cost] = [0, 1].map(|side| costs.iter().map(|day| day[side]).sum::<f64>() / days as f64);
-        let squares: f64 = costs.iter().map(|[own, usual]| (usual - own - (average_cost - cost)).powi(2)).sum();
-        let saving_deviation = (days > 1).then(|| (squares / (days - 1) as f64).sqrt());
-        (days > 0).then_some(Self { days, cost, average_cost, unserved_days, saving_deviation })
+        let of_days = |figure: fn(&[f64; 2]) -> f64| Estimate::of(&costs.iter().map(figure).collect::<Vec<_>>());
+        Some(Self {
+            days: costs.len(),
+            cost: of_days(|[own, _]| *own)?.mean,
+            average_cost: of_days(|[_, usual]| *usual)?.mean,
+            unserved_days,
+            saving_deviation: of_days(|[own, usual]| usual - own)?.deviation,
+        })
     }
 }
 

@@ -4,8 +4,7 @@ use serde::Serialize;
 
 use super::summary::{KeyFigure, Summary};
 use super::table::Table;
-use crate::analysis::interval::Estimate;
-use crate::model::{self, Bound, Case, FreshDays, Metric, Problem, Window};
+use crate::model::{self, Bound, Case, Estimate, FreshDays, Metric, Problem, Window};
 use crate::report::figures::{chance, count, fixed, moment, percent, window};
 use crate::report::wording::Wording;
 

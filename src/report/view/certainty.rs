@@ -1,8 +1,7 @@
 //! How far a difference between two groups can be trusted, and the words for that.
 
 use crate::analysis::evidence;
-use crate::analysis::interval::Estimate;
-use crate::model::{Evidence, Metric, Noise, is_tie};
+use crate::model::{Estimate, Evidence, Metric, Noise, is_tie};
 use crate::report::figures::count;
 use crate::report::wording::Wording;
 
