@@ -114,7 +114,7 @@ impl Question<'_> {
         let instances = evidence::instances(&cases);
         let blocks = self.blocks(&cases, &instances)?;
         let mut summaries = self.summaries(&groups, baseline, &blocks)?;
-        let on_all_days = self.evidence(&groups);
+        let on_all_days = self.evidence(&cases, &instances);
         let effects = baseline.map_or_else(Vec::new, |baseline| effects(&values, &on_all_days, baseline));
         let evidence = match on_shared_days(&groups, &instances) {
             None => on_all_days,
@@ -123,7 +123,9 @@ impl Question<'_> {
                 for (own, alike) in summaries.iter_mut().zip(&like_for_like) {
                     own.meets_target = alike.meets_target;
                 }
-                Evidence { like_for_like: Some(like_for_like), ..self.evidence(&shared) }
+                let cases: Vec<&[&Outcome]> = shared.values().map(Vec::as_slice).collect();
+                let instances: Vec<Instance> = instances.iter().filter(|it| has_every_group(it)).cloned().collect();
+                Evidence { like_for_like: Some(like_for_like), ..self.evidence(&cases, &instances) }
             }
         };
         let mut comparison = Comparison {
@@ -150,12 +152,13 @@ impl Question<'_> {
         Ok(comparison)
     }
 
-    fn evidence(&self, groups: &Groups) -> Evidence {
-        let cases: Vec<&[&Outcome]> = groups.values().map(Vec::as_slice).collect();
-        let instances = evidence::instances(&cases);
+    fn evidence(&self, groups: &[&[&Outcome]], instances: &[Instance]) -> Evidence {
         let mut deciding = self.target.iter().map(|limit| limit.metric).chain([self.metrics[0]]);
-        let mut evidence = evidence::evidence(&cases, &instances, self.metrics[0], deciding.any(Metric::is_simulated));
-        for (group, standing) in evidence.standings.iter_mut().enumerate().filter(|_| !self.target.is_empty()) {
+        let mut evidence = evidence::evidence(groups, instances, self.metrics[0], deciding.any(Metric::is_simulated));
+        if self.target.is_empty() {
+            return evidence;
+        }
+        for (group, standing) in evidence.standings.iter_mut().enumerate() {
             standing.days_on_target = Some(instances.iter().filter(|it| self.meets_target(&it[group])).count());
         }
         evidence
@@ -238,9 +241,13 @@ impl Question<'_> {
     }
 }
 
+fn has_every_group(instance: &Instance) -> bool {
+    instance.iter().all(|cases| !cases.is_empty())
+}
+
 /// `groups` with only the instances that have them all. `None` if that is every instance, or none.
 fn on_shared_days<'a>(groups: &Groups<'a>, instances: &[Instance<'a>]) -> Option<Groups<'a>> {
-    let shared: Vec<&Instance> = instances.iter().filter(|it| it.iter().all(|cases| !cases.is_empty())).collect();
+    let shared: Vec<&Instance> = instances.iter().filter(|it| has_every_group(it)).collect();
     let group = |(at, value): (usize, &Value)| (value.clone(), shared.iter().flat_map(|it| &it[at]).copied().collect());
     (!shared.is_empty() && shared.len() < instances.len()).then(|| groups.keys().enumerate().map(group).collect())
 }
