@@ -8,8 +8,6 @@ use serde_json::Value;
 
 use crate::model::{Case, Estimate, Evidence, Metric, Noise, Outcome, Standing, Step, is_seed, is_tie};
 
-/// The kinds of stage whose routes are a matter of luck.
-const SEARCHES: [&str; 5] = ["construct", "tabu", "optimize", "assign", "value"];
 /// About 95% of differences that are noise alone are within this many standard errors.
 const ERRORS: f64 = 2.0;
 
@@ -83,7 +81,7 @@ fn expected_lateness(case: &Case) -> Option<f64> {
     let sites = case.problem.customer_sites();
     let rate = sites.first()?.tardiness;
     let is_shared = rate > 0.0 && sites.iter().all(|site| site.tardiness == rate);
-    Some(case.totals()?.tardiness_cost / rate).filter(|_| is_shared)
+    if is_shared { Some(case.totals()?.tardiness_cost / rate) } else { None }
 }
 
 /// The figure of the group `to` less that of `from`, over the instances that have both.
@@ -95,7 +93,8 @@ pub fn difference(evidence: &Evidence, from: usize, to: usize) -> Option<Estimat
 
 /// What tells the search that gave a case its routes from any other. `None` for given routes, and for proven ones.
 pub fn search_of(outcome: &Outcome) -> Option<*const Step> {
-    let last = outcome.trail.iter().rfind(|step| step.kind == "routes" || SEARCHES.contains(&step.kind))?;
+    // `value` may hand on a better plan than it was given.
+    let last = outcome.trail.iter().rfind(|step| step.makes_routes() || step.kind == "value")?;
     let is_certain = outcome.case.findings.bound.is_some_and(|bound| bound.proven || outcome.case.totals().is_none());
     (last.kind != "routes" && !is_certain).then_some(Arc::as_ptr(last))
 }

@@ -55,4 +55,4 @@ pub use scenarios::read_scenarios;
 pub use stops::{DepotGuess, FIELDS as STOP_FIELDS, Guesses, OtherTables, guess as guess_stops};
 pub use table::Field;
 pub use text::{Input, Layout};
-pub use units::{Unit, parse_length_of_time, parse_rate};
+pub use units::{Unit, amount_of, parse_length_of_time, parse_rate};

@@ -305,6 +305,12 @@ pub fn parse_length_of_time(text: &str) -> Option<f64> {
     minutes.filter(|&minutes| minutes >= 0.0 && !text.contains('-'))
 }
 
+/// A label's number, also where it is written as `2h`, `1:30` or `18/h`.
+pub fn amount_of(value: &serde_json::Value) -> Option<f64> {
+    let Some(text) = value.as_str() else { return value.as_f64() };
+    super::cells::parse_clock(text).or_else(|| parse_length_of_time(text)).or_else(|| parse_rate(text))
+}
+
 /// The money for each minute in `18/h`, `0.3 per min` or `18 EUR/h`.
 pub fn parse_rate(text: &str) -> Option<f64> {
     let (number, unit) = split_number(text.trim_start_matches(['€', '$', '£', ' ']));

@@ -87,6 +87,13 @@ pub struct Step {
     pub remarks: Remarks,
 }
 
+impl Step {
+    /// Whether it gives a case its routes.
+    pub fn makes_routes(&self) -> bool {
+        ["routes", "construct", "tabu", "optimize", "assign"].contains(&self.kind)
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Outcome {
     pub labels: Labels,

@@ -6,18 +6,17 @@ use serde_json::Value;
 use super::schedule::scheduled;
 use super::solver::{Solver, Support};
 use super::solving::{audited, solved};
-use super::values::{Rate, Time, name_of};
+use super::values::name_of;
 use super::{Check, Context, Pooler, Role, Stage};
 use crate::control::Control;
 use crate::fault::{Fault, Result};
+use crate::formats::amount_of;
 use crate::model::{Case, Crosschecked, Feature, Labels, Outcome, Step, Totals, caption};
 use crate::solve::assign::{Method, with_saving};
 use crate::solve::crosscheck::{Effort, crosscheck};
 
 /// Among more cases of one instance than this, each tries only its neighbours in the matrix.
 const MOST_ALL_TRIED: usize = 64;
-/// The kinds of stage that make routes.
-const ROUTERS: [&str; 5] = ["routes", "construct", "tabu", "optimize", "assign"];
 
 /// Takes the luck of the search out of a study that varies terms. It tries the routes of each case under the terms of
 /// the other cases of its instance, and searches on from any that do better, until no case is beaten. No case gets
@@ -130,7 +129,7 @@ fn method_of(outcome: &Outcome) -> Vec<(&'static str, Value)> {
         settings.retain(|name, _| name != "seed" && name != "width");
         (step.kind, Value::Object(settings))
     };
-    outcome.trail.iter().filter(|step| ROUTERS.contains(&step.kind)).map(|step| method(step)).collect()
+    outcome.trail.iter().filter(|step| step.makes_routes()).map(|step| method(step)).collect()
 }
 
 /// The user's own routes, and the windows of `method: average`, are a practice to compare with and not to improve on.
@@ -165,12 +164,6 @@ fn change(before: &Case, after: &Case) -> Option<Totals> {
     Some(change)
 }
 
-/// A label's number, also where it is written as `2h` or `18/h`.
-fn amount(value: &Value) -> Option<f64> {
-    let time = Time::try_from(value.clone()).map(|time| time.0);
-    time.or_else(|_| Rate::try_from(value.clone()).map(|rate| rate.0)).ok()
-}
-
 /// For each case, those whose routes it tries.
 fn rivals(labels: &[&Labels]) -> Vec<Vec<usize>> {
     let all = 0..labels.len();
@@ -184,7 +177,7 @@ fn rivals(labels: &[&Labels]) -> Vec<Vec<usize>> {
         for case in all.clone() {
             lines.entry(labels[case].iter().filter(|(other, _)| *other != name).collect()).or_default().push(case);
         }
-        let number = |&case: &usize| labels[case].get(name).and_then(amount).unwrap_or(f64::INFINITY);
+        let number = |&case: &usize| labels[case].get(name).and_then(amount_of).unwrap_or(f64::INFINITY);
         for line in lines.values_mut() {
             line.sort_by(|a, b| number(a).total_cmp(&number(b)));
             for pair in line.windows(2) {

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use serde_json::Value;
 
 use super::{Wording, hours_and_minutes, with_unit};
-use crate::formats::{parse_clock, parse_length_of_time, parse_rate};
+use crate::formats::amount_of;
 use crate::model::{Outcome, is_seed, shown};
 use crate::report::figures::{capitalised, setting};
 
@@ -167,12 +167,7 @@ impl Wording {
 
     /// The number that a value stands for, also where it is written as `2h` or `18/h`.
     pub fn amount(&self, label: &str, value: &Value) -> Option<f64> {
-        let Some(text) = value.as_str() else { return value.as_f64() };
-        match self.quantities.get(label)? {
-            Quantity::Width | Quantity::Length(_) => parse_clock(text).or_else(|| parse_length_of_time(text)),
-            Quantity::Rate(_, Per::Time) => parse_rate(text),
-            Quantity::Rate(..) | Quantity::Count(_) => None,
-        }
+        if self.quantities.contains_key(label) { amount_of(value) } else { value.as_f64() }
     }
 
     /// For a sentence: `4-hour windows`, `a tardiness charge of £5 a minute`, `the “i1” method`.
