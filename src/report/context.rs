@@ -67,7 +67,9 @@ impl<'a> Context<'a> {
         control.proceed()?;
         let mut tradeoff = Tradeoff::new(outcomes, overview.priced, wording);
         // A study has one answer to what is punctual enough.
-        if let Some(tradeoff) = tradeoff.as_mut().filter(|_| comparisons.iter().any(|section| section.has_target)) {
+        if let Some(tradeoff) = &mut tradeoff
+            && comparisons.iter().any(|section| section.has_target)
+        {
             tradeoff.sentences.clear();
         }
         control.proceed()?;

@@ -71,7 +71,10 @@ impl Difference {
 
     /// `between £2.10 and £3.20 over 7 days`, if it is clear.
     pub fn range(self, wording: &Wording) -> Option<String> {
-        let ends = self.estimate.filter(|_| self.certainty == Certainty::Clear)?.interval()?;
+        if self.certainty != Certainty::Clear {
+            return None;
+        }
+        let ends = self.estimate?.interval()?;
         let [near, far] = if self.mean < 0.0 { [ends[1], ends[0]] } else { ends };
         let [near, far] = [near, far].map(|end| wording.gap(self.metric, end));
         Some(match self.days() {

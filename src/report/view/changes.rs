@@ -114,7 +114,9 @@ fn totals(cases: [&Case; 2], totals: [Totals; 2], priced: bool, wording: &Wordin
     row("Vehicles at once", cases.map(|case| Metric::VehiclesAtOnce.of(case).unwrap_or_default()), 0);
     row(&distance, totals.map(|it| it.distance), 1);
     row(&problem.timed("Working time"), totals.map(|it| it.duration), 1);
-    if let [Some(a), Some(b)] = cases.map(|case| case.findings.simulation.as_ref().filter(|_| case.deadlines() > 0)) {
+    if let [Some(a), Some(b)] = cases.map(|case| case.findings.simulation.as_ref())
+        && cases.iter().all(|case| case.deadlines() > 0)
+    {
         row("On time (%)", [100.0 * a.on_time, 100.0 * b.on_time], 1);
     }
     table

@@ -30,6 +30,9 @@ impl<'a> Choices<'a> {
     /// `None` without `by`.
     pub fn of(comparison: &'a Comparison, wording: &'a Wording) -> Option<Self> {
         let groups = &comparison.groups;
+        if groups.is_empty() {
+            return None;
+        }
         let alternatives = groups.iter().map(|group| Alternative {
             value: group.value.clone(),
             means: group.means.clone(),
@@ -37,7 +40,7 @@ impl<'a> Choices<'a> {
             plans: group.cases,
         });
         Some(Self {
-            label: comparison.by.as_deref().filter(|_| !groups.is_empty())?,
+            label: comparison.by.as_deref()?,
             all: alternatives.collect(),
             baseline: groups.iter().position(|group| comparison.baseline.as_ref() == Some(&group.value)),
             target: &comparison.target,

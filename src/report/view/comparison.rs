@@ -62,7 +62,9 @@ fn turn_to_cost(own: &mut Comparison) {
         Metric::ContributionPerStop => Some(Metric::CostPerStop),
         _ => None,
     };
-    if let Some(evidence) = own.evidence.as_mut().filter(|_| cost_for(own.metric).is_some()) {
+    if let Some(evidence) = &mut own.evidence
+        && cost_for(own.metric).is_some()
+    {
         evidence.figures.iter_mut().flatten().flatten().for_each(|figure| *figure = -*figure);
     }
     for limit in &mut own.target {

@@ -123,7 +123,7 @@ impl Effect {
                 blocks.iter().zip(&averages).map(|(block, average)| block[index] + shift(*average)).collect();
             let mean = average(&shifted);
             let spread = noise.map_or_else(|| middle(shifted), |noise| [mean - noise / 2.0, mean + noise / 2.0]);
-            let number = wording.amount(setting, value).filter(|_| numeric);
+            let number = if numeric { wording.amount(setting, value) } else { None };
             Level { name: wording.cell(setting, value), number, mean, spread: spread.map(possible) }
         };
         let mut levels: Vec<Level> = values.iter().enumerate().map(level).collect();

@@ -105,8 +105,10 @@ fn least_loss(comparison: &Comparison, index: usize, wording: &Wording) -> Optio
     let losses = workable.map(|group| loss(&group.means[index]));
     let least = losses.clone().fold(f64::INFINITY, f64::min);
     let most = losses.fold(f64::NEG_INFINITY, f64::max);
-    let noise = comparison.evidence.as_ref().and_then(|evidence| evidence.noise.size()).filter(|_| index == 0);
-    let is_level = least >= most || is_tie(least, most) || noise.is_some_and(|noise| most - least <= noise);
+    let noise = comparison.evidence.as_ref().and_then(|evidence| evidence.noise.size());
+    // The noise is that of the first metric.
+    let is_noise = index == 0 && noise.is_some_and(|noise| most - least <= noise);
+    let is_level = least >= most || is_tie(least, most) || is_noise;
     (!is_level && is_ranked(comparison, comparison.metrics()[index], wording)).then_some(least)
 }
 
@@ -191,7 +193,7 @@ fn group_by_group(comparisons: &[&Comparison], kind: BlockKind, wording: &Wordin
     }
     table.figure_columns(counts.iter().map(|column| column.name));
     for comparison in comparisons {
-        let choices = Choices::of(comparison, wording).filter(|_| has_effects);
+        let choices = if has_effects { Choices::of(comparison, wording) } else { None };
         for (at, (group, mut cells)) in comparison.groups.iter().zip(mean_cells(comparison, wording)).enumerate() {
             if let Some([difference, range, verdict]) = choices.as_ref().map(|choices| effect_cells(choices, at)) {
                 cells

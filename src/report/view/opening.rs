@@ -40,7 +40,7 @@ impl Opening<'_> {
         let strongest = telling.rev().max_by(|a, b| a.range.total_cmp(&b.range));
         // A study whose first comparison is about something else, or has a baseline, has asked its own question.
         let is_open = self.comparisons.first().is_none_or(|it| it.metric.is_punctuality() && it.baseline.is_none());
-        let tradeoff = self.tradeoff.filter(|_| is_open && targeted.is_none());
+        let tradeoff = if is_open && targeted.is_none() { self.tradeoff } else { None };
         let assigned = self.assignments.filter(|assigned| assigned.is_all);
         let warnings = self.overview.warnings();
         let mut sentences = match (tradeoff, verdict, strongest, assigned) {

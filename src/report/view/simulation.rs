@@ -72,16 +72,18 @@ impl Simulation {
 
 fn punctuality(case: &Case, found: &model::Simulation) -> String {
     let deadlines = case.deadlines();
-    let worst = found.visits.iter().min_by(|a, b| a.on_time.total_cmp(&b.on_time));
-    let Some(worst) = worst.filter(|_| deadlines > 0) else {
+    if deadlines == 0 {
         return "No visit has a deadline, so the simulation says nothing about punctuality.".into();
-    };
+    }
     let mut sentence = format!("In simulation {} of visits are on time", chance(found.on_time));
     if deadlines < found.visits.len() {
         sentence +=
             &format!(", counting the {} that cannot be late", fixed((found.visits.len() - deadlines) as f64, 0));
     }
-    if worst.on_time < found.on_time {
+    let worst = found.visits.iter().min_by(|a, b| a.on_time.total_cmp(&b.on_time));
+    if let Some(worst) = worst
+        && worst.on_time < found.on_time
+    {
         sentence += &format!("; the worst customer, {}, is on time on {} of days", worst.id, chance(worst.on_time));
     }
     sentence + "."

@@ -122,7 +122,9 @@ fn figures(
         let note = format!("{} of the cost", percent(totals.penalty_ratio() / 100.0));
         figures.push(KeyFigure::new("Penalties", wording.money(totals.penalties()), note));
     }
-    if let Some(found) = case.findings.simulation.as_ref().filter(|_| case.deadlines() > 0) {
+    if let Some(found) = &case.findings.simulation
+        && case.deadlines() > 0
+    {
         let worst =
             Metric::LeastOnTimePercent.of(case).map(|it| format!("{} at the worst customer", chance(it / 100.0)));
         figures.push(figure("On time", chance(found.on_time), worst));

@@ -102,9 +102,10 @@ impl<'a> Target<'a> {
     }
 
     fn narrowest(&self) -> Option<usize> {
-        let rising =
-            self.choices.by_amount(&self.meeting).filter(|_| self.choices.wording.is_width(self.choices.label));
-        rising?.first().copied()
+        if !self.choices.wording.is_width(self.choices.label) {
+            return None;
+        }
+        self.choices.by_amount(&self.meeting)?.first().copied()
     }
 
     fn in_words(&self) -> String {
@@ -155,7 +156,9 @@ impl<'a> Target<'a> {
         let standing = self.choices.standing(chosen);
         let metric = self.limits[0].metric;
         let mut sentence = format!("Then {}", self.reached(chosen));
-        if let Some(least) = standing.least_on_time.filter(|_| metric == Metric::OnTimePercent) {
+        if let Some(least) = standing.least_on_time
+            && metric == Metric::OnTimePercent
+        {
             sentence += &format!(", and {} at the least punctual customer", chance(least / 100.0));
         }
         let days = self.choices.evidence.figures.iter().filter(|groups| groups[chosen].is_some()).count();

@@ -94,7 +94,6 @@ fn setting_of(label: &str) -> &str {
     label.rsplit('.').next().unwrap_or(label)
 }
 
-/// A label with a stage's name in it keeps that, since nothing else would tell it from the other stage's.
 pub(super) fn quantities(outcomes: &[&Outcome]) -> HashMap<String, Quantity> {
     let mut quantities = HashMap::new();
     for outcome in outcomes {
@@ -172,7 +171,7 @@ impl Wording {
 
     /// For a sentence: `4-hour windows`, `a tardiness charge of £5 a minute`, `the “i1” method`.
     pub fn phrase(&self, label: &str, value: &Value) -> Phrase {
-        let quantity = self.quantities.get(label).filter(|_| !label.contains('.'));
+        let quantity = self.worded(label);
         match (quantity, self.amount(label, value), value) {
             _ if self.is_day(label) => Phrase::one(shown(value)),
             (Some(Quantity::Width), Some(width), _) => Phrase::several(self.windows(width)),
@@ -236,7 +235,7 @@ impl Wording {
 
     /// For a column or an axis: `Window width`, `Tardiness charge (£ a minute)`.
     pub fn title(&self, label: &str) -> String {
-        match self.quantities.get(label).filter(|_| !label.contains('.')) {
+        match self.worded(label) {
             Some(Quantity::Rate(name, per)) => {
                 let unit = self.currency().map(|currency| format!("{currency} {}", self.each(*per)));
                 with_unit(&capitalised(name), unit.as_deref())
@@ -255,12 +254,18 @@ impl Wording {
 
     /// What the label is, within a sentence: `window width`.
     pub fn topic(&self, label: &str) -> String {
-        match self.quantities.get(label).filter(|_| !label.contains('.')) {
+        match self.worded(label) {
             Some(Quantity::Rate(name, _)) => (*name).into(),
             Some(Quantity::Width) => "window width".into(),
             _ if label == "instance" => "day".into(),
             _ => label.to_owned(),
         }
+    }
+
+    /// The quantity whose words stand for a label. One with a stage's name in it keeps that, since nothing else would
+    /// tell it from the other stage's.
+    fn worded(&self, label: &str) -> Option<&Quantity> {
+        if label.contains('.') { None } else { self.quantities.get(label) }
     }
 
     /// `None` where the unit of time is not known.

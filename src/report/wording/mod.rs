@@ -43,7 +43,7 @@ impl Wording {
             let fault = Fault::new(format!("`currency` is {given}, and the input has amounts in {other}"));
             return Err(fault.help("a report converts nothing; leave `currency` out").into());
         }
-        let shared = read.iter().next().copied().flatten().filter(|_| read.len() == 1);
+        let shared = if read.len() == 1 { read.iter().next().copied().flatten() } else { None };
         Ok(Self {
             currency: given.or(shared).map(str::to_owned),
             has_minutes: outcomes.iter().all(|outcome| counts_minutes(outcome)),

@@ -36,7 +36,7 @@ impl Answer<'_> {
         };
         let settings = &self.groups[chosen.group].settings;
         let width = settings.iter().find(|(label, _)| self.wording.is_width(label));
-        let Some((label, value)) = width.filter(|_| chosen.width.is_some()) else { return self.along(front) };
+        let (Some((label, value)), Some(_)) = (width, chosen.width) else { return self.along(front) };
         let answer = narrowest_answer(&self.wording.phrase(label, value), &target, chosen.width == best[0].width);
         let how = if chosen.values.len() > 1 {
             format!("The cheapest way is with {}", self.in_words(chosen, |label| !self.wording.is_width(label)))
