@@ -43,7 +43,9 @@ pub use load::{DIMENSIONS, Load};
 pub use metric::{Metric, is_tie};
 pub use network::{Geometry, Matrix, NO_ROAD, Network, Rounding};
 pub use numbers::{EPSILON, LARGEST, TOLERANCE, clock, median, short};
-pub use outcome::{DERIVED_LABELS, Labels, Outcome, Step, caption, is_named, is_seed, label, shown};
+pub use outcome::{
+    DERIVED_LABELS, Labels, Outcome, Step, caption, is_named, is_named_as_a_day, is_seed, label, setting_of, shown,
+};
 pub use plan::{Plan, Route, Stop, Tour, Visit, count_legs, tours_of};
 pub use problem::{Delay, Disruptions, MOST_CUSTOMERS, Problem};
 pub use reach::unservable;

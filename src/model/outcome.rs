@@ -41,6 +41,16 @@ pub fn is_seed(label: &str) -> bool {
     label == "seed" || label.ends_with(".seed")
 }
 
+/// Whether a label has a name that days go by.
+pub fn is_named_as_a_day(label: &str) -> bool {
+    ["instance", "family", "day", "date", "weekday"].iter().any(|day| day.eq_ignore_ascii_case(label))
+}
+
+/// A label that two stages vary is named `stage.setting`.
+pub fn setting_of(label: &str) -> &str {
+    label.rsplit('.').next().unwrap_or(label)
+}
+
 /// A label of a case that the stage `stage` gave, derived ones included.
 pub fn label(labels: &Labels, stage: &str, name: &str) -> Option<Value> {
     labels.get(name).cloned().or_else(|| match name {
@@ -112,6 +122,14 @@ impl Outcome {
 
     pub fn label(&self, name: &str) -> Option<Value> {
         label(&self.labels, self.stage(), name)
+    }
+
+    /// Whether a label says which day this case is: by its name, or since it chose the file or the sheet to load.
+    pub fn is_day(&self, label: &str) -> bool {
+        let setting = setting_of(label);
+        let loaded = self.trail.first().and_then(|source| source.settings.get(setting));
+        let is_source = ["path", "sheet"].contains(&setting) && loaded.is_some() && loaded == self.labels.get(label);
+        is_named_as_a_day(label) || is_source
     }
 }
 

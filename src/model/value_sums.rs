@@ -73,7 +73,7 @@ impl<'a> ValuedDay<'a> {
     }
 }
 
-/// The valued cases that differ in their `instance` alone.
+/// The valued cases that differ in their day alone.
 pub struct ValuedDays<'a> {
     pub stage: &'a str,
     /// Those that they share.
@@ -87,7 +87,7 @@ impl<'a> ValuedDays<'a> {
         for outcome in outcomes {
             let Some(day) = ValuedDay::new(&outcome.case) else { continue };
             let mut labels = outcome.labels.clone();
-            labels.retain(|name, _| name != "instance" && !outcome.chosen.contains(name));
+            labels.retain(|name, _| !outcome.is_day(name) && !outcome.chosen.contains(name));
             let stage = outcome.stage();
             let widenings: Vec<String> = day.valuation.widenings.iter().map(|widening| widening.name()).collect();
             let terms = (stage, caption(&labels), widenings);

@@ -113,6 +113,16 @@ fn days_whose_ids_differ_open_with_the_sums() {
 }
 
 #[test]
+fn files_in_a_matrix_are_days_too() {
+    let study = week();
+    let mut stages = week_valued("value, iterations: 10");
+    stages[0] = "load, keep: [Zone], matrix: {path: [days/mon.csv, days/tue.csv]}";
+    study.stages(&stages).run(&[]);
+    assert_says(&study.read("out/report.md"), &["An order costs £40 to deliver, on average over 2 days."]);
+    assert_says(&study.read("out/value-sums.csv"), &["\nvalue,window,08:00 to 09:00,2,6,"]);
+}
+
+#[test]
 fn check_finds_a_column_that_is_not_kept() {
     let study = week();
     for (by, words) in [("Zones", "did you mean `Zone`"), ("Channel", "`keep` of `load`"), ("[Zone, Zone]", "twice")] {

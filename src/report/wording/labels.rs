@@ -6,12 +6,8 @@ use serde_json::Value;
 
 use super::{Wording, hours_and_minutes, with_unit};
 use crate::formats::amount_of;
-use crate::model::{Outcome, is_seed, shown};
+use crate::model::{Outcome, is_named_as_a_day, is_seed, setting_of, shown};
 use crate::report::figures::{capitalised, setting};
-
-/// The settings of `load` that pick a day, and the labels that users give one.
-const DAY_SETTINGS: [&str; 2] = ["path", "sheet"];
-const DAY_LABELS: [&str; 5] = ["instance", "family", "day", "date", "weekday"];
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Quantity {
@@ -89,11 +85,6 @@ impl Phrase {
     }
 }
 
-/// A label that two stages vary is named `stage.setting`.
-fn setting_of(label: &str) -> &str {
-    label.rsplit('.').next().unwrap_or(label)
-}
-
 pub(super) fn quantities(outcomes: &[&Outcome]) -> HashMap<String, Quantity> {
     let mut quantities = HashMap::new();
     for outcome in outcomes {
@@ -121,16 +112,11 @@ pub(super) fn traffic(outcomes: &[&Outcome]) -> HashSet<String> {
     traffic
 }
 
+/// The labels that say which day a case is, though their names do not tell.
 pub(super) fn days(outcomes: &[&Outcome]) -> HashSet<String> {
     let mut days = HashSet::new();
     for outcome in outcomes {
-        let Some(source) = outcome.trail.first() else { continue };
-        for (label, value) in &outcome.labels {
-            let setting = setting_of(label);
-            if DAY_SETTINGS.contains(&setting) && source.settings[setting] == *value && !days.contains(label) {
-                days.insert(label.clone());
-            }
-        }
+        days.extend(outcome.labels.keys().filter(|label| outcome.is_day(label) && !is_named_as_a_day(label)).cloned());
     }
     days
 }
@@ -138,7 +124,7 @@ pub(super) fn days(outcomes: &[&Outcome]) -> HashSet<String> {
 impl Wording {
     /// Whether a label says which day a case is.
     pub fn is_day(&self, label: &str) -> bool {
-        DAY_LABELS.iter().any(|day| day.eq_ignore_ascii_case(label)) || self.days.contains(label)
+        is_named_as_a_day(label) || self.days.contains(label)
     }
 
     /// Whether a label says what a plan was tried on, and so is no setting to choose.

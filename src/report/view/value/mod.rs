@@ -55,7 +55,7 @@ impl Value {
         Some(value)
     }
 
-    /// A sum for each set of valued cases that differ in their `instance` alone. Only where there is one set does it have a
+    /// A sum for each set of valued cases that differ in their day alone. Only where there is one set does it have a
     /// headline: several are there to be compared.
     pub fn over_days(outcomes: &[&Outcome], wording: &Wording) -> Vec<Self> {
         let sets = ValuedDays::among(outcomes);
