@@ -288,6 +288,12 @@ pub fn split_number(text: &str) -> (&str, &str) {
     (text[..at].trim_end(), &text[at..])
 }
 
+/// The currency of `£5.50`.
+pub fn leading_currency(text: &str) -> Option<Unit> {
+    let rest = text.trim_start_matches(['€', '$', '£']);
+    if rest.len() == text.len() { None } else { Unit::named(&text[..text.len() - rest.len()]) }
+}
+
 /// The minutes in `90 min`, `1.5h` or `1h 30min`.
 pub fn parse_length_of_time(text: &str) -> Option<f64> {
     let mut rest = text.trim();

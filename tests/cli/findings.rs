@@ -183,6 +183,17 @@ fn a_currency_is_that_of_the_input_and_is_never_converted() {
 }
 
 #[test]
+fn a_sign_in_the_cells_is_the_currency_too() {
+    let study = Study::new();
+    for (price, said) in [("£5.00", "of £3"), ("5 £", "of £3"), ("€ 5", "of €3"), ("$5", r"of \$3")] {
+        study.write("fees.csv", format!("id,x,y,price\nD,0,0,0\nA,1,0,{price}\n"));
+        assert_says(&opening(study.stages(&["load, path: fees.csv", "construct", "report"]).run(&[])), &[said]);
+    }
+    study.write("fees.csv", "id,x,y,price\nD,0,0,0\nA,1,0,£5\nB,2,0,€5\n");
+    assert_says(&warnings(study.run(&[])), &["is in EUR and other money in GBP"]);
+}
+
+#[test]
 fn every_chart_is_drawn_in_colour_without_a_browser() {
     let study = Study::new();
     let terms = ["generate, customers: 12", "construct", "quote, matrix: {width: [1, 5]}"];

@@ -5,7 +5,7 @@ use super::rows::{Column, Row};
 use crate::control::Topic;
 use crate::formats::cells::{parse_clock, quoted};
 use crate::formats::units::{
-    Quantity, Stated, Unit, Wanted, parse_length_of_time, split_brackets, split_number, words,
+    Quantity, Stated, Unit, Wanted, leading_currency, parse_length_of_time, split_brackets, split_number, words,
 };
 use crate::model::{AsRead, LARGEST};
 
@@ -35,6 +35,9 @@ impl Reader<'_> {
     /// A cell's number, which cannot be negative, and the unit that the cell or else its column states.
     fn with_unit(&mut self, row: &Row, column: Column, admits_any: bool) -> Option<(f64, Option<Stated>)> {
         let text = self.value(row, column)?;
+        if let Some(sign) = leading_currency(text) {
+            self.check_currency(self.title(column), &Stated::Unit(sign));
+        }
         let (number, suffix) = split_number(text);
         let own = (!suffix.is_empty()).then(|| Stated::parse(suffix));
         let own =
