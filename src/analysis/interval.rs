@@ -9,9 +9,14 @@ const POWER: f64 = 0.8416;
 /// No one gathers more days than this.
 const MOST_NEEDED: usize = 1000;
 
-/// Student's t with 2.5% above it, for a sample of `count`, which is at least 2.
+/// Student's t for a sample of `count`, which is at least 2.
+fn student(count: usize) -> StudentsT {
+    StudentsT::new(0.0, 1.0, (count - 1) as f64).expect("there is a degree of freedom")
+}
+
+/// The t with 2.5% above it.
 fn t_quantile(count: usize) -> f64 {
-    StudentsT::new(0.0, 1.0, (count - 1) as f64).expect("there is a degree of freedom").inverse_cdf(0.975)
+    student(count).inverse_cdf(0.975)
 }
 
 impl Estimate {
@@ -23,6 +28,13 @@ impl Estimate {
     /// Whether the interval is on one side of zero.
     pub fn is_clear(self) -> bool {
         self.interval().is_some_and(|[low, high]| low > 0.0 || high < 0.0)
+    }
+
+    /// Whether it stays clear if it was picked as the largest of this many differences, by Bonferroni's correction.
+    pub fn is_clear_among(self, differences: usize) -> bool {
+        let Some(deviation) = self.deviation else { return false };
+        let quantile = student(self.count).inverse_cdf(1.0 - 0.025 / differences.max(1) as f64);
+        self.mean.abs() > quantile * deviation / (self.count as f64).sqrt()
     }
 
     /// The size of a sample that would be clear four times in five, if the mean and the deviation are as they seem.
@@ -45,6 +57,13 @@ mod tests {
         let [low, high] = Estimate::of(&[1.0, 2.0, 3.0]).unwrap().interval().unwrap();
         assert!((high - 2.0 - 4.3026527297 / 3.0_f64.sqrt()).abs() < 1e-9 && (low + high - 4.0).abs() < 1e-12);
         assert!(Estimate::of(&[5.0]).unwrap().interval().is_none() && Estimate::of(&[]).is_none());
+    }
+
+    #[test]
+    fn the_largest_of_many_differences_must_be_larger() {
+        // Here t is 5. For 3 degrees of freedom the tables give 3.18 at 5%, and 5.84 at 1%.
+        let estimate = Estimate { mean: 2.5, count: 4, deviation: Some(1.0) };
+        assert_eq!([1, 5].map(|differences| estimate.is_clear_among(differences)), [true, false]);
     }
 
     #[test]

@@ -29,8 +29,12 @@ impl Grouping {
 /// The orders that are delivered in one window, or have one text in a column.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Sum {
-    /// The window or the text.
+    /// The window, or the text as most of its orders have it.
     pub name: String,
+    /// Each way in which the text is written, with its orders. They differ in capitals and spacing alone.
+    pub spellings: IndexMap<String, usize>,
+    /// Its cost and its orders, by the place of each of its days in the set.
+    daily: IndexMap<usize, (f64, usize)>,
     /// The days that have such an order.
     pub days: usize,
     pub orders: usize,
@@ -44,6 +48,11 @@ pub struct Sum {
 impl Sum {
     pub fn cost_per_order(&self) -> f64 {
         self.cost / self.orders as f64
+    }
+
+    /// `None` if that day has no such order.
+    pub fn cost_per_order_on(&self, day: usize) -> Option<f64> {
+        self.daily.get(&day).map(|&(cost, orders)| cost / orders as f64)
     }
 
     /// It takes the errors of the shares as independent. They rather cancel, since a day's shares have a fixed sum.
@@ -109,9 +118,8 @@ impl<'a> ValuedDays<'a> {
     /// Windows come in the order of the day, and the texts of a column with the dearest for an order first.
     pub fn sums(&self, grouping: &Grouping) -> Vec<Sum> {
         let mut sums: IndexMap<String, (Window, Sum)> = IndexMap::new();
-        for day in &self.days {
+        for (today, day) in self.days.iter().enumerate() {
             let problem = &day.case.problem;
-            let mut today = IndexSet::new();
             for (site, window, found) in day.deliveries() {
                 let name = match grouping {
                     Grouping::Window => window_name(problem, window),
@@ -120,9 +128,12 @@ impl<'a> ValuedDays<'a> {
                         cell.map_or("", |(_, text)| text).to_owned()
                     }
                 };
-                let is_first_today = today.insert(name.clone());
-                let (_, sum) = sums.entry(name.clone()).or_insert((window, Sum { name, ..Sum::default() }));
-                sum.days += usize::from(is_first_today);
+                let (_, sum) = sums.entry(however_typed(&name)).or_insert((window, Sum::default()));
+                *sum.spellings.entry(name).or_default() += 1;
+                let (cost, orders) = sum.daily.entry(today).or_default();
+                *cost += found.cost_share;
+                *orders += 1;
+                sum.days = sum.daily.len();
                 sum.orders += 1;
                 sum.revenue += found.price;
                 sum.cost += found.cost_share;
@@ -130,6 +141,10 @@ impl<'a> ValuedDays<'a> {
             }
         }
         let mut sums: Vec<(Window, Sum)> = sums.into_values().collect();
+        for (_, sum) in &mut sums {
+            let usual = sum.spellings.iter().rev().max_by_key(|&(_, orders)| orders);
+            sum.name = usual.map(|(text, _)| text.clone()).unwrap_or_default();
+        }
         match grouping {
             Grouping::Window => {
                 sums.sort_by(|(a, _), (b, _)| a.open.total_cmp(&b.open).then(a.close.total_cmp(&b.close)))
@@ -138,6 +153,11 @@ impl<'a> ValuedDays<'a> {
         }
         sums.into_iter().map(|(_, sum)| sum).collect()
     }
+}
+
+/// `LS6 1AB` and `ls6  1ab` are one postcode. A space is not dropped, since `LS1 1` is not `LS11`.
+fn however_typed(text: &str) -> String {
+    text.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase()
 }
 
 /// In words, since a spreadsheet would take `8-9` for a date.

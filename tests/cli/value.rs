@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::study::{Study, assert_close, total, visits};
+use crate::study::{Study, assert_close, assert_says, total, visits};
 
 /// Each needs its own trip, of 20 and of 40. With 5 more, `far` could follow `near` on one trip of 40.
 const TWO: &str = "id,x,y,open,close,service\nD,0,0,0,200,0\nnear,10,0,10,12,5\n<far>,20,0,18,20,0\n";
@@ -120,6 +120,39 @@ fn files_in_a_matrix_are_days_too() {
     study.stages(&stages).run(&[]);
     assert_says(&study.read("out/report.md"), &["An order costs £40 to deliver, on average over 2 days."]);
     assert_says(&study.read("out/value-sums.csv"), &["\nvalue,window,08:00 to 09:00,2,6,"]);
+}
+
+/// A file for each day, whose orders are these many in each zone at each distance. An order costs twice its distance.
+fn zones(days: &[&[(usize, &str, usize)]]) -> Study {
+    let study = Study::new();
+    for (day, groups) in days.iter().enumerate() {
+        let orders = groups.iter().flat_map(|&(orders, zone, far)| vec![(zone, far); orders]);
+        let rows: String =
+            orders.enumerate().map(|(id, (zone, far))| format!("{day}-{id},{far},0,1,{zone}\n")).collect();
+        study.write(&format!("days/d{day}.csv"), format!("id,x,y,demand,Zone\nD,0,0,0,\n{rows}"));
+    }
+    study.stages(&week_valued("value, by: Zone, iterations: 10")).run(&[]);
+    study
+}
+
+#[test]
+fn a_text_is_one_group_however_it_is_typed_and_a_blank_is_none() {
+    let study = zones(&[&[(1, "ls1  1", 10), (4, "LS1 1", 10), (5, "LS11", 20), (5, "", 30), (1, "Moor", 40)]]);
+    assert_says(&study.read("out/value-sums.csv"), &[",Zone,LS1 1,1,5,125,100,20,0"]);
+    let range = "from £20 (LS1 1) to £40 (LS11), among those with 5 orders or more. That gap rests on one day.";
+    let small = "The dearest of all is Moor, but with only 1 order";
+    assert_says(&study.read("out/report.md"), &[range, small, "count as one, such as “LS1 1” and"]);
+}
+
+#[test]
+fn a_gap_that_the_days_do_not_bear_out_is_doubted() {
+    let opening = |far: [usize; 3]| {
+        let days = far.map(|far| [(2, "A", 20), (2, "B", far)]);
+        let page = zones(&days.each_ref().map(|day| &day[..])).read("out/report.md");
+        page.split("\n## ").next().unwrap().to_owned()
+    };
+    assert_says(&opening([10, 30, 50]), &["from £40 (A) to £60 (B). The days are too few or too unlike"]);
+    assert_says(&opening([29, 30, 31]), &["from £40 (A) to £60 (B).**"]);
 }
 
 #[test]

@@ -141,3 +141,14 @@ impl Difference {
         }
     }
 }
+
+/// What to add to a gap between the two ends of a ranking of `groups`, unless its `daily` sizes show that it is no chance.
+pub fn doubt_of_extremes(daily: &[f64], groups: usize) -> Option<&'static str> {
+    let pairs = groups * groups.saturating_sub(1) / 2;
+    match Estimate::of(daily) {
+        Some(gap) if gap.mean > 0.0 && gap.is_clear_among(pairs) => None,
+        Some(gap) if gap.count > 1 => Some("The days are too few or too unlike to count on that gap."),
+        Some(_) => Some("That gap rests on one day."),
+        None => Some("The two have no day in common, so the days may explain that gap."),
+    }
+}

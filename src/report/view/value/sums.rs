@@ -4,13 +4,14 @@ use super::Section;
 use super::amount::Amount;
 use crate::model::{Grouping, Sum, ValuedDays};
 use crate::report::figures::count;
+use crate::report::view::certainty::doubt_of_extremes;
 use crate::report::view::table::Table;
 use crate::report::wording::Wording;
 
 /// A table with more rows than the first shows the dearest few, and folds the whole away.
 const MOST_ROWS: usize = 24;
 const DEAREST: usize = 10;
-/// A group with fewer orders tells of those orders more than of the group, and no sentence names it.
+/// A group with fewer orders tells of those orders more than of the group, and the range leaves it out.
 const LEAST_ORDERS: usize = 5;
 
 /// One for each grouping. `scope` says over how many days.
@@ -19,7 +20,7 @@ pub(super) fn sections(set: &ValuedDays, scope: &str, wording: &Wording) -> Vec<
     let has_declined = set.days.iter().flat_map(|day| &day.valuation.customers).any(|it| it.offer.is_none());
     let mut sections: Vec<Section> = Vec::new();
     for grouping in set.groupings() {
-        let sums = Sums { sums: set.sums(&grouping), grouping, is_priced, wording };
+        let sums = Sums { sums: set.sums(&grouping), grouping, days: set.days.len(), is_priced, wording };
         if sums.sums.is_empty() {
             continue;
         }
@@ -41,6 +42,7 @@ pub(super) fn sections(set: &ValuedDays, scope: &str, wording: &Wording) -> Vec<
 struct Sums<'a> {
     grouping: Grouping,
     sums: Vec<Sum>,
+    days: usize,
     is_priced: bool,
     wording: &'a Wording,
 }
@@ -67,7 +69,7 @@ impl Sums<'_> {
         let by = self.grouping.name();
         let mut section = Section { heading: format!("The cost of an order by {by}"), ..Section::default() };
         let range = self.range();
-        if range.is_none() && self.sums.len() > 1 {
+        if range.is_none() && self.groups().count() > 1 {
             section.findings.push(format!(
                 "Most orders share their {by} with fewer than {} others, so a figure tells of those few orders, and \
                  little of the next.",
@@ -75,11 +77,13 @@ impl Sums<'_> {
             ));
         }
         section.answer = match (scope.map(|scope| self.mean(scope)), range) {
-            (Some(mean), Some(range)) => Some(format!("{mean}. By {by} it {range}.")),
+            (Some(mean), Some(range)) => Some(format!("{mean}. By {by} it {range}")),
             (Some(mean), None) => Some(mean + "."),
-            (None, range) => range.map(|range| format!("By {by}, the cost of an order {range}.")),
+            (None, range) => range.map(|range| format!("By {by}, the cost of an order {range}")),
         };
+        section.findings.extend(self.dearer_still());
         section.findings.extend(self.shortfall());
+        section.findings.extend(self.respelt());
         let mut rows: Vec<&Sum> = self.sums.iter().collect();
         if rows.len() > MOST_ROWS {
             section.folded = Some((format!("All {} by {by}", count(rows.len(), "row")), self.table(&rows)));
@@ -101,34 +105,70 @@ impl Sums<'_> {
         format!("An order costs {mean} to deliver, on average{scope}")
     }
 
-    /// From the cheapest group to the dearest. `None` unless most orders are in groups that are large enough.
-    fn range(&self) -> Option<String> {
-        let large: Vec<&Sum> = self.sums.iter().filter(|sum| sum.orders >= LEAST_ORDERS).collect();
+    /// Orders with a blank cell have nothing in common, and are no group.
+    fn groups(&self) -> impl Iterator<Item = &Sum> {
+        self.sums.iter().filter(|sum| !sum.name.is_empty())
+    }
+
+    /// The groups that are large enough, cheapest first. None unless there are several, with most of the orders.
+    fn ranking(&self) -> Vec<&Sum> {
+        let mut large: Vec<&Sum> = self.groups().filter(|sum| sum.orders >= LEAST_ORDERS).collect();
         let orders: usize = large.iter().map(|sum| sum.orders).sum();
-        if large.len() < 2 || 2 * orders < self.orders() {
-            return None;
+        if large.len() < 2 || 2 * orders < self.groups().map(|sum| sum.orders).sum() {
+            return Vec::new();
         }
-        let by_cost = |a: &&&Sum, b: &&&Sum| a.cost_per_order().total_cmp(&b.cost_per_order());
-        let cheapest = large.iter().min_by(by_cost)?;
-        let dearest = large.iter().max_by(by_cost)?;
-        let among = if large.len() < self.sums.len() {
+        large.sort_by(|a, b| a.cost_per_order().total_cmp(&b.cost_per_order()));
+        large
+    }
+
+    /// From the cheapest group to the dearest, and whether that may be chance. It ends a sentence.
+    fn range(&self) -> Option<String> {
+        let large = self.ranking();
+        let [cheapest, .., dearest] = large[..] else { return None };
+        let among = if large.len() < self.groups().count() {
             format!(", among those with {LEAST_ORDERS} orders or more")
         } else {
             String::new()
         };
         if !per_order(dearest).plus(per_order(cheapest).negated()).is_positive() {
-            return Some(format!("shows no clear difference{among}"));
+            return Some(format!("shows no clear difference{among}."));
         }
         let named = |sum: &Sum| format!("{} ({})", per_order(sum).words(self.wording), name(sum));
-        Some(format!("runs from {} to {}{among}", named(cheapest), named(dearest)))
+        let range = format!("runs from {} to {}{among}.", named(cheapest), named(dearest));
+        let gap_on = |day| Some(dearest.cost_per_order_on(day)? - cheapest.cost_per_order_on(day)?);
+        let gaps: Vec<f64> = (0..self.days).filter_map(gap_on).collect();
+        Some(match doubt_of_extremes(&gaps, large.len()) {
+            Some(doubt) => format!("{range} {doubt}"),
+            None => range,
+        })
+    }
+
+    /// The dearest group of all, if it is too small for the range.
+    fn dearer_still(&self) -> Option<String> {
+        let top = *self.ranking().last()?;
+        let dearest = self.groups().max_by(|a, b| a.cost_per_order().total_cmp(&b.cost_per_order()))?;
+        let is_dearer = per_order(dearest).plus(per_order(top).negated()).is_positive();
+        is_dearer.then(|| {
+            let orders = count(dearest.orders, "order");
+            format!("The dearest of all is {}, but with only {orders} that may be chance.", dearest.name)
+        })
+    }
+
+    fn respelt(&self) -> Option<String> {
+        let sum = self.sums.iter().find(|sum| sum.spellings.len() > 1)?;
+        let other = sum.spellings.keys().find(|&text| *text != sum.name)?;
+        Some(format!(
+            "Texts that differ only in capitals or spacing count as one, such as “{}” and “{other}”.",
+            sum.name
+        ))
     }
 
     fn shortfall(&self) -> Option<String> {
         let short = self.sums.iter().filter(|sum| left_per_order(sum).is_negative()).count();
         let all = self.sums.len();
         (self.is_priced && short > 0 && all > 1).then(|| match short == all {
-            true => format!("The price falls short of the cost in all {all}."),
-            false => format!("The price falls clearly short of the cost in {short} of the {all}."),
+            true => format!("The price falls short of the cost in all {all} rows."),
+            false => format!("The price falls clearly short of the cost in {short} of the {all} rows."),
         })
     }
 
