@@ -153,7 +153,7 @@ fn a_charge_is_not_praised_for_being_low_and_a_loss_is_called_one() {
     let terms = ["load, path: stops.csv", "adjust, price: 1", "construct", "costs, matrix: {per_vehicle: [0, 50]}"];
     study.stages(&[&terms[..], &["report, currency: kr"]].concat()).run(&[]);
     assert_says(&opening(&study), &["**With a fixed cost of 50 kr a vehicle, a day loses", "Every choice loses money"]);
-    assert_says(&study.read("out/report.md"), &["| Loss |", "(a loss)"]);
+    assert_says(&study.read("out/report.md"), &["and loses ", "(a loss)"]);
 }
 
 #[test]
@@ -171,6 +171,20 @@ fn routes_that_follow_each_other_need_one_vehicle() {
     study.write("two.csv", "id,x,y,demand,open,close\nD,0,0,0,0,900\nA,10,0,1,50,60\nB,10,0,1,500,510\n");
     study.stages(&["load, path: two.csv", "fleet, capacity: 1", "costs, per_time: 1", BRIEF, "schedule", "report"]);
     assert_says(&opening(study.run(&[])), &["with 2 routes", "At most 1 vehicle is on the road at once."]);
+}
+
+#[test]
+fn no_tile_repeats_the_headline() {
+    let study = Study::new();
+    study.write("one.csv", "id,x,y\nD,0,0\nA,10,0\nB,10,0\n");
+    for (terms, said) in [("costs, per_distance: 7", "£140"), ("adjust, price: 50", "£80")] {
+        let opening =
+            opening(study.stages(&["load, path: one.csv", terms, "construct", "report, currency: £"]).run(&[]));
+        assert!(
+            opening.matches(said).count() == 1 && opening.contains("| Distance |") && !opening.contains("Routes"),
+            "{opening}"
+        );
+    }
 }
 
 #[test]

@@ -105,7 +105,7 @@ const SECTIONS: [(&str, &str); 26] = [
     ("convergence", "How the search went"),
     ("declined", "Who is declined"),
     ("effects", "What each setting does"),
-    ("figures", "on the road at once"),
+    ("figures", " a route"),
     ("fleet", "# The fleet"),
     ("heat", "The stronger the colour"),
     ("map", "Circled numbers"),

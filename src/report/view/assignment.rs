@@ -256,11 +256,12 @@ fn figures(found: &model::Assignment, bound: Bound, wording: &Wording) -> Vec<Ke
     let proof =
         if bound.proven { "proven best".into() } else { format!("to a bound of {}", wording.money(bound.value)) };
     let mut figures = vec![
-        figure("Expected cost", wording.money(cost), format!("over {}", count(found.days.len(), "scenario"))),
-        figure("Gap", share_text(share_below(bound.value, cost)), proof),
+        figure("Expected cost", wording.money(cost), format!("over {}", count(found.days.len(), "scenario"))).said(),
+        figure("Gap", share_text(share_below(bound.value, cost)), proof).said(),
     ];
     if let Some(saving) = Saving::of(found).fitted {
-        figures.push(figure("Saving", share_text(saving), "on these scenarios".into()));
+        let saving = figure("Saving", share_text(saving), "on these scenarios".into());
+        figures.push(if found.fresh.is_none() { saving.said() } else { saving });
     }
     if let Some(fresh) = found.fresh {
         figures.push(figure("Fresh days", wording.money(fresh.cost), format!("mean cost of {}", fresh.days)));

@@ -20,11 +20,17 @@ pub(super) struct KeyFigure {
     pub value: String,
     pub note: String,
     is_loss: bool,
+    /// Whether the sentences give it, so that the built-in templates leave it out.
+    is_said: bool,
 }
 
 impl KeyFigure {
     pub fn new(name: &'static str, value: String, note: String) -> Self {
-        Self { name, value, note, is_loss: false }
+        Self { name, value, note, is_loss: false, is_said: false }
+    }
+
+    pub fn said(self) -> Self {
+        Self { is_said: true, ..self }
     }
 }
 
@@ -104,13 +110,19 @@ fn figures(
         let amount = totals.contribution.abs();
         let margin = (totals.revenue > 0.0).then(|| format!("{} of revenue", percent(amount / totals.revenue)));
         let name = if is_loss { "Loss" } else { "Contribution" };
-        figures.push(KeyFigure { is_loss, ..figure(name, wording.money(amount), margin) });
+        figures.push(KeyFigure { is_loss, ..figure(name, wording.money(amount), margin).said() });
         figures.push(figure("Revenue", wording.money(totals.revenue), an_order(totals.revenue)));
     }
     let routes = format!("{} on the road at once", count(at_once, "vehicle"));
+    let cost = figure("Cost", wording.money(totals.cost), an_order(totals.cost));
+    if case.problem.is_priced() {
+        figures.push(cost);
+    } else {
+        figures.push(cost.said());
+        figures.extend(share(totals.cost, served as f64).map(|it| figure("Cost of an order", wording.money(it), None)));
+    }
     figures.extend([
-        figure("Cost", wording.money(totals.cost), an_order(totals.cost)),
-        figure("Routes", fixed(totals.routes, 0), Some(routes)),
+        figure("Routes", fixed(totals.routes, 0), Some(routes)).said(),
         figure("Distance", wording.distance(totals.distance), a_route(Metric::Distance, totals.distance)),
         figure("Working time", wording.length(totals.duration), a_route(Metric::Duration, totals.duration)),
     ]);
@@ -127,7 +139,7 @@ fn figures(
     {
         let worst =
             Metric::LeastOnTimePercent.of(case).map(|it| format!("{} at the worst customer", chance(it / 100.0)));
-        figures.push(figure("On time", chance(found.on_time), worst));
+        figures.push(figure("On time", chance(found.on_time), worst).said());
     }
     figures
 }
