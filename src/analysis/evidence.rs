@@ -56,8 +56,13 @@ pub fn standing(cases: &[&Outcome], is_simulated: bool) -> Standing {
     } else {
         [mean(cases, Metric::Contribution), mean(cases, Metric::TardinessCost), mean_of(expected_lateness)]
     };
+    let planned = |metric| mean(cases, metric).unwrap_or_default();
     Standing {
-        cost: mean(cases, Metric::Cost).unwrap_or_default(),
+        cost: planned(Metric::Cost),
+        revenue: planned(Metric::Revenue),
+        routes: planned(Metric::Routes),
+        distance: planned(Metric::Distance),
+        duration: planned(Metric::Duration),
         contribution: contribution.unwrap_or_default(),
         tardiness_cost: tardiness_cost.unwrap_or_default(),
         lateness,

@@ -128,8 +128,12 @@ pub struct Evidence {
 /// What a report needs to know of a group, whatever its metrics. The figures are means over its cases.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Standing {
-    /// As planned.
+    /// As planned. So are the next four.
     pub cost: f64,
+    pub revenue: f64,
+    pub routes: f64,
+    pub distance: f64,
+    pub duration: f64,
     /// Of a simulated day if the question is about those, and otherwise as planned. So are the next two.
     pub contribution: f64,
     pub tardiness_cost: f64,

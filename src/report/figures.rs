@@ -83,6 +83,7 @@ pub fn metric_name(metric: Metric) -> String {
         Metric::VehiclesAtOnce => "number of vehicles on the road at once".into(),
         Metric::CostPerStop => "cost of an order".into(),
         Metric::ContributionPerStop => "contribution of an order".into(),
+        Metric::FreshCost => "cost on fresh days".into(),
         Metric::Duration => "working time".into(),
         Metric::GapPercent => "gap".into(),
         Metric::Seconds => "run time in seconds".into(),

@@ -152,8 +152,47 @@ fn a_charge_is_not_praised_for_being_low_and_a_loss_is_called_one() {
     let study = Study::new();
     let terms = ["load, path: stops.csv", "adjust, price: 1", "construct", "costs, matrix: {per_vehicle: [0, 50]}"];
     study.stages(&[&terms[..], &["report, currency: kr"]].concat()).run(&[]);
-    assert_says(&opening(&study), &["**With a fixed cost of 50 kr a vehicle, a day loses", "Every choice loses money"]);
+    assert_says(
+        &opening(&study),
+        &[
+            "**With a fixed cost of 50 kr a vehicle, a day has much the same work as at 0 kr",
+            "A day then loses",
+            "Every choice loses money",
+        ],
+    );
     assert_says(&study.read("out/report.md"), &["and loses ", "(a loss)"]);
+}
+
+#[test]
+fn a_sweep_of_a_rate_opens_with_what_the_plans_do() {
+    let study = Study::new();
+    // One van must wait 100 between the two, and drives as far as two vans do.
+    study.write("two.csv", "id,x,y,open,close\nD,0,0,0,900\nA,10,0,10,10\nB,-10,0,130,130\n");
+    let with = |terms: &[&str]| {
+        let stages = [&["load, path: two.csv"], terms, &[BRIEF, "schedule", "report, currency: £"]].concat();
+        opening(study.stages(&stages).run(&[]))
+    };
+    let vans = "costs, per_time: 1, matrix: {per_vehicle: [0, 200]}";
+    let fewer = "**With a fixed cost of £200 a vehicle, a day has 1 route and a distance of 40, against 2 routes";
+    assert_says(&with(&[vans]), &[fewer, "A day then costs £300 more"]);
+    assert_says(&with(&["adjust, matrix: {price: [10, 50]}"]), &["break even at a price of about £20 an order.**"]);
+    assert_says(&with(&[vans, "adjust, matrix: {width: [0, 200]}"]), &["**Windows 200 wide save"]);
+}
+
+#[test]
+fn a_route_that_is_saved_is_not_called_no_difference() {
+    let study = Study::new();
+    // In wide windows one route serves both. The widest start from two, so `crosscheck` gains a whole route there.
+    study.write(
+        "two.csv",
+        "id,x,y,open,close,service\nD,0,0,06:00,18:00,0\nA,10,0,09:00,09:00,100\nB,10,0,09:30,09:30,100\n",
+    );
+    let late = ["load, path: two.csv", "costs, per_vehicle: 50", "construct", "adjust, matrix: {width: [30, 4h]}"];
+    let early = ["adjust, id: wide, from: costs, matrix: {width: [3h]}", "construct, id: early"];
+    let rest = ["crosscheck, from: [adjust, early]", "compare, by: width, metric: cost", "report, currency: £"];
+    study.stages(&[&late[..], &early, &rest].concat()).run(&[]);
+    let saving = "-hour windows, which is worth £70 a day, but that is not yet sure.**";
+    assert_says(&opening(&study), &["**The routes go from 2 with 30-minute windows to 1 with", saving]);
 }
 
 #[test]

@@ -64,7 +64,8 @@ fn comparisons_within_a_label_share_one_table() {
         .run(&[]);
     let markdown = study.read("out/report.md");
     let rows = "| 0.5 | 30.00 | 60.00 |\n| 0.6 | 36.00 | 72.00 |\n";
-    assert_says(&markdown, &["a day costs from 30 more (scale 0.5) to 60 more (scale 1) than at 1.**", rows]);
+    assert_says(&markdown, &["a day costs from 30 more (scale 0.5) to 60 more (scale 1) than at 1.", rows]);
+    assert_says(&markdown, &["**For scale 0.5: With a cost of driving of 2 per unit of distance, a day has much the"]);
     assert!(!markdown.contains("chance"), "one day allows no test:\n{markdown}");
 }
 
@@ -99,8 +100,7 @@ fn a_setting_is_charted_without_the_differences_between_instances() {
     // Far and near differ by a factor of 10, and in both the one vehicle adds exactly its price.
     study.write("in/near.csv", "id,x,y\nD,0,0\nA,10,0\n").write("in/far.csv", "id,x,y\nD,0,0\nA,100,0\n");
     study.stages(&["load, path: 'in/*.csv'", "construct", "costs, matrix: {per_vehicle: [0, 10]}", "report"]).run(&[]);
-    let finding =
-        "**With a fixed cost of 10 a vehicle, a day costs 10 more than at 0 (9.1%; much the same on each of 2 days).**";
+    let finding = "a distance of 110.** A day then costs 10 more (9.1%; much the same on each of 2 days).";
     assert_says(&study.read("out/report.md"), &[finding, "Mean and range of 2 days."]);
     let chart = study.read("out/report-charts/cost-by-per_vehicle.svg");
     let band: Vec<&str> = chart.split(r#"class="spread" points=""#).nth(1).unwrap().split([' ', '"']).take(4).collect();
@@ -326,7 +326,7 @@ fn a_comparison_of_priced_cases_stays_one_of_contribution() {
     let study = Study::new();
     let priced = [LOAD, "adjust, price: 50", "construct", "costs, matrix: {per_distance: [1, 2]}"];
     study.stages(&[&priced[..], &["compare, by: per_distance", "adjust, price: 0", "report"]].concat()).run(&[]);
-    assert_says(&study.read("out/report.md"), &["a day earns 60 less than at 1 (67%)"]);
+    assert_says(&study.read("out/report.md"), &["A day then earns 60 less (67%)"]);
 }
 
 #[test]

@@ -4,6 +4,7 @@ use serde_json::Value;
 
 use super::certainty::{Certainty, Difference};
 use super::choices::{Alternative, Choices};
+use super::response::response;
 use crate::fault::listed;
 use crate::model::{Metric, is_tie};
 use crate::report::figures::{capitalised, fixed, flagged, is_share, metric_name, percent};
@@ -78,6 +79,44 @@ impl<'a> Contrast<'a> {
         sentences
     }
 
+    /// What a rate does to the plans. It comes before what the rate costs, since that has its sign by definition.
+    pub fn response(&self) -> Option<String> {
+        let is_told = self.difference.is_shown() || self.difference.certainty == Certainty::Unsure;
+        if self.choices.is_foregone() && is_told { response(self.choices, [self.subject, self.against]) } else { None }
+    }
+
+    /// A route saved is no small difference, even where the luck of the searches was as large.
+    fn route_in_doubt(&self) -> Option<Vec<String>> {
+        let Choices { wording, .. } = self.choices;
+        let metric = self.difference.metric;
+        let mut pair = [self.subject, self.against];
+        if !self.difference.is_better() {
+            pair.reverse();
+        }
+        let [fewer, more] = pair.map(|choice| self.choices.standing(choice).routes);
+        let is_about_routes = metric.is_result() || matches!(metric, Metric::Routes | Metric::VehicleCost);
+        if !is_about_routes || more - fewer < 1.0 || self.choices.is_foregone() {
+            return None;
+        }
+        let [better, worse] = pair.map(|choice| self.choices.phrase(choice).text);
+        let [fewer, more] = [fewer, more].map(|routes| wording.figure(Metric::Routes, routes));
+        let worth = match metric {
+            Metric::Routes => String::new(),
+            _ => format!(", which is worth {}{}", wording.gap(metric, self.difference.mean), each(metric)),
+        };
+        let noise = wording.gap(metric, self.difference.noise.size()?);
+        Some(vec![
+            format!(
+                "The routes go from {more} with {worse} to {fewer} with {better}{worth}, but that is not yet sure."
+            ),
+            format!(
+                "The luck of the searches moved the {} by about {noise}, so a longer search may close the gap: give it \
+                 more iterations.",
+                metric_name(metric)
+            ),
+        ])
+    }
+
     pub fn answer(&self) -> Vec<String> {
         let Choices { wording, all, label, .. } = self.choices;
         let difference = self.difference;
@@ -101,6 +140,9 @@ impl<'a> Contrast<'a> {
                 vec![format!("The {} is {figure} {with}.", metric_name(metric))]
             }
             Certainty::WithinNoise => {
+                if let Some(sentences) = self.route_in_doubt() {
+                    return sentences;
+                }
                 let gap = wording.gap(metric, difference.mean);
                 let noise = wording.gap(metric, difference.noise.size().unwrap_or_default());
                 let within = format!("is within the {}, which is about {noise}", difference.noise_name());
@@ -120,10 +162,9 @@ impl<'a> Contrast<'a> {
                 }
             }
             Certainty::Unsure if self.choices.is_foregone() => {
-                vec![
-                    self.claim(),
-                    format!("That is the mean of {}, which differ too much to give it a range.", difference.days()),
-                ]
+                let doubt =
+                    format!("That is the mean of {}, which differ too much to give it a range.", difference.days());
+                self.response().into_iter().chain([self.claim(), doubt]).collect()
             }
             Certainty::Unsure => {
                 let days = difference.days();
@@ -147,7 +188,9 @@ impl<'a> Contrast<'a> {
                     None => vec![format!("Over {days}, no difference shows between {both}."), format!("{spread}.")],
                 }
             }
-            Certainty::Clear | Certainty::OneDay | Certainty::Unpaired => vec![self.claim()],
+            Certainty::Clear | Certainty::OneDay | Certainty::Unpaired => {
+                self.response().into_iter().chain([self.claim()]).collect()
+            }
         }
     }
 
@@ -171,6 +214,9 @@ impl<'a> Contrast<'a> {
         let claim = if !metric.is_result() {
             let figure = format!("the {} is {}", metric_name(metric), wording.figure(metric, own));
             format!("With {}, {figure}, which is {gap} {} than {with_against}", subject.text, side("more", "less"))
+        } else if !wording.is_price(label) && self.response().is_some() {
+            // The response has named both.
+            format!("{} then {verb}s {gap} {more_or_less}", capitalised(each.trim()))
         } else if wording.is_rate(label) || subject.is_bare {
             format!("With {},{each} {verb}s {gap} {more_or_less} than {with_against}", subject.text)
         } else if verb == "cost" && mean < 0.0 {
@@ -183,7 +229,7 @@ impl<'a> Contrast<'a> {
         if aside.is_empty() { claim + "." } else { format!("{claim} ({}).", aside.join("; ")) }
     }
 
-    /// A tardiness charge is a means to punctual plans, so the question is what those cost and how punctual they are.
+    /// A tardiness charge is a means to punctual plans, so the question is what those cost.
     fn behind_the_charge(&self) -> Option<String> {
         let wording = self.choices.wording;
         if !wording.is_tardiness(self.choices.label) || !self.difference.metric.is_result() {
@@ -201,11 +247,7 @@ impl<'a> Contrast<'a> {
                 format!("Apart from the charge itself, a day is {} {side} off", wording.money(gain.abs()))
             }
         };
-        let lateness = from.lateness.zip(to.lateness).map(|(from, to)| match [from, to].map(|it| wording.length(it)) {
-            [from, to] if from == to => format!(", and its visits stay {to} late in all"),
-            [from, to] => format!(", and its visits are {to} late in all, in place of {from}"),
-        });
-        Some(format!("{plans}{}.", lateness.unwrap_or_default()))
+        Some(plans + ".")
     }
 
     /// How the metrics after the first differ.
@@ -262,7 +304,9 @@ impl<'a> Contrast<'a> {
     fn declined(&self) -> Option<String> {
         let [from, to] = [self.against, self.subject].map(|choice| self.choices.standing(choice).declined);
         let [from, to] = [from, to].map(|orders| fixed(orders, usize::from(orders.fract() != 0.0)));
-        (from != to).then(|| format!("The orders that are declined go from {from} to {to} a day."))
+        // The response to a rate has said it.
+        let is_said = self.choices.is_foregone() && !self.choices.wording.is_tardiness(self.choices.label);
+        (from != to && !is_said).then(|| format!("The orders that are declined go from {from} to {to} a day."))
     }
 
     fn only_workable(&self) -> Option<String> {

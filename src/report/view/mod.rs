@@ -29,6 +29,7 @@ mod published;
 mod published_tests;
 mod rank_tests;
 mod reading;
+mod response;
 mod routes;
 mod savings;
 mod simulation;

@@ -37,7 +37,9 @@ impl Opening<'_> {
         let targeted = answers().find(|section| section.has_target);
         let verdict = targeted.or(answers().next()).map(|section| &section.verdict);
         let telling = self.effects.iter().filter(|effect| !effect.findings.is_empty());
-        let strongest = telling.rev().max_by(|a, b| a.range.total_cmp(&b.range));
+        // A rate moves the money by definition, so any other setting comes before it.
+        let is_news = |effect: &Effect| effect.range > 0.0 && !self.wording.is_rate(&effect.setting);
+        let strongest = telling.rev().max_by(|a, b| is_news(a).cmp(&is_news(b)).then(a.range.total_cmp(&b.range)));
         // A study whose first comparison is about something else, or has a baseline, has asked its own question.
         let is_open = self.comparisons.first().is_none_or(|it| it.metric.is_punctuality() && it.baseline.is_none());
         let tradeoff = if is_open && targeted.is_none() { self.tradeoff } else { None };

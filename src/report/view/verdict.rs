@@ -119,7 +119,10 @@ fn of_several(all: &[(String, Choices)]) -> Vec<String> {
             .map(|text| flagged(&text, broken, plans))
     };
     let [[subject, _], [against, with_against]] = pair.each_ref().map(name);
-    across(&differences, [&subject, &against, &with_against], first.wording)
+    let response = Contrast::leading(first).and_then(|contrast| contrast.response());
+    let mut sentences = Vec::from_iter(response.map(|response| format!("For {}: {response}", all[0].0)));
+    sentences.extend(across(&differences, [&subject, &against, &with_against], first.wording));
+    sentences
 }
 
 /// `differences` are of one pair of choices, best first.

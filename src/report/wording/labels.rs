@@ -146,6 +146,14 @@ impl Wording {
         matches!(self.quantities.get(label), Some(Quantity::Rate(..)))
     }
 
+    pub fn is_price(&self, label: &str) -> bool {
+        self.is_rate(label) && setting_of(label) == "price"
+    }
+
+    pub fn is_rate_for_time(&self, label: &str) -> bool {
+        matches!(self.quantities.get(label), Some(Quantity::Rate(_, Per::Time)))
+    }
+
     pub fn is_tardiness(&self, label: &str) -> bool {
         self.is_rate(label) && setting_of(label) == "tardiness"
     }
