@@ -1,14 +1,25 @@
 //! A `compare` stage's results as a table of its own: for a spreadsheet, and for LaTeX.
 
+use serde_json::Value;
+
 use super::FileStems;
 use super::sheet::{Cell, Sheet};
-use crate::model::{Comparison, Group, Metric, shown};
+use crate::model::{Comparison, Group, Metric};
 
 /// Comparisons that differ only in `within`.
 pub struct ComparisonTable<'a> {
     /// For its files: `cost-by-width`.
     pub stem: String,
     comparisons: &'a [&'a Comparison],
+}
+
+/// How a table for readers names things, with their units.
+pub trait Words {
+    fn label_heading(&self, label: &str) -> String;
+    fn label_cell(&self, label: &str, value: &Value) -> String;
+    fn metric_heading(&self, metric: Metric) -> String;
+    /// The heading of a difference between two of a metric's figures.
+    fn difference_heading(&self, metric: Metric) -> String;
 }
 
 pub fn tables<'a>(comparisons: &'a [&'a Comparison]) -> Vec<ComparisonTable<'a>> {
@@ -48,17 +59,20 @@ impl<'a> ComparisonTable<'a> {
     }
 
     /// A `table` that needs no package. It leaves out the counts, which `sheet` has.
-    pub fn latex(&self) -> String {
+    pub fn latex(&self, wording: &impl Words) -> String {
         let first = self.comparisons[0];
         let words = |name: &str| escaped(&name.replace('_', " "));
-        let mut titles: Vec<String> = self.keys().map(|name| escaped(name)).collect();
+        let mut titles: Vec<String> = self.keys().map(|name| escaped(&wording.label_heading(name))).collect();
         let keys = titles.len();
-        titles.extend(self.metrics().into_iter().map(|metric| words(metric.name())));
+        titles.extend(self.metrics().into_iter().map(|metric| escaped(&wording.metric_heading(metric))));
         if first.baseline.is_some() {
-            titles.splice(keys + 1..keys + 1, ["difference".into(), r"95\% interval".into()]);
+            titles.splice(
+                keys + 1..keys + 1,
+                [escaped(&wording.difference_heading(first.metric)), r"95\% interval".into()],
+            );
         }
         if !first.target.is_empty() {
-            titles.push("target".into());
+            titles.push("Target".into());
         }
         let by = first.by.as_ref().map(|by| format!(" by {}", escaped(by))).unwrap_or_default();
         let caption =
@@ -73,7 +87,9 @@ impl<'a> ComparisonTable<'a> {
             r"\hline".into(),
         ];
         for comparison in self.comparisons {
-            lines.extend(comparison.groups.iter().map(|group| latex_row(comparison, group).join(" & ") + r" \\"));
+            lines.extend(
+                comparison.groups.iter().map(|group| latex_row(comparison, group, wording).join(" & ") + r" \\"),
+            );
         }
         lines.extend([r"\hline", r"\end{tabular}", r"\end{table}", ""].map(String::from));
         lines.join("\n")
@@ -96,11 +112,11 @@ fn row(comparison: &Comparison, group: &Group) -> Vec<Cell> {
     row
 }
 
-fn latex_row(comparison: &Comparison, group: &Group) -> Vec<String> {
+fn latex_row(comparison: &Comparison, group: &Group, wording: &impl Words) -> Vec<String> {
     // A figure that rounds to zero has no sign.
     let number = |figure: f64| format!("{:.2}", (100.0 * figure).round() / 100.0 + 0.0);
-    let keys = comparison.within.values().chain(comparison.by.as_ref().map(|_| &group.value));
-    let mut row: Vec<String> = keys.map(|value| escaped(&shown(value))).collect();
+    let keys = comparison.within.iter().chain(comparison.by.as_ref().map(|by| (by, &group.value)));
+    let mut row: Vec<String> = keys.map(|(label, value)| escaped(&wording.label_cell(label, value))).collect();
     if let Some(last) = row.last_mut().filter(|_| group.infeasible > 0) {
         *last += " (breaks a limit)";
     }
@@ -126,6 +142,9 @@ fn escaped(text: &str) -> String {
         '^' => r"\textasciicircum{}".into(),
         '<' => r"\textless{}".into(),
         '>' => r"\textgreater{}".into(),
+        '£' => r"\pounds{}".into(),
+        '€' => r"\texteuro{}".into(),
+        '\u{a0}' => "~".into(),
         '|' => r"\textbar{}".into(),
         // The `\\` that ends the row before would take these for its arguments.
         '[' | ']' | '*' => format!("{{{c}}}"),

@@ -30,6 +30,7 @@ use crate::model::{Comparison, Outcome};
 
 pub(crate) use seal::{charts_of, folder as charts_folder, is_own_chart};
 pub use template::check as check_template;
+pub(crate) use wording::Wording;
 
 /// A form of the report.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -86,6 +87,8 @@ pub struct Provenance {
     pub inputs: Vec<Input>,
     /// Those of every task that led to the cases.
     pub warnings: Vec<String>,
+    /// The one that the study's reports name, if they agree.
+    pub currency: Option<String>,
 }
 
 /// A user's template.

@@ -59,6 +59,7 @@ fn files(outcomes: &[Outcome], title: &str, template: Option<&Path>) -> Result<V
         name: "study".into(),
         command: "slotwise run study.yaml".into(),
         params: vec![("title".into(), title.into())],
+        currency: None,
         stages: vec![StageOutline {
             id: "tabu".into(),
             kind: "tabu",

@@ -10,6 +10,7 @@ use crate::formats::results::Results;
 use crate::formats::sheet::Sheet;
 use crate::formats::{comparison, file_stem, geojson, matrix, sheets, sol, valuation, workbook};
 use crate::model::{Geometry, Outcome, Problem, caption};
+use crate::report::Wording;
 
 /// Writes its cases for other tools, and passes them on.
 #[derive(Serialize, Deserialize, JsonSchema)]
@@ -124,8 +125,13 @@ impl Writer for Export {
             if self.formats.contains(&Format::Csv) {
                 files.push((self.path(&COMPARISONS.replace('*', &table.stem)), table.sheet().csv(control)?));
             }
-            if self.formats.contains(&Format::Latex) {
-                files.push((self.path(&LATEX.replace('*', &table.stem)), table.latex()));
+        }
+        if self.formats.contains(&Format::Latex) && !compared.is_empty() {
+            // A report's currency that contradicts these cases is not theirs.
+            let wording = Wording::new(publication.provenance.currency.as_deref(), outcomes);
+            let wording = wording.or_else(|_| Wording::new(None, outcomes))?;
+            for table in &compared {
+                files.push((self.path(&LATEX.replace('*', &table.stem)), table.latex(&wording)));
             }
         }
         if self.formats == [Format::Latex] && compared.is_empty() {

@@ -277,12 +277,19 @@ fn a_comparison_travels_as_csv_latex_and_a_sheet() {
     days(
         &study,
         &[10, 10],
-        &["adjust, service: 100, labels: {note: =1+1}", compare, "export, formats: [csv, latex, xlsx]"],
+        &[
+            "adjust, service: 100, labels: {note: =1+1}",
+            compare,
+            "report, currency: GBP",
+            "export, formats: [csv, latex, xlsx]",
+        ],
     );
     let table = "width,cost,difference,low,high,instances,wins,ties,cases,infeasible\n30,40,,,,,0,0,2,0\n2h,20,-20,-20,-20,2,2,0,2,0\n";
     assert_eq!(study.read("out/comparisons/cost-by-width.csv"), table);
-    let row = r"2h & $20.00$ & $-20.00$ & $[-20.00, -20.00]$ \\";
+    let row = r"2~h & $20.00$ & $-20.00$ & $[-20.00, -20.00]$ \\";
     assert_says(&study.read("out/latex/cost-by-width.tex"), &[r"\caption{5\% of R\&D}", "{lrrr}", row]);
+    let headings = r"Window width & Cost (\pounds{}) & Difference (\pounds{}) & 95\% interval";
+    assert_says(&study.read("out/latex/cost-by-width.tex"), &[headings]);
 
     let bytes = std::fs::read(study.path("out/results.xlsx")).unwrap();
     let mut workbook = Xlsx::new(Cursor::new(&bytes)).unwrap();

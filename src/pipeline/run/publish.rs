@@ -62,7 +62,10 @@ impl Runner<'_> {
             let comparing = comparing.map(|variant| without_wording(&variant.settings)).collect();
             StageOutline { id: stage.id.clone(), kind: stage.kind.name, from, tasks: stage.tasks, comparing }
         };
+        let reports = study.stages.iter().filter(|stage| stage.kind.name == "report").flat_map(|stage| &stage.variants);
+        let named: Vec<&str> = reports.filter_map(|report| report.settings["currency"].as_str()).collect();
         Provenance {
+            currency: named.first().filter(|&first| named.iter().all(|other| other == first)).map(|&it| it.to_owned()),
             name: study.name.clone(),
             command: format!("slotwise run {}{}", shell_word(&file.to_string_lossy()), sets.collect::<String>()),
             params: study.params.clone(),

@@ -10,6 +10,7 @@ pub use self::labels::Phrase;
 use self::labels::Quantity;
 use super::figures::{chance, fixed, is_share, metric_heading, rounded};
 use crate::fault::{Fault, Result};
+use crate::formats::comparison::Words;
 use crate::model::{Metric, Outcome};
 
 /// The currencies that are written with a sign.
@@ -115,13 +116,16 @@ impl Wording {
 
     /// A metric as a table or an axis names it, with its unit.
     pub fn heading(&self, metric: Metric) -> String {
-        let unit = match metric {
+        with_unit(&metric_heading(metric), self.unit(metric))
+    }
+
+    fn unit(&self, metric: Metric) -> Option<&str> {
+        match metric {
             _ if metric.is_money() => self.currency(),
             Metric::Duration => self.time_unit(),
             Metric::Distance => self.has_kilometres.then_some("km"),
             _ => None,
-        };
-        with_unit(&metric_heading(metric), unit)
+        }
     }
 
     pub fn time_unit(&self) -> Option<&'static str> {
@@ -131,6 +135,24 @@ impl Wording {
     /// What a rate for time is for.
     pub fn each_time_unit(&self) -> &'static str {
         if self.has_minutes { "a minute" } else { "per unit of time" }
+    }
+}
+
+impl Words for Wording {
+    fn label_heading(&self, label: &str) -> String {
+        self.title(label)
+    }
+
+    fn label_cell(&self, label: &str, value: &Value) -> String {
+        self.cell(label, value)
+    }
+
+    fn metric_heading(&self, metric: Metric) -> String {
+        self.heading(metric)
+    }
+
+    fn difference_heading(&self, metric: Metric) -> String {
+        with_unit("Difference", if is_share(metric) { Some("points") } else { self.unit(metric) })
     }
 }
 
