@@ -67,7 +67,7 @@ pub fn worth(case: &Case, wording: &Wording) -> Option<Chart> {
     let y = sketch.size[1] + FOOT / 2.0 - 4.0;
     if !gains.is_empty() {
         chart.circle("gain", [20.0, y], 7.0);
-        chart.text("label", [33.0, y], "Gain if wider, by area");
+        chart.text("label", [33.0, y], "The larger, the more it would gain");
     }
     if !losses.is_empty() {
         shape(&mut chart, "loss", DIAMOND, [220.0, y], 3.6);

@@ -193,14 +193,17 @@ impl<'a> Book<'a> {
             match (self.is_priced, losing, doubtful) {
                 (false, ..) => format!("Customer {id} adds most to the cost{scope}: {loss}."),
                 (true, 0, 0) => format!("Every customer pays for the cost that it adds{scope}."),
-                (true, 0, _) => format!("No customer clearly loses money{scope}."),
+                (true, 0, _) => format!(
+                    "No customer clearly loses money{scope}, but for {} of {all} it is too close to call.",
+                    fixed(doubtful as f64, 0)
+                ),
                 (true, ..) => format!("{} money{scope}; the largest loss is {loss}, at customer {id}.", of_all(losing)),
             }
         });
         let mut findings = Vec::new();
         if self.is_priced {
             findings.push("A customer loses money if its price is below its marginal cost.".to_owned());
-            if doubtful > 0 {
+            if doubtful > 0 && losing > 0 {
                 findings.push(format!("For {} it is too close to call.", count(doubtful, "customer")));
             }
             if self.is_sum() {
