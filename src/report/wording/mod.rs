@@ -110,6 +110,8 @@ impl Wording {
     pub fn gap(&self, metric: Metric, difference: f64) -> String {
         match difference.abs() {
             gap if is_share(metric) => format!("{}\u{a0}points", fixed(gap, 1 + usize::from(gap < 0.1))),
+            // The near end of a clear range must not read as nothing.
+            gap if gap > 0.0 && gap < 0.1 && matches!(metric, Metric::Routes | Metric::VehiclesAtOnce) => fixed(gap, 2),
             gap => self.figure(metric, gap),
         }
     }
@@ -204,6 +206,11 @@ mod tests {
         let money = |currency| Wording::new(currency, &[]).unwrap().money(-1234.5678);
         let written = [Some("gbp"), Some("R$"), Some("kr."), None].map(money);
         assert_eq!(written, ["−£1,235", "−R$1,235", "−1,235\u{a0}kr.", "−1,235"]);
+    }
+
+    #[test]
+    fn a_small_gap_in_routes_is_not_written_as_none() {
+        assert_eq!([0.03, 0.24, 1.0].map(|gap| Wording::sample().gap(Metric::Routes, gap)), ["0.03", "0.2", "1"]);
     }
 
     #[test]
