@@ -1,5 +1,6 @@
 //! Keeps users' text as text in each format.
 
+use std::borrow::Cow;
 use std::fmt::{self, Write};
 use std::ops::Range;
 
@@ -8,7 +9,7 @@ pub struct Xml<'a>(pub &'a str);
 
 impl fmt::Display for Xml<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        replace(f, self.0, |c| match c {
+        replace(f, &with_signs_joined(self.0), |c| match c {
             '&' => Some("&amp;"),
             '<' => Some("&lt;"),
             '>' => Some("&gt;"),
@@ -18,6 +19,21 @@ impl fmt::Display for Xml<'_> {
             _ => is_unprintable(c).then_some("\u{fffd}"),
         })
     }
+}
+
+/// A browser may end a line between the minus and the pound of `−£5`, and a loss would then read as a profit.
+fn with_signs_joined(text: &str) -> Cow<'_, str> {
+    if !text.contains('−') {
+        return text.into();
+    }
+    let mut joined = String::new();
+    for c in text.chars() {
+        if joined.ends_with('−') && !c.is_alphanumeric() && !c.is_whitespace() {
+            joined.push('\u{2060}');
+        }
+        joined.push(c);
+    }
+    joined.into()
 }
 
 /// What may close around a web address.
@@ -147,6 +163,11 @@ fn replace(f: &mut fmt::Formatter<'_>, text: &str, with: impl Fn(char) -> Option
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn no_line_ends_between_a_minus_and_its_amount() {
+        assert_eq!(Xml("−£5, −5, B − A").to_string(), "−\u{2060}£5, −5, B − A");
+    }
 
     #[test]
     fn markup_becomes_text_in_xml() {
