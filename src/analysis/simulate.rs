@@ -8,7 +8,8 @@ use rayon::prelude::*;
 use crate::control::Control;
 use crate::fault::Result;
 use crate::model::{
-    DelayModel, Disruptions, Plan, Problem, Punctuality, Route, Simulation, Spread, TOLERANCE, Visit, plan_totals,
+    Call, DelayModel, Disruptions, Plan, Problem, Punctuality, Purpose, Route, Simulation, Spread, TOLERANCE, Visit,
+    plan_totals,
 };
 
 /// The runs are split into this many batches, each with a random stream of its own, however many threads there are.
@@ -25,38 +26,49 @@ pub struct Traffic {
 /// A route as it is planned.
 struct Itinerary {
     depart: f64,
-    visits: Vec<PlannedVisit>,
-    /// The travel time home. `None` for an open route.
-    home: Option<f64>,
+    calls: Vec<PlannedCall>,
     shift_close: f64,
     overtime_rate: f64,
 }
 
-struct PlannedVisit {
-    /// The travel time of the leg to it.
-    travel: f64,
-    start: f64,
-    deadline: f64,
+struct PlannedCall {
+    /// `None` at the end of an open route.
+    drive: Option<f64>,
+    /// The breaks and the setup, which take their time however late the vehicle is.
+    pauses: f64,
+    not_before: f64,
     service: f64,
+    /// For a visit.
+    promise: Option<Promise>,
+}
+
+#[derive(Clone, Copy)]
+struct Promise {
+    deadline: f64,
     tardiness_rate: f64,
+}
+
+impl PlannedCall {
+    fn new(problem: &Problem, call: Call) -> Self {
+        let promise = |visit: &Visit| Promise {
+            deadline: problem.deadline(visit.site, visit.offer, visit.start),
+            tardiness_rate: problem.sites[visit.site].tardiness,
+        };
+        let (not_before, promise) = match call.purpose {
+            Purpose::Visit(visit) => (call.start, Some(promise(visit))),
+            Purpose::Reload => (call.start, None),
+            Purpose::Return => (call.breaks.last().map_or(f64::NEG_INFINITY, |pause| pause.end), None),
+        };
+        Self { drive: call.site.map(|_| call.drive), pauses: call.pauses(), not_before, service: call.service, promise }
+    }
 }
 
 impl Itinerary {
     fn new(problem: &Problem, route: &Route) -> Self {
-        let vehicle = &problem.fleet[route.vehicle];
-        let legs = route.legs(problem);
-        let planned = |(visit, &travel): (&Visit, &f64)| PlannedVisit {
-            travel,
-            start: visit.start,
-            deadline: problem.deadline(visit.site, visit.offer, visit.start),
-            service: problem.sites[visit.site].service,
-            tardiness_rate: problem.sites[visit.site].tardiness,
-        };
         Self {
             depart: route.depart,
-            visits: route.visits.iter().zip(&legs).map(planned).collect(),
-            home: vehicle.end.map(|_| legs[route.visits.len()]),
-            shift_close: vehicle.shift.close,
+            calls: route.calls(problem).map(|call| PlannedCall::new(problem, call)).collect(),
+            shift_close: problem.fleet[route.vehicle].shift.close,
             overtime_rate: problem.rates_of(route.vehicle).overtime.unwrap_or(0.0),
         }
     }
@@ -179,7 +191,7 @@ impl Roads<'_> {
 
 /// `legs` are those that the routes drive.
 fn drive(routes: &[Itinerary], legs: usize, mut roads: Roads, runs: usize, control: &Control) -> Result<Tally> {
-    let visits: usize = routes.iter().map(|route| route.visits.len()).sum();
+    let visits = routes.iter().flat_map(|route| &route.calls).filter(|call| call.promise.is_some()).count();
     let mut tally = Tally { late: vec![Late::default(); visits], ..Tally::default() };
     let past = |limit: f64, time: f64| if time > limit + TOLERANCE { time - limit } else { 0.0 };
     for _ in 0..runs {
@@ -190,16 +202,16 @@ fn drive(routes: &[Itinerary], legs: usize, mut roads: Roads, runs: usize, contr
         let mut overtime = 0.0;
         for route in routes {
             let mut time = route.depart;
-            for (visit, late) in route.visits.iter().zip(&mut late) {
-                let start = (time + roads.next_leg(visit.travel)).max(visit.start);
-                let tardiness = past(visit.deadline, start);
+            for call in &route.calls {
+                let drive = call.drive.map_or(0.0, |drive| roads.next_leg(drive));
+                let start = (time + drive + call.pauses).max(call.not_before);
+                time = start + call.service;
+                let Some(promise) = call.promise else { continue };
+                let late = late.next().expect("each visit has a tally");
+                let tardiness = past(promise.deadline, start);
                 late.runs += usize::from(tardiness > 0.0);
                 late.time += tardiness;
-                penalty += visit.tardiness_rate * tardiness;
-                time = start + visit.service;
-            }
-            if let Some(travel) = route.home {
-                time += roads.next_leg(travel);
+                penalty += promise.tardiness_rate * tardiness;
             }
             overtime += past(route.shift_close, time);
             penalty += route.overtime_rate * past(route.shift_close, time);

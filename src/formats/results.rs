@@ -275,16 +275,15 @@ impl CaseRecord {
 
 impl RouteRecord {
     fn new(problem: &Problem, route: &Route, savings: Option<&RouteSavings>) -> Self {
-        let stops =
-            route.visits.iter().zip(route.arrivals(problem)).enumerate().map(|(index, (visit, arrive))| StopRecord {
-                id: problem.sites[visit.site].id.clone(),
-                offer: visit.offer,
-                arrive: arrive.min(visit.start),
-                start: visit.start,
-                buffer: visit.buffer(arrive),
-                quoted: problem.quoted(visit).map(|window| [window.open, window.close]),
-                savings: savings.map(|savings| savings.stops[index]),
-            });
+        let stops = route.visit_calls(problem).enumerate().map(|(index, (visit, call))| StopRecord {
+            id: problem.sites[visit.site].id.clone(),
+            offer: visit.offer,
+            arrive: call.arrival().min(visit.start),
+            start: visit.start,
+            buffer: call.buffer(),
+            quoted: problem.quoted(visit).map(|window| [window.open, window.close]),
+            savings: savings.map(|savings| savings.stops[index]),
+        });
         let shift_saving = savings.map(|savings| savings.shift);
         let vehicle = (problem.fleet.len() > 1).then(|| problem.fleet[route.vehicle].name.clone());
         Self { vehicle, depart: route.depart, returns: route.returns(problem), shift_saving, stops: stops.collect() }

@@ -99,7 +99,8 @@ fn visit_rows(case: &Case, scenario: Option<&str>) -> Vec<(usize, Vec<Cell>)> {
     let time = |moment: f64| Cell::time(problem, moment);
     let mut rows = Vec::new();
     for (index, route) in case.plan().iter().flat_map(|plan| &plan.routes).enumerate() {
-        for (position, (visit, arrive)) in route.visits.iter().zip(route.arrivals(problem)).enumerate() {
+        for (position, (visit, call)) in route.visit_calls(problem).enumerate() {
+            let arrive = call.arrival();
             let site = &problem.sites[visit.site];
             let offer = site.offers[visit.offer];
             let mut row = vec![
@@ -112,7 +113,7 @@ fn visit_rows(case: &Case, scenario: Option<&str>) -> Vec<(usize, Vec<Cell>)> {
                 time(offer.window.close),
                 Cell::Number(offer.price),
                 time(arrive.min(visit.start)),
-                Cell::Number(visit.buffer(arrive)),
+                Cell::Number(call.buffer()),
                 time(visit.start),
                 time(visit.start + site.service),
             ];

@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Plan, Problem, Route, TOLERANCE, Visit};
+use super::{Call, Plan, Problem, Purpose, Route, TOLERANCE, Visit};
 
 /// What a plan or a route earns and costs. Tardiness and overtime are expectations.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -170,26 +170,26 @@ fn expected_lateness(problem: &Problem, route: &Route, leg_probability: f64) -> 
             expected.tardiness_cost += problem.sites[visit.site].tardiness * planned_tardiness;
         }
     }
-    let legs = route.legs(problem);
-    let mut departure = route.depart;
-    for (leg, travel) in legs.iter().enumerate() {
-        'delays: for delay in problem.delays() {
+    let calls: Vec<Call> = route.calls(problem).collect();
+    for (leg, delayed) in calls.iter().enumerate() {
+        for delay in problem.delays() {
             let chance = leg_probability * delay.probability;
-            let mut arrival = departure + travel + delay.factor * travel;
-            for (visit, onward) in route.visits[leg..].iter().zip(&legs[leg + 1..]) {
+            let mut ready = delayed.ready() + delay.factor * delayed.drive;
+            for (index, call) in calls.iter().enumerate().skip(leg) {
                 // A buffer has absorbed the delay.
-                if arrival <= visit.start {
-                    continue 'delays;
+                if ready <= call.start {
+                    break;
                 }
-                let site = &problem.sites[visit.site];
-                let added_tardiness = (arrival - deadline(visit).max(visit.start)).max(0.0);
-                expected.tardiness_cost += chance * site.tardiness * added_tardiness;
-                arrival += site.service + onward;
+                match call.purpose {
+                    Purpose::Visit(visit) => {
+                        let added_tardiness = (ready - deadline(visit).max(visit.start)).max(0.0);
+                        expected.tardiness_cost += chance * problem.sites[visit.site].tardiness * added_tardiness;
+                    }
+                    Purpose::Reload => {}
+                    Purpose::Return => expected.overtime += chance * (ready - shift_close - planned_overtime).max(0.0),
+                }
+                ready += call.service + calls.get(index + 1).map_or(0.0, |next| next.drive + next.pauses());
             }
-            expected.overtime += chance * (arrival - shift_close - planned_overtime).max(0.0);
-        }
-        if let Some(visit) = route.visits.get(leg) {
-            departure = visit.start + problem.sites[visit.site].service;
         }
     }
     expected

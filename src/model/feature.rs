@@ -1,6 +1,6 @@
 //! The parts of the model that some methods cannot honour, each with the name by which they refuse it.
 
-use super::Problem;
+use super::{Load, Problem};
 
 /// Declares the enum and the list of its variants together, so that none can be missing from the list.
 macro_rules! features {
@@ -29,6 +29,12 @@ features! {
     Depots,
     OpenRoutes,
     OptionalCustomers,
+    Reloads,
+    Releases,
+    Pickups,
+    Skills,
+    Breaks,
+    Setups,
 }
 
 impl Feature {
@@ -46,6 +52,12 @@ impl Feature {
             Self::OpenRoutes => "open routes (`end: none`)",
             Self::Dimensions => "capacity in several dimensions",
             Self::OptionalCustomers => "optional customers",
+            Self::Reloads => "several trips (`reload`)",
+            Self::Releases => "release times (the column `release`)",
+            Self::Pickups => "returns (the column `pickup`)",
+            Self::Skills => "skills (the column `needs`)",
+            Self::Breaks => "`breaks`",
+            Self::Setups => "setup times (the column `setup`)",
         }
     }
 
@@ -68,6 +80,12 @@ impl Feature {
             Self::OpenRoutes => fleet.any(|vehicle| vehicle.end.is_none()),
             Self::Dimensions => fleet.any(|vehicle| vehicle.capacity.0[1..].iter().any(|&limit| limit < f64::INFINITY)),
             Self::OptionalCustomers => sites.any(|site| site.decline.is_some()),
+            Self::Reloads => fleet.any(|vehicle| vehicle.most_trips() > 1),
+            Self::Releases => sites.any(|site| site.release.is_some()),
+            Self::Pickups => sites.any(|site| site.pickup != Load::default()),
+            Self::Skills => sites.any(|site| !site.needs.is_empty()),
+            Self::Breaks => fleet.any(|vehicle| !vehicle.breaks.is_empty()),
+            Self::Setups => sites.any(|site| site.setup > 0.0),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{DIMENSIONS, Load, Problem, Site, Window};
+use super::{BreakRule, DIMENSIONS, Load, Problem, Site, Window};
 use crate::fault::{Fault, listed};
 
 /// The most vehicle types in a fleet.
@@ -70,6 +70,11 @@ pub struct VehicleType {
     pub max_duration: f64,
     pub max_distance: f64,
     pub max_stops: Option<usize>,
+    /// The time at the depot that it starts from, between two trips. `None`: it makes one trip.
+    pub reload: Option<f64>,
+    pub max_trips: Option<usize>,
+    pub skills: Vec<String>,
+    pub breaks: Vec<BreakRule>,
 }
 
 impl VehicleType {
@@ -91,7 +96,23 @@ impl VehicleType {
             max_duration: f64::INFINITY,
             max_distance: f64::INFINITY,
             max_stops: None,
+            reload: None,
+            max_trips: None,
+            skills: Vec::new(),
+            breaks: Vec::new(),
         }
+    }
+
+    /// `usize::MAX` where there is no limit.
+    pub fn most_trips(&self) -> usize {
+        if self.reload.is_some() { self.max_trips.unwrap_or(usize::MAX) } else { 1 }
+    }
+
+    /// What a customer needs and this type does not have. Capitals make no difference.
+    pub fn lacks<'a>(&'a self, customer: &'a Site) -> impl Iterator<Item = &'a String> {
+        let lower = |word: &'a String| word.chars().flat_map(char::to_lowercase);
+        let has = move |need: &'a String| self.skills.iter().any(|skill| skill == need || lower(skill).eq(lower(need)));
+        customer.needs.iter().filter(move |need| !has(need))
     }
 }
 

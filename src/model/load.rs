@@ -31,6 +31,12 @@ impl Load {
         self.0[0]
     }
 
+    /// The larger of the two in each dimension.
+    #[inline]
+    pub fn max(self, other: Self) -> Self {
+        Self(std::array::from_fn(|d| if self.0[d] > other.0[d] { self.0[d] } else { other.0[d] }))
+    }
+
     pub fn fits(self, capacity: Self) -> bool {
         // `&` in place of `all`, so that there is no branch for each dimension.
         self.0.iter().zip(capacity.0).fold(true, |fits, (amount, limit)| fits & (*amount <= limit + EPSILON))

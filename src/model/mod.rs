@@ -1,7 +1,10 @@
 //! The problem, its plans, what they cost, and the audit. Nothing here reads or writes a file.
 
+mod agenda;
 mod as_read;
 mod audit;
+mod breaks;
+mod calls;
 mod case;
 mod comparison;
 mod cost;
@@ -27,8 +30,11 @@ mod timing;
 mod valuation;
 mod value_sums;
 
+pub use agenda::{Agenda, Enough, Lag, MOST_BREAKS, Pause, Placement, Step as AgendaStep, Timetable};
 pub use as_read::{AsRead, TimeUnit};
 pub use audit::{route_violations, violations};
+pub use breaks::{Break, BreakRule, Due, MOST_BREAK_RULES, MOST_STRETCH_RULES};
+pub use calls::{Call, Purpose};
 pub use case::{Case, Crosschecked, RouteSavings, Solution, StopSavings};
 pub use comparison::{
     Comparison, Effect, Evidence, Friedman, Group, Limit, Mean, Noise, PublishedResult, Reference, Standing, Wilcoxon,
@@ -46,7 +52,7 @@ pub use numbers::{EPSILON, LARGEST, TOLERANCE, clock, median, short};
 pub use outcome::{
     DERIVED_LABELS, Labels, Outcome, Step, caption, is_named, is_named_as_a_day, is_seed, label, setting_of, shown,
 };
-pub use plan::{Plan, Route, Stop, Tour, Visit, count_legs, tours_of};
+pub use plan::{Plan, Reload, Route, Stop, Tour, Visit, count_legs, tours_of};
 pub use problem::{Delay, Disruptions, MOST_CUSTOMERS, Problem};
 pub use reach::unservable;
 pub use scenario::{Assignment, Bound, FreshDays, MOST_SCENARIOS, Scenario};

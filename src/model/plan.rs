@@ -2,16 +2,25 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{EPSILON, Load, Problem};
+use super::{Break, EPSILON, Pause, Problem};
 
 /// A customer and the offer chosen for it, before it has a time.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Stop {
     pub site: usize,
     pub offer: usize,
+    /// Whether the vehicle goes back to its depot first, so that a trip begins with this stop. Never so for a first stop.
+    pub reloads: bool,
 }
 
-/// A route without times.
+impl Stop {
+    #[inline]
+    pub fn new(site: usize, offer: usize) -> Self {
+        Self { site, offer, reloads: false }
+    }
+}
+
+/// A route without times, and so without breaks.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Tour {
     /// An index into the fleet.
@@ -22,11 +31,41 @@ pub struct Tour {
 impl Tour {
     /// A tour that takes each customer's first offer.
     pub fn through(vehicle: usize, sites: impl IntoIterator<Item = usize>) -> Self {
-        Self { vehicle, stops: sites.into_iter().map(|site| Stop { site, offer: 0 }).collect() }
+        Self { vehicle, stops: sites.into_iter().map(|site| Stop::new(site, 0)).collect() }
     }
 
     pub fn sites(&self) -> impl Iterator<Item = usize> + '_ {
         self.stops.iter().map(|stop| stop.site)
+    }
+
+    /// The stops of each trip from the depot.
+    pub fn trips(&self) -> impl Iterator<Item = &[Stop]> {
+        self.stops.chunk_by(|_, next| !next.reloads)
+    }
+
+    /// The number of its visits and reloads.
+    pub fn calls(&self) -> usize {
+        self.stops.len() + self.stops.iter().filter(|stop| stop.reloads).count()
+    }
+
+    /// The tour through the sites that have a new number. The trips stay, unless nothing is left of one.
+    pub fn renumbered(&self, mut number: impl FnMut(usize) -> Option<usize>) -> Self {
+        let mut stops = Vec::with_capacity(self.stops.len());
+        let mut has_reloaded = false;
+        for stop in &self.stops {
+            has_reloaded |= stop.reloads;
+            if let Some(site) = number(stop.site) {
+                stops.push(Stop { site, offer: stop.offer, reloads: has_reloaded && !stops.is_empty() });
+                has_reloaded = false;
+            }
+        }
+        Self { vehicle: self.vehicle, stops }
+    }
+
+    /// Whether both make the same trips with one vehicle type, whatever the offers.
+    pub fn has_trips_of(&self, other: &Self) -> bool {
+        let call = |stop: &Stop| (stop.site, stop.reloads);
+        self.vehicle == other.vehicle && self.stops.iter().map(call).eq(other.stops.iter().map(call))
     }
 }
 
@@ -37,7 +76,7 @@ pub fn tours_of(tours: &[Tour], vehicle: usize) -> usize {
 
 /// How many legs `tours` drive.
 pub fn count_legs(problem: &Problem, tours: &[Tour]) -> usize {
-    tours.iter().map(|tour| problem.legs_of(tour.vehicle, tour.stops.len())).sum()
+    tours.iter().map(|tour| problem.legs_of(tour.vehicle, tour.calls())).sum()
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -48,76 +87,69 @@ pub struct Visit {
     pub start: f64,
 }
 
-impl Visit {
-    /// The time from `arrival` to the start, without the rounding of sums.
-    pub fn buffer(&self, arrival: f64) -> f64 {
-        let buffer = self.start - arrival;
-        if buffer > EPSILON { buffer } else { 0.0 }
-    }
+/// A call at the depot between two trips.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Reload {
+    /// The index of the visit that comes next. It is not the first.
+    pub before: usize,
+    /// The next trip leaves when the vehicle type's time for a reload has passed since.
+    pub start: f64,
 }
 
-/// One vehicle's day. It has at least one visit.
+/// One vehicle's day. It has at least one visit. [`Route::calls`] goes through it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Route {
     pub vehicle: usize,
     pub depart: f64,
     pub visits: Vec<Visit>,
+    /// Both in order.
+    pub reloads: Vec<Reload>,
+    pub breaks: Vec<Break>,
 }
 
 impl Route {
-    /// `tour`, leaving at `depart` and starting its services at `starts`.
+    /// `tour`, leaving at `depart` and starting its visits and reloads at `starts`.
     pub fn new(tour: &Tour, depart: f64, starts: impl IntoIterator<Item = f64>) -> Self {
-        let visits = tour.stops.iter().zip(starts).map(|(&Stop { site, offer }, start)| Visit { site, offer, start });
-        Self { vehicle: tour.vehicle, depart, visits: visits.collect() }
+        let mut starts = starts.into_iter();
+        let mut next_start = || starts.next().expect("each call has a start");
+        let mut visits = Vec::with_capacity(tour.stops.len());
+        let mut reloads = Vec::new();
+        for stop in &tour.stops {
+            if stop.reloads {
+                reloads.push(Reload { before: visits.len(), start: next_start() });
+            }
+            visits.push(Visit { site: stop.site, offer: stop.offer, start: next_start() });
+        }
+        Self { vehicle: tour.vehicle, depart, visits, reloads, breaks: Vec::new() }
+    }
+
+    /// The same route with `pauses` that begin at `starts`.
+    pub fn with_breaks(self, pauses: &[Pause], starts: impl IntoIterator<Item = f64>) -> Self {
+        let timed = |(pause, start): (&Pause, f64)| Break { leg: pause.leg, start, end: start + pause.duration };
+        Self { breaks: pauses.iter().zip(starts).map(timed).collect(), ..self }
     }
 
     pub fn tour(&self) -> Tour {
-        let stops = self.visits.iter().map(|visit| Stop { site: visit.site, offer: visit.offer });
-        Tour { vehicle: self.vehicle, stops: stops.collect() }
-    }
-
-    /// When the vehicle reaches each visit if nothing is delayed. The time from then to the start is the buffer.
-    pub fn arrivals<'a>(&'a self, problem: &'a Problem) -> impl Iterator<Item = f64> + 'a {
-        let mut here = problem.fleet[self.vehicle].start;
-        let mut departure = self.depart;
-        self.visits.iter().map(move |visit| {
-            let arrival = departure + problem.travel(here, visit.site);
-            here = visit.site;
-            departure = visit.start + problem.sites[visit.site].service;
-            arrival
-        })
-    }
-
-    /// The travel time of each leg, ending with the one home. That is 0 for an open route.
-    pub fn legs(&self, problem: &Problem) -> Vec<f64> {
-        let mut here = problem.fleet[self.vehicle].start;
-        let mut legs = Vec::with_capacity(self.visits.len() + 1);
-        for visit in &self.visits {
-            legs.push(problem.travel(here, visit.site));
-            here = visit.site;
+        let mut stops: Vec<Stop> = self.visits.iter().map(|visit| Stop::new(visit.site, visit.offer)).collect();
+        for reload in &self.reloads {
+            stops[reload.before].reloads = true;
         }
-        legs.push(problem.travel_home(here, self.vehicle));
-        legs
+        Tour { vehicle: self.vehicle, stops }
     }
 
-    pub fn returns(&self, problem: &Problem) -> f64 {
-        self.visits.last().map_or(self.depart, |last| {
-            last.start + problem.sites[last.site].service + problem.travel_home(last.site, self.vehicle)
-        })
-    }
-
-    pub fn distance(&self, problem: &Problem) -> f64 {
-        let mut here = problem.fleet[self.vehicle].start;
-        let mut distance = 0.0;
-        for visit in &self.visits {
-            distance += problem.distance(here, visit.site);
-            here = visit.site;
+    /// Moves every time of the route.
+    pub fn shift(&mut self, by: f64) {
+        self.depart += by;
+        for visit in &mut self.visits {
+            visit.start += by;
         }
-        distance + problem.distance_home(here, self.vehicle)
-    }
-
-    pub fn load(&self, problem: &Problem) -> Load {
-        self.visits.iter().map(|visit| problem.sites[visit.site].demand).sum()
+        for reload in &mut self.reloads {
+            reload.start += by;
+        }
+        for pause in &mut self.breaks {
+            pause.start += by;
+            pause.end += by;
+        }
     }
 }
 
@@ -167,7 +199,7 @@ impl Plan {
 
     /// How many legs its routes drive.
     pub fn legs(&self, problem: &Problem) -> usize {
-        self.routes.iter().map(|route| problem.legs_of(route.vehicle, route.visits.len())).sum()
+        self.routes.iter().map(|route| problem.legs_of(route.vehicle, route.visits.len() + route.reloads.len())).sum()
     }
 
     pub fn leg_probability(&self, problem: &Problem) -> f64 {

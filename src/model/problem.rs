@@ -142,6 +142,19 @@ impl Problem {
         self.network.travel(&self.sites[from], &self.sites[to])
     }
 
+    /// The setup of the site `to` after a stop at `from`. It is saved where both are customers at one place.
+    #[inline]
+    pub fn setup(&self, from: usize, to: usize) -> f64 {
+        let setup = self.sites[to].setup;
+        if setup == 0.0 || (from >= self.depots && self.is_one_place(from, to)) { 0.0 } else { setup }
+    }
+
+    pub fn is_one_place(&self, a: usize, b: usize) -> bool {
+        let [one, other] = [a, b].map(|site| &self.sites[site]);
+        let has_same_position = one.position.is_some() && one.position == other.position;
+        one.row == other.row || has_same_position || (self.network.distances.is_some() && self.distance(a, b) == 0.0)
+    }
+
     /// The title of each kept column, with a site's text in it.
     pub fn kept(&self, site: usize) -> impl Iterator<Item = (&str, &str)> {
         self.as_read.kept.iter().zip(&self.sites[site].kept).map(|(title, text)| (title.as_str(), text.as_str()))
@@ -204,11 +217,11 @@ impl Problem {
             .map(|_| Window::new(visit.start, self.deadline(visit.site, visit.offer, visit.start).max(visit.start)))
     }
 
-    /// How many legs a vehicle type drives for so many stops: one to each, and one home unless the route is open.
+    /// How many legs a vehicle type drives for so many visits and reloads: one to each, and one home unless the route is open.
     #[inline]
-    pub fn legs_of(&self, vehicle: usize, stops: usize) -> usize {
-        let goes_home = stops > 0 && self.fleet[vehicle].end.is_some();
-        stops + usize::from(goes_home)
+    pub fn legs_of(&self, vehicle: usize, calls: usize) -> usize {
+        let goes_home = calls > 0 && self.fleet[vehicle].end.is_some();
+        calls + usize::from(goes_home)
     }
 
     /// The chance that one given leg is the delayed one, in a plan with this many: Jabali's `p_i`.

@@ -1,10 +1,14 @@
 //! Finds the customers that no vehicle could serve, whatever the plan.
 
-use super::{Problem, Stop, TOLERANCE, Tour, VehicleType, Window, plain_route, route_violations, short};
+use super::{
+    Agenda, AgendaStep, Problem, Stop, TOLERANCE, Tour, VehicleType, Window, plain_route, route_violations, short,
+};
 use crate::control::Control;
-use crate::fault::Result;
+use crate::fault::{Result, listed};
 
 const MINUTES_PER_DAY: f64 = 1440.0;
+/// The most skills that one reason names.
+const MOST_LISTED: usize = 10;
 
 /// The least time and distance between the depots of a vehicle type and each site, over any number of other stops.
 struct Paths {
@@ -39,7 +43,7 @@ pub fn unservable(problem: &Problem, control: &Control) -> Result<Vec<(usize, St
 
 fn can_serve_alone(problem: &Problem, site: usize, vehicle: usize) -> bool {
     (0..problem.sites[site].offers.len()).any(|offer| {
-        let route = plain_route(problem, &Tour { vehicle, stops: vec![Stop { site, offer }] });
+        let route = plain_route(problem, &Tour { vehicle, stops: vec![Stop::new(site, offer)] });
         route_violations(problem, &route).is_empty()
     })
 }
@@ -49,16 +53,32 @@ fn fleet_obstacles(problem: &Problem, site: usize, paths_by_type: &[Paths]) -> O
     if paths_by_type.is_empty() {
         return Some("the fleet has no vehicles".into());
     }
+    let customer = &problem.sites[site];
+    let is_lacked_by_all = |need: &&String| {
+        paths_by_type.iter().all(|paths| problem.fleet[paths.vehicle].lacks(customer).any(|it| it == *need))
+    };
+    if customer.needs.iter().any(|need| is_lacked_by_all(&need)) {
+        let needs = listed(customer.needs.iter().filter(is_lacked_by_all), MOST_LISTED);
+        return Some(format!("it needs {needs}, which no vehicle has among its `skills`"));
+    }
     let mut reasons = Vec::new();
     for paths in paths_by_type {
-        let reason = capacity_obstacle(problem, site, paths.vehicle)
+        let reason = skill_obstacle(problem, site, paths.vehicle)
+            .or_else(|| capacity_obstacle(problem, site, paths.vehicle))
             .or_else(|| road_obstacle(problem, site, paths))
             .or_else(|| time_obstacle(problem, site, paths))
-            .or_else(|| route_limit_obstacle(problem, site, paths))?;
+            .or_else(|| route_limit_obstacle(problem, site, paths))
+            .or_else(|| break_obstacle(problem, site, paths))?;
         let name = &problem.fleet[paths.vehicle].name;
         reasons.push(if problem.fleet.len() > 1 { format!("{name}: {reason}") } else { reason });
     }
     Some(reasons.join("; "))
+}
+
+fn skill_obstacle(problem: &Problem, site: usize, vehicle: usize) -> Option<String> {
+    let mut lacking = problem.fleet[vehicle].lacks(&problem.sites[site]).peekable();
+    lacking.peek()?;
+    Some(format!("its `skills` lack {}", listed(lacking, MOST_LISTED)))
 }
 
 fn capacity_obstacle(problem: &Problem, site: usize, vehicle: usize) -> Option<String> {
@@ -67,6 +87,10 @@ fn capacity_obstacle(problem: &Problem, site: usize, vehicle: usize) -> Option<S
         let capacity = problem.fleet[vehicle].capacity.0[dimension];
         if demand > capacity + TOLERANCE {
             return Some(format!("{name} {}, capacity {}", short(demand), short(capacity)));
+        }
+        let pickup = problem.sites[site].pickup.0[dimension];
+        if pickup > capacity + TOLERANCE {
+            return Some(format!("{name} {} to pick up, capacity {}", short(pickup), short(capacity)));
         }
     }
     None
@@ -81,7 +105,10 @@ fn road_obstacle(problem: &Problem, site: usize, paths: &Paths) -> Option<String
 /// The customer's windows, and the end of the shift.
 fn time_obstacle(problem: &Problem, site: usize, paths: &Paths) -> Option<String> {
     let shift = problem.fleet[paths.vehicle].shift;
-    let arrival = shift.open + paths.time_out[site];
+    let release = problem.sites[site].release.filter(|&release| release > shift.open);
+    let time_out = paths.time_out[site] + least_setup(problem, site);
+    let leaves = release.unwrap_or(shift.open);
+    let arrival = leaves + time_out;
     let windows = || (0..problem.sites[site].offers.len()).map(|offer| problem.permitted(site, offer));
     let still_open = windows().filter(|window| arrival <= window.close + TOLERANCE);
     let Some(start) = still_open.map(|window| arrival.max(window.open)).reduce(f64::min) else {
@@ -89,12 +116,16 @@ fn time_obstacle(problem: &Problem, site: usize, paths: &Paths) -> Option<String
         if close < shift.open {
             return Some(before_the_shift(problem, close, shift));
         }
+        let setting_out = if release.is_some() { "its `release` is" } else { "the shift starts" };
+        let [leaves_at, closes] = [leaves, close].map(|moment| problem.time(moment));
+        if close < leaves {
+            return Some(format!("its window closes at {closes}, before its `release` at {leaves_at}"));
+        }
+        let with_setup = if time_out > paths.time_out[site] { " with the setup" } else { "" };
         return Some(format!(
-            "{} minutes away, closes after {} (the shift starts at {}, and service must start by {})",
-            short(paths.time_out[site]),
-            short(close - shift.open),
-            problem.time(shift.open),
-            problem.time(close)
+            "{} minutes away{with_setup}, closes after {} ({setting_out} at {leaves_at}, and service must start by {closes})",
+            short(time_out),
+            short(close - leaves),
         ));
     };
     let back = start + paths.service_and_return(problem, site);
@@ -116,6 +147,42 @@ fn route_limit_obstacle(problem: &Problem, site: usize, paths: &Paths) -> Option
     };
     obstacle("duration", paths.duration(problem, site), vehicle.max_duration)
         .or_else(|| obstacle("distance", paths.distance[site], vehicle.max_distance))
+}
+
+/// The quickest way there and back has no room for the breaks, under any offer.
+fn break_obstacle(problem: &Problem, site: usize, paths: &Paths) -> Option<String> {
+    let vehicle = &problem.fleet[paths.vehicle];
+    let alone = |offer: usize| {
+        let tour = Tour { vehicle: paths.vehicle, stops: vec![Stop::new(site, offer)] };
+        let mut agenda = Agenda::of(problem, &tour, |stop| problem.permitted(stop.site, stop.offer));
+        let [_, out, back]: &mut [AgendaStep; 3] =
+            agenda.steps.as_mut_slice().try_into().expect("one stop is three steps");
+        out.travel = paths.time_out[site] + least_setup(problem, site);
+        back.travel = paths.time_back[site];
+        agenda
+    };
+    let agendas: Vec<Agenda> = (0..problem.sites[site].offers.len()).map(alone).collect();
+    let has_room_for =
+        |rules| agendas.iter().any(|agenda| Agenda { rules, ..agenda.clone() }.duration_with_breaks(true).is_some());
+    if has_room_for(&vehicle.breaks) || !has_room_for(&[]) {
+        return None;
+    }
+    let service = short(problem.sites[site].service);
+    let what = match vehicle.breaks.chunks(1).find(|rule| !has_room_for(rule)) {
+        Some(rule) => format!("the {}", rule[0].described(problem)),
+        None => "all of the `breaks`".into(),
+    };
+    Some(format!("the drive there and back and its service of {service} leave no time for {what}"))
+}
+
+/// Some customer at its place has to be the first there.
+fn least_setup(problem: &Problem, site: usize) -> f64 {
+    let own = problem.sites[site].setup;
+    if own == 0.0 {
+        return 0.0;
+    }
+    let at_its_place = problem.customers().filter(|&other| problem.is_one_place(other, site));
+    at_its_place.map(|other| problem.sites[other].setup).fold(own, f64::min)
 }
 
 fn before_the_shift(problem: &Problem, close: f64, shift: Window) -> String {
@@ -149,7 +216,7 @@ impl Paths {
 
     /// A lower bound on the duration of any route that visits `site`.
     fn duration(&self, problem: &Problem, site: usize) -> f64 {
-        self.time_out[site] + self.service_and_return(problem, site)
+        self.time_out[site] + least_setup(problem, site) + self.service_and_return(problem, site)
     }
 }
 

@@ -91,7 +91,15 @@ pub struct Site {
     pub demand: Load,
     /// Its demand in each of the problem's scenarios that has been read or drawn. `None`: no visit on that day.
     pub demands: Arc<[Option<f64>]>,
+    /// What it hands back, to be carried to the depot.
+    pub pickup: Load,
     pub service: f64,
+    /// The time before its service, unless the stop before is at the same place: see [`super::Problem::setup`].
+    pub setup: f64,
+    /// The earliest that the trip with its order may leave the depot.
+    pub release: Option<f64>,
+    /// The skills that its vehicle must have.
+    pub needs: Vec<String>,
     /// At least one. A depot has exactly one: its opening hours.
     pub offers: Vec<Offer>,
     pub flex: Option<Flex>,
@@ -115,7 +123,11 @@ impl Site {
             position,
             demand: Load::default(),
             demands: Arc::default(),
+            pickup: Load::default(),
             service: 0.0,
+            setup: 0.0,
+            release: None,
+            needs: Vec::new(),
             offers: vec![Offer::free(window)],
             flex: None,
             quote: None,

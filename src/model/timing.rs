@@ -1,6 +1,6 @@
 //! Plain times: what a route gets when nothing has scheduled it.
 
-use super::{EPSILON, Plan, Problem, Route, Tour, Window};
+use super::{Agenda, EPSILON, Plan, Problem, Route, Stop, Timetable, Tour, Window};
 
 /// A start this little after the end of its window is rounding, and is moved back so that it pays no penalty.
 const ROUNDING: f64 = EPSILON / 100.0;
@@ -13,59 +13,75 @@ pub fn plain_plan(problem: &Problem, tours: &[Tour]) -> Plan {
 /// Leaves as late as is possible without returning later, then starts each service as early as possible, inside its
 /// window where that can be done. A tour that can keep its limits gets times that do.
 pub fn plain_route(problem: &Problem, tour: &Tour) -> Route {
-    let permitted: Vec<Window> = tour.stops.iter().map(|stop| problem.permitted(stop.site, stop.offer)).collect();
-    let preferred: Vec<Window> =
-        tour.stops.iter().map(|stop| problem.sites[stop.site].offers[stop.offer].window).collect();
-    let route = timed(problem, tour, &permitted, &preferred);
-    if route.returns(problem) - route.depart <= problem.fleet[tour.vehicle].max_duration + EPSILON {
-        return route;
+    let permitted = Agenda::of(problem, tour, |stop| problem.permitted(stop.site, stop.offer));
+    let own_window = |stop: Stop| problem.sites[stop.site].offers[stop.offer].window;
+    let has_allowance = tour.sites().any(|site| problem.sites[site].flex.is_some());
+    let within_own_windows = has_allowance.then(|| Agenda::of(problem, tour, own_window));
+    let preferred = within_own_windows.as_ref().unwrap_or(&permitted);
+    let mut starts = timed(&permitted, preferred);
+    if starts[starts.len() - 1] - starts[0] > permitted.max_duration + EPSILON {
+        // Waiting for a window that need not be kept can be what breaks the limit on duration.
+        starts = timed(&permitted, &permitted);
     }
-    // Waiting for a window that need not be kept can be what breaks the limit on duration.
-    timed(problem, tour, &permitted, &permitted)
+    let without_breaks = Route::new(tour, starts[0], starts[1..].iter().copied());
+    if permitted.rules.is_empty() {
+        return without_breaks;
+    }
+    let on_time = within_own_windows.iter().chain([&permitted]).find_map(|agenda| with_breaks(agenda, tour));
+    on_time.or_else(|| with_breaks(&however_late(permitted, starts[0]), tour)).unwrap_or(without_breaks)
 }
 
-/// By stop, a service must start within `permitted`, and starts within `preferred` where it can.
-fn timed(problem: &Problem, tour: &Tour, permitted: &[Window], preferred: &[Window]) -> Route {
-    let shift_open = problem.fleet[tour.vehicle].shift.open;
-    let mut route = Route::new(tour, shift_open, std::iter::repeat(0.0));
-    // The least time from each start, or from the departure, to the next start or to the return.
-    let mut time_lags = route.legs(problem);
-    for (time_lag, stop) in time_lags[1..].iter_mut().zip(&tour.stops) {
-        *time_lag += problem.sites[stop.site].service;
+/// The shortest way to take the breaks, with every start as early as that allows.
+fn with_breaks(agenda: &Agenda, tour: &Tour) -> Option<Route> {
+    let placement = agenda.shortest_placement()?;
+    let last = agenda.steps.len() - 1;
+    let starts = Timetable::new(agenda, &placement).earliest(last, placement.duration);
+    let route = Route::new(tour, starts[0], starts[1..].iter().copied());
+    Some(route.with_breaks(&placement.pauses, starts[last + 1..].iter().copied()))
+}
+
+/// For a tour that cannot keep both its breaks and its deadlines. The driver rests, and the audit names who waits for it.
+fn however_late(mut agenda: Agenda, depart: f64) -> Agenda {
+    for step in &mut agenda.steps {
+        step.window.close = f64::INFINITY;
     }
+    agenda.steps[0].window = Window::new(depart, depart);
+    Agenda { max_duration: f64::INFINITY, ..agenda }
+}
+
+/// The start of each step, breaks aside. It must be within the window of `permitted`, and is within that of `preferred`
+/// where it can.
+fn timed(permitted: &Agenda, preferred: &Agenda) -> Vec<f64> {
+    let last = permitted.steps.len() - 1;
+    let preferred = |step: usize| preferred.steps[step].window;
     // Each service waits for its preferred window, but no longer than the later stops permit.
-    let mut not_before = vec![0.0; tour.stops.len()];
-    let mut latest = problem.latest_return(tour.vehicle);
-    for j in (0..not_before.len()).rev() {
-        latest = permitted[j].close.min(latest - time_lags[j + 1]);
-        not_before[j] = preferred[j].open.min(latest).max(permitted[j].open);
+    let mut not_before = vec![f64::NEG_INFINITY; last + 1];
+    let mut latest = permitted.steps[last].window.close;
+    for step in (1..last).rev() {
+        let window = permitted.steps[step].window;
+        latest = window.close.min(latest - permitted.lag(step));
+        not_before[step] = preferred(step).open.min(latest).max(window.open);
     }
-    let start_early = |route: &mut Route| {
-        let mut time = route.depart;
-        for (j, visit) in route.visits.iter_mut().enumerate() {
-            time = (time + time_lags[j]).max(not_before[j]);
-            if time > preferred[j].close && time < preferred[j].close + ROUNDING {
-                time = preferred[j].close;
-            }
-            visit.start = time;
+    let start_early = |starts: &mut [f64]| {
+        for step in 1..=last {
+            let time = (starts[step - 1] + permitted.lag(step - 1)).max(not_before[step]);
+            let close = preferred(step).close;
+            starts[step] = if time > close && time < close + ROUNDING { close } else { time };
         }
     };
-    start_early(&mut route);
-    let departure = latest_departure(problem, &route, &time_lags, preferred);
-    if departure > shift_open + EPSILON {
-        route.depart = departure;
-        start_early(&mut route);
+    let mut starts = vec![permitted.steps[0].window.open; last + 1];
+    start_early(&mut starts);
+    // The latest departure that does not delay the return, or add to the lateness of any service.
+    let mut latest = starts[last];
+    for step in (1..last).rev() {
+        latest = (latest - permitted.lag(step)).min(starts[step].max(preferred(step).close));
     }
-    route
-}
-
-/// The latest departure that does not delay the return, or add to the lateness of any service.
-fn latest_departure(problem: &Problem, route: &Route, time_lags: &[f64], preferred: &[Window]) -> f64 {
-    let mut latest = route.returns(problem);
-    for (j, visit) in route.visits.iter().enumerate().rev() {
-        latest = (latest - time_lags[j + 1]).min(visit.start.max(preferred[j].close));
+    let departure = latest - permitted.lag(0);
+    if departure > starts[0] + EPSILON {
+        starts[0] = departure;
+        start_early(&mut starts);
     }
-    latest - time_lags[0]
+    starts
 }
 
 #[cfg(test)]

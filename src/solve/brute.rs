@@ -49,7 +49,7 @@ fn is_feasible(problem: &Problem, tour: &Tour) -> bool {
 fn with_every_offer(problem: &Problem, tour: &Tour) -> Vec<Tour> {
     let mut tours = vec![Tour { vehicle: tour.vehicle, stops: Vec::new() }];
     for site in tour.sites() {
-        let stops = (0..problem.sites[site].offers.len()).map(|offer| Stop { site, offer });
+        let stops = (0..problem.sites[site].offers.len()).map(|offer| Stop::new(site, offer));
         tours = stops.flat_map(|stop| tours.iter().map(move |tour| extended(tour, stop))).collect();
     }
     tours
@@ -74,7 +74,7 @@ fn feasible_tours(problem: &Problem) -> Vec<Tour> {
     while let Some(tour) = unfinished.pop() {
         for site in problem.customers().filter(|&site| tour.sites().all(|other| other != site)) {
             for offer in 0..problem.sites[site].offers.len() {
-                let longer = extended(&tour, Stop { site, offer });
+                let longer = extended(&tour, Stop::new(site, offer));
                 if !is_feasible(&open, &longer) {
                     continue;
                 }

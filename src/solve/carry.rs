@@ -37,7 +37,7 @@ pub(super) fn carried_tours(before: &Problem, plan: &Plan, after: &Problem) -> C
         for visit in &route.visits {
             let customer = &before.sites[visit.site];
             if let Some(&site) = by_id.get(customer.id.as_str()) {
-                stops.push(Stop { site, offer: visit.offer });
+                stops.push(Stop::new(site, visit.offer));
                 has_new_offers |= customer.offers != after.sites[site].offers;
             }
         }

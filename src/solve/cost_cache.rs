@@ -215,7 +215,7 @@ impl<'a> RouteCostCache<'a> {
 fn set_sites(tour: &mut Tour, vehicle: usize, sites: impl IntoIterator<Item = usize>) {
     tour.vehicle = vehicle;
     tour.stops.clear();
-    tour.stops.extend(sites.into_iter().map(|site| Stop { site, offer: 0 }));
+    tour.stops.extend(sites.into_iter().map(|site| Stop::new(site, 0)));
 }
 
 /// The cost of a tour before penalties and overtime, less its revenue.

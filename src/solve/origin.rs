@@ -5,7 +5,7 @@
 
 use std::borrow::Cow;
 
-use crate::model::{Plan, Problem, Window};
+use crate::model::{Due, Plan, Problem, Window};
 
 /// An origin is a multiple of this. Subtracting it is then exact, and minutes after midnight stay as they are.
 const STEP: f64 = 4096.0;
@@ -37,8 +37,16 @@ impl Origin {
             for offer in local.sites.iter_mut().flat_map(|site| &mut site.offers) {
                 offer.window = self.local_window(offer.window);
             }
+            for release in local.sites.iter_mut().filter_map(|site| site.release.as_mut()) {
+                *release = self.local_limit(*release);
+            }
             for vehicle in &mut local.fleet {
                 vehicle.shift = self.local_window(vehicle.shift);
+                for rule in &mut vehicle.breaks {
+                    if let Due::Between(span) = &mut rule.due {
+                        *span = self.local_window(*span);
+                    }
+                }
             }
         }
         local
@@ -71,10 +79,7 @@ impl Origin {
 
 fn moved_plan(mut plan: Plan, by: f64) -> Plan {
     for route in &mut plan.routes {
-        route.depart += by;
-        for visit in &mut route.visits {
-            visit.start += by;
-        }
+        route.shift(by);
     }
     plan
 }

@@ -130,7 +130,15 @@ impl Solver for Assign {
     #[deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
     fn support(&self, feature: Feature) -> Support {
         match feature {
-            Feature::TimeCost | Feature::Overtime | Feature::RouteLimits => match self.method {
+            Feature::TimeCost
+            | Feature::Overtime
+            | Feature::RouteLimits
+            | Feature::Reloads
+            | Feature::Releases
+            | Feature::Pickups
+            | Feature::Skills
+            | Feature::Breaks
+            | Feature::Setups => match self.method {
                 Method::Search | Method::Average => Support::Honoured,
                 Method::Bound | Method::BranchAndPrice | Method::Exact => Support::refused(
                     format!("`assign` with `method: {}`", name_of(self.method)),

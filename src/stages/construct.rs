@@ -92,9 +92,16 @@ impl Solver for Construct {
             | Feature::Overtime
             | Feature::RouteLimits
             | Feature::Dimensions => Support::Honoured,
-            Feature::VehicleTypes | Feature::Depots | Feature::OpenRoutes | Feature::OptionalCustomers => {
-                Support::refused("`construct`", "use `optimize`, which needs no first plan")
-            }
+            Feature::VehicleTypes
+            | Feature::Depots
+            | Feature::OpenRoutes
+            | Feature::OptionalCustomers
+            | Feature::Reloads
+            | Feature::Releases
+            | Feature::Pickups
+            | Feature::Skills
+            | Feature::Breaks
+            | Feature::Setups => Support::refused("`construct`", "use `optimize`, which needs no first plan"),
         }
     }
 }

@@ -61,7 +61,13 @@ impl Solver for Optimize {
             | Feature::VehicleTypes
             | Feature::Depots
             | Feature::OpenRoutes
-            | Feature::OptionalCustomers => Support::Honoured,
+            | Feature::OptionalCustomers
+            | Feature::Reloads
+            | Feature::Releases
+            | Feature::Pickups
+            | Feature::Skills
+            | Feature::Breaks
+            | Feature::Setups => Support::Honoured,
         }
     }
 }

@@ -65,7 +65,13 @@ impl Solver for Routes {
             | Feature::VehicleTypes
             | Feature::Depots
             | Feature::OpenRoutes
-            | Feature::OptionalCustomers => Support::Honoured,
+            | Feature::OptionalCustomers
+            | Feature::Reloads
+            | Feature::Releases
+            | Feature::Pickups
+            | Feature::Skills
+            | Feature::Breaks
+            | Feature::Setups => Support::Honoured,
         }
     }
 }

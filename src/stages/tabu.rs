@@ -91,9 +91,16 @@ impl Solver for Tabu {
             | Feature::Overtime
             | Feature::RouteLimits
             | Feature::Dimensions => Support::Honoured,
-            Feature::VehicleTypes | Feature::Depots | Feature::OpenRoutes | Feature::OptionalCustomers => {
-                Support::refused("`tabu`", "use `optimize`")
-            }
+            Feature::VehicleTypes
+            | Feature::Depots
+            | Feature::OpenRoutes
+            | Feature::OptionalCustomers
+            | Feature::Reloads
+            | Feature::Releases
+            | Feature::Pickups
+            | Feature::Skills
+            | Feature::Breaks
+            | Feature::Setups => Support::refused("`tabu`", "use `optimize`"),
         }
     }
 }

@@ -106,7 +106,8 @@ impl<'a> Route<'a> {
             if limit.is_normal() { format!("{}%", fixed(100.0 * amount / limit, 0)) } else { rounded(amount) }
         };
         let beyond_rounding = |time: f64| if time > TOLERANCE { time } else { 0.0 };
-        let stops = route.visits.iter().zip(route.arrivals(problem)).map(|(visit, arrive)| {
+        let stops = route.visit_calls(problem).map(|(visit, call)| {
+            let arrive = call.arrival();
             let site = &problem.sites[visit.site];
             let offer = site.offers[visit.offer];
             let permitted = problem.permitted(visit.site, visit.offer);

@@ -31,10 +31,10 @@ impl Timing {
             }
         };
         for route in case.plan().into_iter().flat_map(|plan| &plan.routes) {
-            for (visit, arrive) in route.visits.iter().zip(route.arrivals(problem)) {
+            for (visit, call) in route.visit_calls(problem) {
                 let window = problem.sites[visit.site].offers[visit.offer].window;
                 if buffered {
-                    keep(&mut timing.buffers, visit.start - arrive);
+                    keep(&mut timing.buffers, call.buffer());
                 }
                 keep(&mut timing.early, window.open - visit.start);
                 keep(&mut timing.late, visit.start - window.close);

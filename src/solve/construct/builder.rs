@@ -43,7 +43,7 @@ impl<'a> Builder<'a> {
         by_width.sort_by(|&a, &b| width(a).total_cmp(&width(b)));
         // `narrowest` also breaks ties by price.
         let mut offers = [customer.narrowest()].into_iter().chain(by_width);
-        offers.find_map(|offer| PartialRoute::new(self.tables, vec![Stop { site, offer }]))
+        offers.find_map(|offer| PartialRoute::new(self.tables, vec![Stop::new(site, offer)]))
     }
 
     /// The direct trip to the one of `candidates` that the `start` rule picks. `None` if none can be served alone.

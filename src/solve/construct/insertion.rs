@@ -70,7 +70,7 @@ impl Builder<'_> {
         let mut best: Option<Insertion> = None;
         for after in (0..=summary.len()).take_while(|&after| summary.prefix[after].time.finish() <= latest_start) {
             for offer in 0..self.tables.offer_count(site) {
-                let stop = Stop { site, offer };
+                let stop = Stop::new(site, offer);
                 let Some(effect) = self.effect(summary, after, stop) else { continue };
                 let cost = self.criteria.insertion_cost(&effect);
                 if best.is_none_or(|best| cost < best.cost - EPSILON) && self.accepts_penalty(site, effect.penalty) {

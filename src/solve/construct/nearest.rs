@@ -34,7 +34,7 @@ fn nearest(builder: &Builder, route: &Summary) -> Option<Insertion> {
     let mut best: Option<Insertion> = None;
     for &site in builder.unrouted.iter().filter(|&&site| builder.has_room(route, site)) {
         for offer in 0..tables.offer_count(site) {
-            let stop = Stop { site, offer };
+            let stop = Stop::new(site, offer);
             let Some(effect) = builder.effect(route, after, stop) else { continue };
             let cost = distance_weight * tables.distance(here, site)
                 + time_weight * (effect.start - departure)

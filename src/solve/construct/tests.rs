@@ -60,7 +60,7 @@ fn with_prices_the_wider_offer_is_taken_only_where_it_pays() {
             vec![Offer { price: 50.0, ..site.offers[0] }, Offer { window: Window::new(0.0, 45.0), price: 45.0 }];
     }
     let plan = construct(&problem, &I1, &Control::default()).unwrap();
-    let stops = [(1, 1), (2, 0), (3, 0)].map(|(site, offer)| Stop { site, offer });
+    let stops = [(1, 1), (2, 0), (3, 0)].map(|(site, offer)| Stop::new(site, offer));
     assert_eq!(plan.tours().into_iter().map(|tour| tour.stops).collect::<Vec<_>>(), [stops]);
 }
 
@@ -89,7 +89,7 @@ fn push_forward_in_constant_time_agrees_with_walking_the_route() {
         problem.fleet[0].capacity = Load::UNLIMITED;
         let tables = Tables::new(&problem);
         let builder = Builder::new(&tables, Criteria::new(&tables, &I1), &control);
-        let stop = Stop { site: 1 + seed as usize % 6, offer: 0 };
+        let stop = Stop::new(1 + seed as usize % 6, 0);
         let others: Vec<usize> = problem.customers().filter(|&site| site != stop.site).collect();
         let Some(route) = PartialRoute::new(&tables, tour(&others).stops) else { continue };
         let old_starts = earliest_starts(&problem, &route.stops);

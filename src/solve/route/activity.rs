@@ -45,7 +45,7 @@ impl ActivityData {
         match activity {
             Activity::Start(vehicle) => Self::call_at(vehicle.start, Window::new(vehicle.hours.open, f64::INFINITY)),
             Activity::End(vehicle) => Self::call_at(vehicle.end, vehicle.hours),
-            Activity::Visit(Stop { site, offer }) => {
+            Activity::Visit(Stop { site, offer, .. }) => {
                 let customer = &problem.sites[site];
                 let permitted = problem.permitted(site, offer);
                 // An allowance can open a window without limit, and sums need a finite start.
@@ -62,7 +62,7 @@ impl ActivityData {
                 }
             }
             Activity::VisitAnyOffer(site) => {
-                let visit = |offer: usize| Self::new(problem, Activity::Visit(Stop { site, offer }), dawn);
+                let visit = |offer: usize| Self::new(problem, Activity::Visit(Stop::new(site, offer)), dawn);
                 let mut hull = Self { discount: 0.0, ..visit(0) };
                 for other in (1..problem.sites[site].offers.len()).map(visit) {
                     hull.window = hull.window.hull(other.window);
@@ -115,7 +115,7 @@ impl Activities {
             let mut first = site;
             if count > 1 {
                 first = all.len();
-                all.extend((0..count).map(|offer| Activity::Visit(Stop { site, offer })));
+                all.extend((0..count).map(|offer| Activity::Visit(Stop::new(site, offer))));
             }
             offers.push(first as u32..(first + count) as u32);
         }

@@ -98,7 +98,7 @@ fn a_route_is_feasible_when_the_audit_says_so_and_costs_what_the_model_says() {
         let tables = Tables::new(&problem);
         let evaluator = tables.evaluator();
         let mut rng = Rng::new(seed);
-        let stop = |site: usize| Stop { site, offer: rng.below(tables.offer_count(site)) };
+        let stop = |site: usize| Stop::new(site, rng.below(tables.offer_count(site)));
         let stops = problem.customers().take(1 + seed as usize % 3).map(stop).collect();
         let tour = Tour { vehicle: seed as usize % problem.fleet.len(), stops };
         let visits: Vec<ActivityId> = tour.stops.iter().map(|&stop| tables.activities.visit(stop)).collect();

@@ -363,7 +363,7 @@ impl<'a> State<'a> {
                 continue;
             }
             self.stops.clear();
-            self.stops.extend(route.sites().map(|site| Stop { site, offer: 0 }));
+            self.stops.extend(route.sites().map(|site| Stop::new(site, 0)));
             let chosen = self.chooser.choose(self.data.tables, route.vehicle(), &mut self.stops);
             debug_assert!(chosen.is_some(), "a route with an exact cost has feasible offers");
             for (position, &stop) in (1..).zip(&self.stops) {

@@ -185,9 +185,9 @@ impl<'a> State<'a> {
             self.buffer_charges[site] = 0.0;
         }
         let Some(route) = cost_cache.timed(0, sites.iter().copied(), self.leg_probability()) else { return };
-        let next_visits = route.visits.iter().zip(route.arrivals(self.tables.problem)).skip(1);
-        for (&site, (next, arrival)) in sites.iter().zip(next_visits) {
-            self.buffer_charges[site] = self.rules.weight * next.buffer(arrival);
+        let next_visits = route.calls(self.tables.problem).skip(1);
+        for (&site, next) in sites.iter().zip(next_visits) {
+            self.buffer_charges[site] = self.rules.weight * next.buffer();
         }
     }
 }

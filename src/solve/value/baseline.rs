@@ -218,6 +218,6 @@ impl<'a> Baseline<'a> {
 
 /// `tour` with its sites numbered as in another problem.
 fn with_offers_of(tour: &Tour, sites: impl Iterator<Item = usize>) -> Tour {
-    let stops = tour.stops.iter().zip(sites).map(|(stop, site)| Stop { site, offer: stop.offer });
+    let stops = tour.stops.iter().zip(sites).map(|(stop, site)| Stop::new(site, stop.offer));
     Tour { vehicle: tour.vehicle, stops: stops.collect() }
 }

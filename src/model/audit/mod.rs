@@ -1,5 +1,8 @@
 //! Checks a plan against every limit by walking it. It shares no code with the solvers.
 
+mod rules;
+
+use self::rules::{check_breaks, check_skills, check_trips};
 use super::{Plan, Problem, Route, TOLERANCE, short};
 use crate::fault::{counted, listed};
 
@@ -56,6 +59,9 @@ pub fn route_violations(problem: &Problem, route: &Route) -> Vec<String> {
     check_capacity(problem, route, &mut found);
     check_times(problem, route, &mut found);
     check_route_limits(problem, route, &mut found);
+    check_trips(problem, route, &mut found);
+    check_skills(problem, route, &mut found);
+    check_breaks(problem, route, &mut found);
     found
 }
 
@@ -64,21 +70,34 @@ fn exceeds(value: f64, limit: f64) -> bool {
 }
 
 fn check_roads(problem: &Problem, route: &Route, found: &mut Vec<String>) {
-    let vehicle = &problem.fleet[route.vehicle];
-    let sites = || [vehicle.start].into_iter().chain(route.visits.iter().map(|visit| visit.site)).chain(vehicle.end);
-    for (from, to) in sites().zip(sites().skip(1)).filter(|&(from, to)| !problem.has_road(from, to)) {
+    let legs = route.calls(problem).filter_map(|call| Some((call.from, call.site?)));
+    for (from, to) in legs.filter(|&(from, to)| !problem.has_road(from, to)) {
         found.push(format!("goes from {} to {}, where there is no road", problem.sites[from].id, problem.sites[to].id));
     }
 }
 
+/// For each trip and dimension, the leg with the most on board.
 fn check_capacity(problem: &Problem, route: &Route, found: &mut Vec<String>) {
     let vehicle = &problem.fleet[route.vehicle];
-    let load = route.load(problem);
-    for (dimension, name) in problem.dimensions.iter().enumerate() {
-        let load = load.0[dimension];
-        let capacity = vehicle.capacity.0[dimension];
-        if exceeds(load, capacity) {
-            found.push(format!("carries {name} {}, above the capacity of {}", short(load), short(capacity)));
+    let mut loads = route.loads(problem).into_iter();
+    for (number, trip) in (1..).zip(route.trips()) {
+        let loads: Vec<_> = loads.by_ref().take(trip.len() + 1).collect();
+        for (dimension, name) in problem.dimensions.iter().enumerate() {
+            let on = |leg: usize| loads[leg].0[dimension];
+            let fullest = (1..loads.len()).fold(0, |fullest, leg| if on(leg) > on(fullest) { leg } else { fullest });
+            let capacity = vehicle.capacity.0[dimension];
+            if exceeds(on(fullest), capacity) {
+                let place = match fullest.checked_sub(1) {
+                    Some(visit) => format!(" after customer {}", problem.sites[trip[visit].site].id),
+                    None if route.reloads.is_empty() => String::new(),
+                    None => format!(" on trip {number}"),
+                };
+                found.push(format!(
+                    "carries {name} {}{place}, above the capacity of {}",
+                    short(on(fullest)),
+                    short(capacity)
+                ));
+            }
         }
     }
 }
@@ -94,14 +113,17 @@ fn check_times(problem: &Problem, route: &Route, found: &mut Vec<String>) {
             time(vehicle.shift.open)
         ));
     }
-    for (visit, arrival) in route.visits.iter().zip(route.arrivals(problem)) {
+    for (visit, call) in route.visit_calls(problem) {
         let permitted = problem.permitted(visit.site, visit.offer);
         let mut breach = |what: &str, limit: f64| {
             let id = &problem.sites[visit.site].id;
             found.push(format!("starts customer {id} at {}, {what} {}", time(visit.start), time(limit)));
         };
-        if exceeds(arrival, visit.start) {
-            breach("before it arrives at", arrival);
+        if exceeds(call.ready(), visit.start) {
+            breach(
+                if call.pauses() > 0.0 { "before it can be ready at" } else { "before it arrives at" },
+                call.ready(),
+            );
         } else if exceeds(permitted.open, visit.start) {
             breach("before its earliest start of", permitted.open);
         } else if exceeds(visit.start, permitted.close) {
