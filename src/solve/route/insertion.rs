@@ -298,8 +298,8 @@ impl<T: TimeModel> Evaluator<'_, T> {
     /// About how much more time is spent outside soft windows: by the visit itself, and by those that it pushes back.
     #[inline(always)]
     fn added_deviation(&self, route: &SearchRoute<T>, gap: Gap, activity: &ActivityData) -> f64 {
-        let departure = route.segments()[gap.after].soft_departure;
-        let next_latest = route.segments()[gap.after + 1].soft_latest_start;
+        let departure = route.soft_times()[gap.after].departure;
+        let next_latest = route.soft_times()[gap.after + 1].latest_start;
         let soft = activity.soft_window;
         let start = larger(self.time.arrival(gap.inward, departure), soft.open);
         let next_arrival = self.time.arrival(gap.onward, smaller(start, soft.close) + activity.service);

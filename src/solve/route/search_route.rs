@@ -53,9 +53,15 @@ pub(super) struct NodeSegments<Segment> {
     /// From the start to this node, and from this node to the end, both with the node itself.
     pub prefix: Segment,
     pub suffix: Segment,
-    /// As the node's own two times, for the soft windows. A start that is late counts as on time for what follows.
-    pub soft_departure: f64,
-    pub soft_latest_start: f64,
+    /// The time of service and travel in the prefix.
+    work: f64,
+}
+
+/// As a node's own two times, for the soft windows. A start that is late counts as on time for what follows.
+#[derive(Clone, Copy)]
+pub(super) struct SoftTimes {
+    pub departure: f64,
+    pub latest_start: f64,
 }
 
 /// Positions count the start as 0, so the activities between the depots are at `1..=len`.
@@ -68,6 +74,8 @@ pub struct SearchRoute<T: TimeModel = ConstantTravel> {
     nodes: Vec<Node>,
     /// One for each node, at the level [`FULL`].
     segments: Vec<NodeSegments<T::Segment>>,
+    /// The same, where windows are soft.
+    soft_times: Vec<SoftTimes>,
     usage: Usage,
     cost: f64,
     lower_bound: f64,
@@ -100,7 +108,15 @@ impl<T: TimeModel> SearchRoute<T> {
     fn unrefreshed(evaluator: &Evaluator<T>, vehicle: usize, room: usize) -> Self {
         let mut nodes = Vec::with_capacity(room + 2);
         nodes.extend(depot_nodes(evaluator, vehicle));
-        Self { vehicle, nodes, segments: Vec::new(), usage: Usage::default(), cost: 0.0, lower_bound: 0.0 }
+        Self {
+            vehicle,
+            nodes,
+            segments: Vec::new(),
+            soft_times: Vec::new(),
+            usage: Usage::default(),
+            cost: 0.0,
+            lower_bound: 0.0,
+        }
     }
 
     #[inline]
@@ -192,6 +208,11 @@ impl<T: TimeModel> SearchRoute<T> {
         &self.segments
     }
 
+    #[inline]
+    pub(super) fn soft_times(&self) -> &[SoftTimes] {
+        &self.soft_times
+    }
+
     /// `clone_from`, for as much as the level uses.
     #[inline]
     pub fn copy_from<const L: Level>(&mut self, other: &Self) {
@@ -199,6 +220,9 @@ impl<T: TimeModel> SearchRoute<T> {
         self.nodes.clone_from(&other.nodes);
         if L == FULL {
             self.segments.clone_from(&other.segments);
+            if !other.soft_times.is_empty() {
+                self.soft_times.clone_from(&other.soft_times);
+            }
         }
         self.usage = other.usage;
         self.cost = other.cost;
@@ -251,6 +275,9 @@ impl<T: TimeModel> SearchRoute<T> {
             if L != PLAIN {
                 self.pass_backward::<false>(evaluator, self.len());
             }
+            if L == FULL {
+                self.join_all_segments(evaluator);
+            }
             let timing = self.reprice::<L>(evaluator);
             if evaluator.vehicles[self.vehicle].evaluate(&self.usage, timing).is_some() {
                 return true;
@@ -275,6 +302,10 @@ impl<T: TimeModel> SearchRoute<T> {
         if L != PLAIN {
             self.pass_forward::<true>(evaluator, after + 1);
             self.pass_backward::<true>(evaluator, after + 1);
+        }
+        if L == FULL {
+            self.segments.insert(after + 1, self.segments[after].clone());
+            self.join_segments(evaluator, after + 1, after + 1);
         }
         self.reprice::<L>(evaluator);
     }
@@ -336,50 +367,72 @@ impl<T: TimeModel> SearchRoute<T> {
             self.lower_bound = self.cost;
             return None;
         }
-        let (timing, work) = self.join_segments(evaluator);
+        let whole = &self.segments[self.nodes.len() - 1];
+        let timing = evaluator.time.timing(&whole.prefix);
         // Under other offers the route may be back sooner.
         let finish = if evaluator.activities.has_choices { f64::NEG_INFINITY } else { timing.finish };
         self.cost = vehicle.cost(&self.usage, Some(timing));
-        self.lower_bound = vehicle.cost(&self.usage, Some(Timing { duration: work, finish }));
+        self.lower_bound = vehicle.cost(&self.usage, Some(Timing { duration: whole.work, finish }));
         Some(timing)
     }
 
-    /// Fills in the segments. Returns the timing of the whole route, and its time of service and travel.
-    fn join_segments(&mut self, evaluator: &Evaluator<T>) -> (Timing, f64) {
+    fn join_all_segments(&mut self, evaluator: &Evaluator<T>) {
+        let last = self.len() + 1;
+        let [start, end] = [0, last].map(|position| {
+            let own = evaluator.time.segment(evaluator.activities[self.nodes[position].activity].window, 0.0);
+            NodeSegments { prefix: own.clone(), suffix: own, work: 0.0 }
+        });
+        self.segments.resize(last + 1, start.clone());
+        self.segments[0] = start;
+        self.segments[last] = end;
+        self.join_segments(evaluator, 1, last - 1);
+    }
+
+    /// Sets the prefixes from the position `first` on, and the suffixes from `last` back.
+    fn join_segments(&mut self, evaluator: &Evaluator<T>, first: usize, last: usize) {
         let time = evaluator.time;
-        let start = &evaluator.activities[self.nodes[0].activity];
-        let mut prefix = time.segment(start.window, 0.0);
-        let mut soft_departure = start.window.open;
+        let NodeSegments { mut prefix, mut work, .. } = self.segments[first - 1].clone();
+        for (segments, pair) in self.segments[first..].iter_mut().zip(self.nodes[first - 1..].windows(2)) {
+            let activity = &evaluator.activities[pair[1].activity];
+            prefix = time.join(&prefix, pair[0].leg_to(&pair[1]), &time.segment(activity.window, activity.service));
+            work += pair[0].travel + activity.service;
+            segments.prefix = prefix.clone();
+            segments.work = work;
+        }
+        let mut suffix = self.segments[last + 1].suffix.clone();
+        for (segments, pair) in self.segments[..=last].iter_mut().zip(self.nodes[..=last + 1].windows(2)).rev() {
+            let activity = &evaluator.activities[pair[0].activity];
+            suffix = time.join(&time.segment(activity.window, activity.service), pair[0].leg_to(&pair[1]), &suffix);
+            segments.suffix = suffix.clone();
+        }
+        if evaluator.activities.has_soft_windows {
+            self.find_soft_times(evaluator);
+        }
+    }
+
+    fn find_soft_times(&mut self, evaluator: &Evaluator<T>) {
+        let time = evaluator.time;
+        let mut departure = self.nodes[0].earliest_departure;
         // The start follows itself, at no distance.
         let mut before = Node { travel: 0.0, ..self.nodes[0] };
-        let mut work = 0.0;
-        self.segments.clear();
-        self.segments.extend(self.nodes.iter().map(|node| {
+        self.soft_times.clear();
+        self.soft_times.extend(self.nodes.iter().map(|node| {
             let activity = &evaluator.activities[node.activity];
-            let own = time.segment(activity.window, activity.service);
             let soft = activity.soft_window;
-            let inward = before.leg_to(node);
-            prefix = time.join(&prefix, inward, &own);
-            let soft_start = smaller(larger(time.arrival(inward, soft_departure), soft.open), soft.close);
-            soft_departure = soft_start + activity.service;
+            let start = smaller(larger(time.arrival(before.leg_to(node), departure), soft.open), soft.close);
+            departure = start + activity.service;
             before = *node;
-            work += node.travel + activity.service;
-            NodeSegments { prefix: prefix.clone(), suffix: own, soft_departure, soft_latest_start: soft.close }
+            SoftTimes { departure, latest_start: soft.close }
         }));
-        let (end, others) = self.segments.split_last_mut().expect("a route has its depots");
-        let mut next = &*end;
-        for (segments, [node, next_node]) in
-            others.iter_mut().zip(self.nodes.windows(2).map(|pair| [&pair[0], &pair[1]])).rev()
-        {
-            let activity = &evaluator.activities[node.activity];
-            let onward = node.leg_to(next_node);
+        let (end, others) = self.soft_times.split_last_mut().expect("a route has its depots");
+        let mut latest_start = end.latest_start;
+        for (times, pair) in others.iter_mut().zip(self.nodes.windows(2)).rev() {
+            let activity = &evaluator.activities[pair[0].activity];
             let soft = activity.soft_window;
-            segments.suffix = time.join(&segments.suffix, onward, &next.suffix);
-            let soft_latest = time.latest_departure(onward, next.soft_latest_start) - activity.service;
-            segments.soft_latest_start = larger(smaller(soft_latest, soft.close), soft.open);
-            next = segments;
+            let latest = time.latest_departure(pair[0].leg_to(&pair[1]), latest_start) - activity.service;
+            latest_start = larger(smaller(latest, soft.close), soft.open);
+            times.latest_start = latest_start;
         }
-        (time.timing(&prefix), work)
     }
 }
 
