@@ -29,8 +29,8 @@ pub struct Effort {
 
 /// For each case a better one, if it found any. `rivals` has, for each case, the indices of those whose routes it tries.
 ///
-/// Once any case is beaten, every case is searched on. Otherwise the one with the strictest terms, which can take over
-/// no routes, would be left with the weakest search, and its terms would seem to cost more than they do.
+/// Every case that has a rival is searched on once, beaten or not. Otherwise the one with the strictest terms, which can
+/// take over no routes, would be left with the weakest search, and equally weak plans would pass for equal terms.
 pub fn crosscheck(
     cases: &[&Case],
     rivals: &[Vec<usize>],
@@ -47,17 +47,17 @@ pub fn crosscheck(
             with_best_of(case, &untried, control)
         };
         let beaten: Vec<Option<Case>> = current.par_iter().zip(rivals).map(challenge).collect::<Result<_>>()?;
-        if beaten.iter().all(Option::is_none) {
+        if round > 0 && beaten.iter().all(Option::is_none) {
             break;
         }
         let effort = Effort { seed: effort.seed.wrapping_add(round), ..effort };
         let search_on = |((beaten, &case), rivals): ((Option<Case>, &&Case), &Vec<usize>)| {
-            let start = beaten
-                .as_ref()
-                .or((round == 0 && !rivals.is_empty()).then_some(case))
-                .filter(|_| round < ROUNDS_WITH_SEARCH);
-            let searched = start.map(|start| searched_on(start, effort, control)).transpose()?;
-            Ok(searched.flatten().or(beaten))
+            let is_first_look = round == 0 && !rivals.is_empty();
+            if round >= ROUNDS_WITH_SEARCH || (beaten.is_none() && !is_first_look) {
+                return Ok(beaten);
+            }
+            let searched = searched_on(beaten.as_ref().unwrap_or(case), effort, control)?;
+            Ok(searched.or(beaten))
         };
         let found: Vec<Option<Case>> =
             beaten.into_par_iter().zip(&current).zip(rivals).map(search_on).collect::<Result<_>>()?;
