@@ -10,7 +10,7 @@ use crate::solve::route::{FULL, Level};
 
 /// The chances that an iteration starts by swapping two routes' tails, lets the stops that stay change their offers,
 /// opens a route whatever it costs, and serves optional customers that do not pay.
-const SWAP_TAILS: f64 = 0.25;
+pub(super) const SWAP_TAILS: f64 = 0.25;
 const FREE_OFFERS: f64 = 0.3;
 const OPEN_ROUTE: f64 = 0.03;
 const EAGER: f64 = 0.5;
@@ -158,7 +158,7 @@ impl<'a> Chain<'a> {
                 && has_moved
                 && is_good
             {
-                route_pool.add_changed(&self.state);
+                route_pool.add_changed(&self.state, self.state.cost);
             }
         }
     }
@@ -263,7 +263,7 @@ impl<'a> Chain<'a> {
     }
 
     /// What a mean arc of the present plan costs in distance and time. Failing that, a tenth of what a visit costs in all.
-    fn mean_arc(&self) -> f64 {
+    pub(super) fn mean_arc(&self) -> f64 {
         let state = &self.state;
         let tables = state.data.tables;
         let driving_costs = state.routes.iter().filter(|route| !route.is_empty()).map(|route| {

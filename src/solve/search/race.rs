@@ -40,7 +40,7 @@ pub struct Trial<'a> {
 }
 
 impl<'a> Trial<'a> {
-    fn budget(self, share: f64) -> BudgetTracker<'a> {
+    pub(super) fn budget(self, share: f64) -> BudgetTracker<'a> {
         BudgetTracker::new(Budget::Iterations(self.iterations).times(share), self.control)
     }
 }

@@ -56,29 +56,29 @@ fn set_hash(route: &SearchRoute) -> u64 {
 }
 
 impl RoutePool {
-    /// Adds the routes that the last iteration made.
-    pub fn add_changed(&mut self, state: &State) {
+    /// Adds the routes that the last iteration made, for a plan that counts as costing `plan_cost`.
+    pub(super) fn add_changed(&mut self, state: &State, plan_cost: f64) {
         for route in state.changed() {
-            self.add(state, route);
+            self.add(state, route, plan_cost);
         }
         if self.0.len() > MOST_KEPT {
             self.keep_best(MOST_KEPT / 2);
         }
     }
 
-    pub fn add_all(&mut self, state: &State) {
+    pub(super) fn add_all(&mut self, state: &State) {
         for route in 0..state.routes.len() {
-            self.add(state, route);
+            self.add(state, route, state.cost);
         }
     }
 
-    fn add(&mut self, state: &State, index: usize) {
+    fn add(&mut self, state: &State, index: usize, plan_cost: f64) {
         let route = &state.routes[index];
         if route.is_empty() {
             return;
         }
         let column = self.0.entry(set_hash(route)).or_default();
-        column.plan_cost = column.plan_cost.min(state.cost);
+        column.plan_cost = column.plan_cost.min(plan_cost);
         if state.exact_costs[index] < column.cost - 1e-9 {
             column.tour = route.tour();
             column.cost = state.exact_costs[index];
@@ -94,6 +94,15 @@ impl RoutePool {
                 ours.cost = theirs.cost;
             }
         }
+        if self.0.len() > 2 * MOST_KEPT {
+            self.keep_best(MOST_KEPT);
+        }
+    }
+
+    /// The routes of the best plans, with their costs. It forgets the others.
+    pub(super) fn best(&mut self, count: usize) -> impl Iterator<Item = (&Tour, f64)> {
+        self.keep_best(count);
+        self.0.values().map(|column| (&column.tour, column.cost))
     }
 
     fn keep_best(&mut self, count: usize) {
@@ -102,7 +111,7 @@ impl RoutePool {
     }
 
     /// A plan of these routes that costs less than `best_cost`, if a short search finds one.
-    pub fn recombine(
+    pub(super) fn recombine(
         &mut self,
         data: &SearchData,
         best_cost: f64,

@@ -110,6 +110,10 @@ impl Subproblem {
         renumbered(tours, |outer| self.inner_index[outer].map(|inner| inner as usize))
     }
 
+    pub(super) fn inner_site(&self, outer: usize) -> usize {
+        self.inner_index[outer].expect("the site is in the subproblem") as usize
+    }
+
     pub(super) fn outer_site(&self, inner: usize) -> usize {
         self.outer_index[inner]
     }

@@ -8,9 +8,10 @@ use crate::model::{Problem, Site, Tour, Widening, tours_of};
 
 /// An account with more plans than this is pruned even while the baseline is still gaining from it.
 const MOST_KEPT: usize = 16;
-/// The shares of a search's iterations for the race without the customer, for each with other terms, and for the one
-/// back on its own terms.
-const GONE: f64 = 0.35;
+/// The shares of a search's iterations for the race without the customer, for that which serves a declined one, for each
+/// with other terms, and for the one back on its own terms.
+const GONE: f64 = 0.15;
+const SERVED: f64 = 0.35;
 const OTHER_TERMS: f64 = 0.2;
 const OWN_TERMS: f64 = 0.1;
 /// The last two are multiplied by the customer's marginal cost against the mean cost of one, within these limits. It
@@ -114,13 +115,28 @@ impl Account {
 
     /// Looks for a plan without the customer that is unlike the baseline, to be tried for it and for the others.
     pub fn scout(&mut self, probe: &mut Probe, start: &Change, share: f64) -> Result<()> {
-        self.scouted.extend(probe.scout(start, share)?);
+        if let Some(tours) = probe.scout(start, share)? {
+            self.receive(probe.change_to(&tours), Some(tours));
+        }
         Ok(())
     }
 
+    /// Takes a plan without the customer, whoever found it. The others get the `lead` to start from.
+    pub fn receive(&mut self, change: Change, lead: Option<Vec<Tour>>) {
+        self.note(change);
+        self.scouted.extend(lead);
+        self.is_stale = true;
+    }
+
     /// The best known plan without the customer.
-    pub fn best_without(&self, baseline: &Baseline) -> Option<Gain> {
+    fn best_without(&self, baseline: &Baseline) -> Option<Gain> {
         self.best(baseline, None)
+    }
+
+    /// What that plan saves in cost, and the plan.
+    pub fn saving(&self, baseline: &Baseline) -> (f64, Change) {
+        let price = baseline.problem.sites[self.site].top_price();
+        self.best_without(baseline).map_or_else(Default::default, |best| ((best.amount + price).max(0.0), best.change))
     }
 
     /// Races `starts` and the best plan known under `terms`. Returns the best gain known afterwards, and the finalists.
@@ -151,7 +167,7 @@ impl Account {
             ((gone.gain + own.top_price()) / mean_cost.max(baseline.noise)).clamp(LEAST_STAKE, MOST_STAKE)
         } else {
             let required = self.required.clone();
-            let served = self.ask(probe, Some(&required), &[&starts, shared].concat(), GONE)?;
+            let served = self.ask(probe, Some(&required), &[&starts, shared].concat(), SERVED)?;
             self.winners.extend(served.finalists.first().map(|winner| without(winner, self.site)));
             starts.extend(served.finalists.into_iter().take(1));
             LEAST_STAKE

@@ -9,7 +9,7 @@ use crate::control::Control;
 use crate::fault::Result;
 use crate::model::{Tour, count_legs};
 use crate::solve::rng::Rng;
-use crate::solve::search::{Subproblem, Trial};
+use crate::solve::search::{Absence, RoutePool, Subproblem, Trial};
 
 /// A problem with no more customers than this is searched whole. Of a larger one, the nearest routes are taken until
 /// there are this many of them, with this many customers.
@@ -19,12 +19,21 @@ const LEAST_CUSTOMERS: usize = 70;
 /// The chance that a race ruins only around the customer's route and this many of its nearest neighbours.
 const FOCUSED: f64 = 0.5;
 pub const NEAR: usize = 15;
+/// How many of the plans that one search finds are given to the others to start from.
+pub const LEADS: usize = 5;
 
 /// How long each search is, and where its random numbers start.
 #[derive(Clone, Copy)]
 pub struct Effort {
     pub iterations: u64,
     pub seed: u64,
+}
+
+/// A plan without one customer: the routes around it, and their change to the baseline.
+pub struct Finding {
+    pub site: usize,
+    pub tours: Vec<Tour>,
+    pub change: Change,
 }
 
 pub struct Probe<'a> {
@@ -103,6 +112,35 @@ impl<'a> Probe<'a> {
     pub fn scout(&mut self, start: &Change, share: f64) -> Result<Option<Vec<Tour>>> {
         let trial = self.trial(share);
         self.subproblem(Some(Counterfactual { site: self.site, terms: None })).scout(&self.start_from(start), trial)
+    }
+
+    /// What a rota from `start` finds: each plan that is better than was known, or else the best few. It also gives the
+    /// routes that it saw, if it is of the whole problem. `savings` are by site.
+    pub fn rota(&mut self, savings: &[f64], start: &Change, share: f64) -> Result<(Vec<Finding>, RoutePool)> {
+        let trial = self.trial(share);
+        let (mut absences, pool) = self.subproblem(None).rota(&self.tours, savings, &self.start_from(start), trial)?;
+        let improving = absences.iter().filter(|absence| absence.gain > self.baseline.noise).count();
+        absences.truncate(improving.max(LEADS));
+        Ok((self.findings(absences), if self.is_whole() { pool } else { RoutePool::default() }))
+    }
+
+    /// Better plans than the `known` ones without some customers, from the routes of those and of `pool`.
+    pub fn recombine(&mut self, known: &[(usize, Change)], pool: &mut RoutePool) -> Result<Vec<Finding>> {
+        if !self.is_whole() {
+            return Ok(Vec::new());
+        }
+        let plans: Vec<_> = known.iter().map(|(site, change)| (*site, change.applied(&self.tours))).collect();
+        let trial = self.trial(1.0);
+        Ok(self.findings(self.subproblem(None).recombined(&plans, pool, trial)?))
+    }
+
+    fn is_whole(&self) -> bool {
+        self.baseline.problem.customers().len() <= MOST_WHOLE
+    }
+
+    fn findings(&self, absences: Vec<Absence>) -> Vec<Finding> {
+        let finding = |Absence { site, tours, .. }| Finding { site, change: self.change_to(&tours), tours };
+        absences.into_iter().map(finding).collect()
     }
 
     /// The customers here without whom the others fit on one route fewer, each with the change that does it.

@@ -9,7 +9,7 @@ use super::baseline::Baseline;
 use super::probe::Effort;
 use crate::control::Control;
 use crate::fault::Result;
-use crate::model::{Offer, Problem};
+use crate::model::{Estimate, Offer, Problem};
 use crate::solve::haste::Haste;
 use crate::solve::rng::Rng;
 use crate::solve::search::Coalitions;
@@ -59,7 +59,7 @@ pub fn cost_shares(
     let seeds: Vec<u64> = (0..BATCHES).map(|_| rng.seed()).collect();
     let batches: Vec<Vec<f64>> = seeds.into_par_iter().with_max_len(1).map(batch).collect::<Result<_>>()?;
     let share = |site: usize| match baseline.tour_of(site) {
-        Some(_) => mean_of(batches.iter().map(|batch| batch[site]), baseline.noise),
+        Some(_) => mean_of(&batches.iter().map(|batch| batch[site]).collect::<Vec<f64>>(), baseline.noise),
         None => Share { amount: problem.sites[site].decline.expect("the baseline is feasible"), uncertainty: 0.0 },
     };
     Ok(problem.customers().map(share).collect())
@@ -96,12 +96,10 @@ fn charge(order: &[usize], costs: &[Option<f64>], charged: &mut [f64]) {
     assert_eq!(first_unpaid, order.len(), "the plan serves them all");
 }
 
-fn mean_of(batches: impl Iterator<Item = f64> + Clone, noise: f64) -> Share {
-    let count = BATCHES as f64;
-    let amount = batches.clone().sum::<f64>() / count;
-    let variance = batches.map(|batch| (batch - amount) * (batch - amount)).sum::<f64>() / (count - 1.0);
-    let uncertainty = T_95 * (variance / count).sqrt();
-    Share { amount, uncertainty: if uncertainty > noise { uncertainty } else { 0.0 } }
+fn mean_of(batches: &[f64], noise: f64) -> Share {
+    let Estimate { mean, deviation, .. } = Estimate::of(batches).expect("there are batches");
+    let uncertainty = T_95 * deviation.expect("there are several batches") / (BATCHES as f64).sqrt();
+    Share { amount: mean, uncertainty: if uncertainty > noise { uncertainty } else { 0.0 } }
 }
 
 #[cfg(test)]

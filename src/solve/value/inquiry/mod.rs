@@ -1,59 +1,44 @@
-//! The order of the searches: two teams that work apart, and then a joint round on all that both found.
+//! The order of the searches: two teams that work apart, and then joint rounds on all that both found.
 //!
 //! Within a team each customer starts from the plans found for the others. The teams share only the baseline, so how
 //! far they differ tells how sure a figure is.
 
+mod scouting;
+
 use std::ops::Range;
 
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
 
 use super::account::{Account, Figures};
 use super::baseline::Baseline;
-use super::change::Change;
 use super::leads::Leads;
 use super::probe::{Effort, NEAR, Probe};
 use crate::control::Control;
 use crate::fault::Result;
 use crate::model::Widening;
 use crate::solve::rng::Rng;
+use crate::solve::search::RoutePool;
 
-/// For each team, one customer in so many gets a scout. Few long scouts find more than many short ones.
-const SCOUTING_EVERY: [usize; 2] = [6, 10];
-const TEAMS: usize = SCOUTING_EVERY.len();
-/// The share of a search's iterations that a team scouts for each customer.
-const SCOUTING: f64 = 0.85;
-/// A team looks for who keeps a route in use around one customer in so many, with this share for each customer.
-const CROWDING_EVERY: usize = 20;
-const CROWDING: f64 = 0.1;
-/// The share for the scout of each such customer, and the most for them together, for each customer of the problem.
-const FREEING: f64 = 2.0;
-const ALL_FREEING: f64 = 0.4;
-/// The part of the customers who get a second look, and the share for each. They are ranked by how far the teams differ,
-/// and by this part of their marginal cost.
-const DOUBTFUL: f64 = 0.15;
-const SECOND_LOOK: f64 = 2.5;
-const DOUBT_OF_SAVING: f64 = 0.1;
-/// The most times that one customer is searched in the joint round.
-const JOINT_PASSES: usize = 3;
+const TEAMS: usize = 2;
+/// The share of a search's iterations that the rotas get for each customer: in a team, and in a joint round.
+const TEAM_ROTAS: f64 = 0.3;
+const JOINT_ROTAS: f64 = 0.8;
+/// A further joint round follows one that has moved some marginal cost by this share of the mean cost of a customer.
+const MOST_ROUNDS: usize = 2;
+const NOTABLE: f64 = 0.03;
+/// The most times that one customer is searched again after those, because the routes around it have changed.
+const SETTLING_PASSES: usize = 2;
 /// A pass has at most this many waves, of at least this many customers. The customers of a wave are searched side by
 /// side against one baseline, so the waves go by the problem alone and never by the threads.
 const MOST_WAVES: usize = 8;
 const LEAST_WAVE: usize = 16;
 /// How much of the progress that is left a pass stands for.
-const PROGRESS: f64 = 0.45;
+const PROGRESS: f64 = 0.3;
 
 /// One customer's figures, from all that was found and from what each team found alone.
 pub struct Opinions {
     pub joint: Figures,
     pub teams: [Figures; TEAMS],
-}
-
-/// One of `places` in `every`, and how many each of those stands for.
-fn spaced(places: &[usize], every: usize) -> (Vec<usize>, f64) {
-    let chosen: Vec<usize> = places.iter().copied().step_by(every).collect();
-    let each = places.len() as f64 / chosen.len().max(1) as f64;
-    (chosen, each)
 }
 
 pub struct Inquiry<'a> {
@@ -65,6 +50,9 @@ pub struct Inquiry<'a> {
     mean_cost: f64,
     iterations: u64,
     rng: Rng,
+    /// The routes that any rota has seen.
+    pool: RoutePool,
+    passes_made: usize,
     control: &'a Control,
 }
 
@@ -89,23 +77,42 @@ impl<'a> Inquiry<'a> {
             mean_cost,
             iterations: effort.iterations,
             rng: Rng::new(effort.seed),
+            pool: RoutePool::default(),
+            passes_made: 0,
             control,
         }
     }
 
     pub fn run(&mut self) -> Result<()> {
         for team in 0..TEAMS {
-            self.scout(team)?;
-            self.pass(team, team)?;
+            self.free_routes(team)?;
+            self.run_rotas(team, TEAM_ROTAS)?;
+            self.pass(team)?;
         }
         let [first, second] = [0, 1].map(|team| &self.accounts[self.places(team)]);
         let joint: Vec<Account> = first.iter().zip(second).map(|(first, second)| first.joined(second)).collect();
         self.accounts.extend(joint);
-        self.scout_the_doubtful()?;
-        for pass in 0..JOINT_PASSES {
-            self.pass(TEAMS, TEAMS + pass)?;
+        for _ in 0..MOST_ROUNDS {
+            let before = self.savings(TEAMS);
+            self.run_rotas(TEAMS, JOINT_ROTAS)?;
+            self.recombine()?;
+            self.pass(TEAMS)?;
+            let has_moved = |(old, new): (&f64, f64)| (new - old).abs() > NOTABLE * self.mean_cost;
+            if !before.iter().zip(self.savings(TEAMS)).any(has_moved) {
+                break;
+            }
+        }
+        for _ in 0..SETTLING_PASSES {
+            self.pass(TEAMS)?;
         }
         Ok(())
+    }
+
+    /// By site, what a team knows that leaving it out saves.
+    fn savings(&self, team: usize) -> Vec<f64> {
+        let mut savings = vec![0.0; self.baseline.problem.depots];
+        savings.par_extend(self.accounts[self.places(team)].par_iter().map(|account| account.saving(&self.baseline).0));
+        savings
     }
 
     /// Where the accounts of a team are, or for [`TEAMS`] the joint ones.
@@ -114,47 +121,10 @@ impl<'a> Inquiry<'a> {
         team * count..(team + 1) * count
     }
 
-    /// Those who keep a route in use scout from a plan without that route, and the others from the baseline.
-    fn scout(&mut self, team: usize) -> Result<()> {
-        let all: Vec<usize> = self.places(team).collect();
-        let (surveyors, each) = spaced(&all, CROWDING_EVERY);
-        let found = self.probe_each(&surveyors, |_, probe| probe.crowded_out(CROWDING * each))?;
-        let crowded_out: FxHashMap<usize, Change> = found.into_iter().flatten().collect();
-        let is_crowded_out = |place: &usize| crowded_out.contains_key(&self.accounts[*place].site);
-        let (freeing, others): (Vec<usize>, Vec<usize>) = all.into_iter().partition(is_crowded_out);
-
-        let part = freeing.len() as f64 / self.places(team).len() as f64;
-        let share = FREEING.min(ALL_FREEING / part);
-        self.probe_each(&freeing, |account, probe| account.scout(probe, &crowded_out[&account.site], share))?;
-        let (scouts, each) = spaced(&others, SCOUTING_EVERY[team]);
-        self.probe_each(&scouts, |account, probe| account.scout(probe, &Change::default(), SCOUTING * each))?;
-        Ok(())
-    }
-
-    /// Gives one more long scout, from its best plan, to each of the customers whose absence changes most and on whom the
-    /// teams differ most. Their best plans are unlike the others', so sharing helps them least.
-    fn scout_the_doubtful(&mut self) -> Result<()> {
-        let doubt = |index: usize| {
-            let accounts = [0, 1].map(|team| &self.accounts[self.places(team).start + index]);
-            let [one, other] = accounts.map(|it| it.best_without(&self.baseline).map_or(0.0, |gain| gain.amount));
-            let saved = one.max(other) + self.baseline.problem.customer_sites()[index].top_price();
-            (one - other).abs() + DOUBT_OF_SAVING * saved
-        };
-        let doubts: Vec<f64> = self.places(0).into_par_iter().map(doubt).collect();
-        let first = self.places(TEAMS).start;
-        let mut doubtful: Vec<usize> = self.places(TEAMS).collect();
-        doubtful.sort_by(|a, b| doubts[b - first].total_cmp(&doubts[a - first]));
-        doubtful.truncate((DOUBTFUL * doubts.len() as f64) as usize);
-        doubtful.sort_unstable();
-        self.probe_each(&doubtful, |account, probe| {
-            let start = account.best_without(probe.baseline).map(|best| best.change).unwrap_or_default();
-            account.scout(probe, &start, SECOND_LOOK)
-        })?;
-        Ok(())
-    }
-
-    /// Searches those of a team's customers who are stale, wave by wave. `earlier` passes have gone before.
-    fn pass(&mut self, team: usize, earlier: usize) -> Result<()> {
+    /// Searches those of a team's customers who are stale, wave by wave.
+    fn pass(&mut self, team: usize) -> Result<()> {
+        let earlier = self.passes_made;
+        self.passes_made += 1;
         let mut left = self.places(team);
         let mean_cost = self.mean_cost;
         let wave = left.len().div_ceil(MOST_WAVES).max(LEAST_WAVE);
