@@ -108,6 +108,15 @@ impl VehicleType {
         if self.reload.is_some() { self.max_trips.unwrap_or(usize::MAX) } else { 1 }
     }
 
+    /// The most that one vehicle delivers over all of its trips.
+    pub fn carries_in_a_day(&self, dimension: usize) -> f64 {
+        let capacity = self.capacity.0[dimension];
+        match self.most_trips() {
+            usize::MAX if capacity > 0.0 => f64::INFINITY,
+            trips => capacity * trips as f64,
+        }
+    }
+
     /// What a customer needs and this type does not have. Capitals make no difference.
     pub fn lacks<'a>(&'a self, customer: &'a Site) -> impl Iterator<Item = &'a String> {
         let lower = |word: &'a String| word.chars().flat_map(char::to_lowercase);

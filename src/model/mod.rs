@@ -30,7 +30,7 @@ mod timing;
 mod valuation;
 mod value_sums;
 
-pub use agenda::{Agenda, Enough, Lag, MOST_BREAKS, Pause, Placement, Step as AgendaStep, Timetable};
+pub use agenda::{Agenda, Enough, MOST_BREAKS, Pause, Placement, Step as AgendaStep, Timetable};
 pub use as_read::{AsRead, TimeUnit};
 pub use audit::{route_violations, violations};
 pub use breaks::{Break, BreakRule, Due, MOST_BREAK_RULES, MOST_STRETCH_RULES};
@@ -52,7 +52,7 @@ pub use numbers::{EPSILON, LARGEST, TOLERANCE, clock, median, short};
 pub use outcome::{
     DERIVED_LABELS, Labels, Outcome, Step, caption, is_named, is_named_as_a_day, is_seed, label, setting_of, shown,
 };
-pub use plan::{Plan, Reload, Route, Stop, Tour, Visit, count_legs, tours_of};
+pub use plan::{Plan, Route, Stop, Tour, Visit, count_legs, tours_of};
 pub use problem::{Delay, Disruptions, MOST_CUSTOMERS, Problem};
 pub use reach::unservable;
 pub use scenario::{Assignment, Bound, FreshDays, MOST_SCENARIOS, Scenario};

@@ -18,6 +18,22 @@ impl Stop {
     pub fn new(site: usize, offer: usize) -> Self {
         Self { site, offer, reloads: false }
     }
+
+    /// The stops of one trip through `sites`, under their first offers.
+    #[inline]
+    pub fn each(sites: impl IntoIterator<Item = usize>) -> impl Iterator<Item = Self> {
+        sites.into_iter().map(|site| Self::new(site, 0))
+    }
+
+    /// The stops, under their first offers, of a route that calls at these sites. One below `depots` is a reload.
+    #[inline]
+    pub fn along(calls: impl IntoIterator<Item = usize>, depots: usize) -> impl Iterator<Item = Self> {
+        let mut has_reloaded = false;
+        calls.into_iter().filter_map(move |site| {
+            let reloads = std::mem::replace(&mut has_reloaded, site < depots);
+            (site >= depots).then_some(Self { site, offer: 0, reloads })
+        })
+    }
 }
 
 /// A route without times, and so without breaks.
@@ -31,7 +47,7 @@ pub struct Tour {
 impl Tour {
     /// A tour that takes each customer's first offer.
     pub fn through(vehicle: usize, sites: impl IntoIterator<Item = usize>) -> Self {
-        Self { vehicle, stops: sites.into_iter().map(|site| Stop::new(site, 0)).collect() }
+        Self { vehicle, stops: Stop::each(sites).collect() }
     }
 
     pub fn sites(&self) -> impl Iterator<Item = usize> + '_ {
@@ -60,6 +76,14 @@ impl Tour {
             }
         }
         Self { vehicle: self.vehicle, stops }
+    }
+
+    /// With each customer's first offer.
+    pub fn without_offers(mut self) -> Self {
+        for stop in &mut self.stops {
+            stop.offer = 0;
+        }
+        self
     }
 
     /// Whether both make the same trips with one vehicle type, whatever the offers.

@@ -169,11 +169,7 @@ impl Problem {
         self.clock || self.network.geometry == Geometry::Sphere || self.as_read.travels_in_minutes
     }
 
-    /// The distance from `last` to where a route of this vehicle type ends.
-    pub fn distance_home(&self, last: usize, vehicle: usize) -> f64 {
-        self.fleet[vehicle].end.map_or(0.0, |depot| self.distance(last, depot))
-    }
-
+    /// The travel time from `last` to where a route of this vehicle type ends.
     pub fn travel_home(&self, last: usize, vehicle: usize) -> f64 {
         self.fleet[vehicle].end.map_or(0.0, |depot| self.travel(last, depot))
     }

@@ -163,7 +163,7 @@ fn break_obstacle(problem: &Problem, site: usize, paths: &Paths) -> Option<Strin
     };
     let agendas: Vec<Agenda> = (0..problem.sites[site].offers.len()).map(alone).collect();
     let has_room_for =
-        |rules| agendas.iter().any(|agenda| Agenda { rules, ..agenda.clone() }.duration_with_breaks(true).is_some());
+        |rules| agendas.iter().any(|agenda| Agenda { rules, ..agenda.clone() }.shortest_placement().is_some());
     if has_room_for(&vehicle.breaks) || !has_room_for(&[]) {
         return None;
     }

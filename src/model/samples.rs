@@ -6,8 +6,8 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
 use super::{
-    Allowance, Delay, Disruptions, Flex, Geometry, Load, Matrix, NO_ROAD, Network, Offer, Problem, Rounding, Site,
-    Tour, VehicleType, Window,
+    Allowance, BreakRule, Delay, Disruptions, Due, Flex, Geometry, Load, Matrix, NO_ROAD, Network, Offer, Problem,
+    Rounding, Site, Tour, VehicleType, Window,
 };
 use crate::control::{Cancel, Control};
 
@@ -204,6 +204,52 @@ pub fn real_fleet(seed: u64, customers: usize) -> Problem {
         }
         vehicle.max_stops = draw.chance(0.3).then_some(2);
         problem.fleet.push(vehicle);
+    }
+    problem
+}
+
+/// [`real_fleet`] with each operating rule by the toss of a coin, and with vehicles that are small, few and dear enough for
+/// the rules to matter. There may be no plan.
+pub fn with_rules(seed: u64, customers: usize) -> Problem {
+    let mut draw = Draw(Random::seed_from_u64(seed.rotate_left(8) ^ 3));
+    let mut problem = real_fleet(seed, customers);
+    let [has_reloads, has_releases, has_pickups, has_skills, has_breaks, has_setups] = [(); 6].map(|()| draw.coin());
+    let words = |draw: &mut Draw, chance: f64| -> Vec<String> {
+        ["cold", "lift"].into_iter().filter(|_| has_skills && draw.chance(chance)).map(String::from).collect()
+    };
+    problem.rates.per_vehicle += draw.one_of(&[0.0, 60.0]);
+    problem.network.pace = draw.one_of(&[1.0, 0.5]);
+    let day = 20 * customers as i32;
+    for (index, vehicle) in problem.fleet.iter_mut().enumerate() {
+        vehicle.capacity.0[0] = draw.whole(9..16);
+        vehicle.skills = words(&mut draw, if index == 0 { 0.9 } else { 0.5 });
+        if has_reloads && draw.chance(0.8) {
+            vehicle.reload = Some(draw.one_of(&[0.0, 4.0]));
+            vehicle.max_trips = draw.one_of(&[None, None, Some(2)]);
+        }
+        let opens = draw.whole(35..40 + day);
+        let lunch =
+            BreakRule { duration: draw.whole(2..12), due: Due::Between(Window::new(opens, opens + draw.whole(0..15))) };
+        let rest = BreakRule { duration: draw.whole(2..10), due: Due::After(draw.whole(25..60)) };
+        vehicle.breaks = [lunch, rest].into_iter().filter(|_| has_breaks && draw.chance(0.6)).collect();
+    }
+    for site in problem.customers() {
+        if has_setups && site > problem.depots && draw.chance(0.4) {
+            problem.sites[site].row = problem.sites[site - 1].row;
+            problem.sites[site].position = problem.sites[site - 1].position;
+        }
+        let customer = &mut problem.sites[site];
+        customer.needs = words(&mut draw, 0.2);
+        if has_setups {
+            customer.setup = draw.one_of(&[3.0, 3.0, 6.0]);
+        }
+        if has_pickups && draw.coin() {
+            customer.pickup = Load::of(draw.whole(0..10));
+        }
+        if has_releases && draw.coin() {
+            customer.release =
+                Some(customer.offers[0].window.open - draw.whole(10..50) + draw.one_of(&[0.0, 0.0, 20.0]));
+        }
     }
     problem
 }

@@ -145,6 +145,12 @@ impl Site {
         (0..self.offers.len()).min_by(|&a, &b| order(&self.offers[a], &self.offers[b])).unwrap_or(0)
     }
 
+    /// The index of its widest offer.
+    pub fn widest(&self) -> usize {
+        let width = |offer: usize| self.offers[offer].window.width();
+        (0..self.offers.len()).max_by(|&a, &b| width(a).total_cmp(&width(b))).expect("a site has an offer")
+    }
+
     /// Its mean demand over the scenarios in which it is visited.
     pub fn usual_demand(&self) -> f64 {
         let demands = self.demands.iter().flatten();

@@ -1,8 +1,10 @@
 //! Distances and travel times in flat tables, or computed when asked for where a table would be too large.
+//!
+//! A travel time here includes the setup at its end, so no search has to know of setups.
 
 use std::sync::Arc;
 
-use crate::model::Problem;
+use crate::model::{Feature, Problem};
 
 /// Above this many sites there are no tables: each would take more than 32 MB.
 pub const MOST_TABLED: usize = 2000;
@@ -102,15 +104,20 @@ impl<'a> Arcs<'a> {
         let sites = problem.sites.len();
         let network = &problem.network;
         let distances = Table::of_distances(problem);
-        let travels = match &network.durations {
-            None if network.pace == 1.0 => distances.clone(),
-            None => distances.times(network.pace),
-            Some(_) => Table::of_arcs(sites, |from, to| problem.travel(from, to)),
+        let follows_distance = network.durations.is_none() && !Feature::Setups.is_in(problem);
+        let travels = match follows_distance {
+            true if network.pace == 1.0 => distances.clone(),
+            true => distances.times(network.pace),
+            false => Table::of_arcs(sites, |from, to| problem.travel(from, to) + problem.setup(from, to)),
         };
         // Where there are no tables, they say nothing of a matrix's symmetry.
         let is_symmetric = distances.is_symmetric() && (sites <= MOST_TABLED || network.distances.is_none());
-        let is_uniform = is_symmetric && network.durations.is_none() && network.pace == 1.0;
+        let is_uniform = is_symmetric && follows_distance && network.pace == 1.0;
         Self { problem, stride: sites + 1, distances, travels, is_uniform }
+    }
+
+    pub fn depots(&self) -> usize {
+        self.problem.depots
     }
 
     /// Where an open route ends: no distance from any site.
@@ -137,7 +144,7 @@ impl<'a> Arcs<'a> {
 
     #[cold]
     fn computed_travel(&self, from: usize, to: usize) -> f64 {
-        if from.max(to) == self.nowhere() { 0.0 } else { self.problem.travel(from, to) }
+        if from.max(to) == self.nowhere() { 0.0 } else { self.problem.travel(from, to) + self.problem.setup(from, to) }
     }
 
     /// Whether all four of a site's rows are the same.

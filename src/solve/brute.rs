@@ -19,13 +19,13 @@ pub fn best_contribution(problem: &Problem) -> Option<f64> {
     let mut least = f64::INFINITY;
     for legs in leg_counts {
         let leg_probability = problem.leg_probability(legs.unwrap_or(0));
-        let mut route_costs = vec![vec![f64::INFINITY; everyone + 1]; problem.fleet.len()];
+        let mut route_costs = vec![vec![vec![f64::INFINITY; count]; everyone + 1]; problem.fleet.len()];
         for tour in &tours {
-            if legs.is_some_and(|legs| legs < problem.legs_of(tour.vehicle, tour.stops.len())) {
+            if legs.is_some_and(|legs| legs < problem.legs_of(tour.vehicle, tour.calls())) {
                 continue;
             }
             let set: usize = tour.sites().map(|site| 1 << (site - problem.depots)).sum();
-            let cost = &mut route_costs[tour.vehicle][set];
+            let cost = &mut route_costs[tour.vehicle][set][tour.trips().count() - 1];
             *cost = cost.min(cost_under_best_times(&tables, tour, leg_probability));
         }
         let spare = problem.fleet.iter().map(|vehicle| vehicle.count.unwrap_or(count)).collect();
@@ -48,8 +48,8 @@ fn is_feasible(problem: &Problem, tour: &Tour) -> bool {
 
 fn with_every_offer(problem: &Problem, tour: &Tour) -> Vec<Tour> {
     let mut tours = vec![Tour { vehicle: tour.vehicle, stops: Vec::new() }];
-    for site in tour.sites() {
-        let stops = (0..problem.sites[site].offers.len()).map(|offer| Stop::new(site, offer));
+    for &stop in &tour.stops {
+        let stops = (0..problem.sites[stop.site].offers.len()).map(|offer| Stop { offer, ..stop });
         tours = stops.flat_map(|stop| tours.iter().map(move |tour| extended(tour, stop))).collect();
     }
     tours
@@ -61,7 +61,7 @@ fn extended(tour: &Tour, stop: Stop) -> Tour {
     longer
 }
 
-/// Every feasible tour of every vehicle type, under every choice of offers.
+/// Every feasible tour of every vehicle type, under every choice of offers and reloads.
 fn feasible_tours(problem: &Problem) -> Vec<Tour> {
     let mut feasible = Vec::new();
     let mut unfinished: Vec<Tour> =
@@ -73,8 +73,11 @@ fn feasible_tours(problem: &Problem) -> Vec<Tour> {
     }
     while let Some(tour) = unfinished.pop() {
         for site in problem.customers().filter(|&site| tour.sites().all(|other| other != site)) {
-            for offer in 0..problem.sites[site].offers.len() {
-                let longer = extended(&tour, Stop::new(site, offer));
+            let may_reload = !tour.stops.is_empty() && problem.fleet[tour.vehicle].reload.is_some();
+            let offers = 0..problem.sites[site].offers.len();
+            let stops = offers.flat_map(|offer| [false, true].map(|reloads| Stop { site, offer, reloads }));
+            for stop in stops.filter(|stop| may_reload || !stop.reloads) {
+                let longer = extended(&tour, stop);
                 if !is_feasible(&open, &longer) {
                     continue;
                 }
@@ -96,36 +99,42 @@ fn cost_under_best_times(tables: &Tables, tour: &Tour, leg_probability: f64) -> 
     let route = Scheduler::default().route(tables, tour, leg_probability).expect("a feasible tour has times");
     assert_eq!(route_violations(problem, &route), [""; 0]);
     let least = cost(&route);
-    for other in shifted(&route).chain([plain_route(problem, tour)]) {
+    for other in shifted(&route).into_iter().chain([plain_route(problem, tour)]) {
         let is_better = cost(&other) < least - 1e-7 && route_violations(problem, &other).is_empty();
         assert!(!is_better, "{other:?} costs less than {route:?}");
     }
     least
 }
 
-/// The route with each stretch of its times, the departure counted as one, a little earlier and a little later.
-fn shifted(route: &Route) -> impl Iterator<Item = Route> + '_ {
-    let times = route.visits.len() + 1;
-    let stretches = (0..times).flat_map(move |first| (first..times).map(move |last| first..=last));
-    stretches.flat_map(move |stretch| {
-        [-0.01, 0.01].map(|by| {
-            let mut other = route.clone();
-            for time in stretch.clone() {
-                match time.checked_sub(1) {
-                    Some(visit) => other.visits[visit].start += by,
-                    None => other.depart += by,
-                }
-            }
-            other
-        })
-    })
+/// The route with all of its times from one to another a little earlier, and a little later.
+fn shifted(route: &Route) -> Vec<Route> {
+    let starts = route.visits.iter().map(|visit| visit.start).chain(route.reloads.iter().map(|reload| reload.start));
+    let times: Vec<f64> = starts.chain(route.breaks.iter().map(|pause| pause.start)).chain([route.depart]).collect();
+    let stretches = times.iter().flat_map(|&first| times.iter().map(move |&last| first..=last));
+    let moved = |(stretch, by): (std::ops::RangeInclusive<f64>, f64)| {
+        let mut other = route.clone();
+        let starts = other.visits.iter_mut().map(|visit| &mut visit.start);
+        for time in starts.chain(other.reloads.iter_mut().map(|reload| &mut reload.start)).chain([&mut other.depart]) {
+            *time += if stretch.contains(time) { by } else { 0.0 };
+        }
+        for pause in other.breaks.iter_mut().filter(|pause| stretch.contains(&pause.start)) {
+            pause.start += by;
+            pause.end += by;
+        }
+        other
+    };
+    stretches
+        .filter(|stretch| !stretch.is_empty())
+        .flat_map(|stretch| [(stretch.clone(), -0.01), (stretch, 0.01)])
+        .map(moved)
+        .collect()
 }
 
 /// Every way to split a set of customers among routes.
 struct Partitions<'a> {
     problem: &'a Problem,
-    /// By vehicle type and set of customers.
-    route_costs: Vec<Vec<f64>>,
+    /// By vehicle type, set of customers and number of reloads.
+    route_costs: Vec<Vec<Vec<f64>>>,
     /// By vehicle type.
     spare: Vec<usize>,
 }
@@ -142,9 +151,12 @@ impl Partitions<'_> {
             None => f64::INFINITY,
         };
         for set in (1..=left).filter(|set| set & !left == 0 && set >> first & 1 == 1) {
-            for vehicle in 0..self.spare.len() {
-                let route_cost = self.route_costs[vehicle][set];
-                let route_legs = self.problem.legs_of(vehicle, set.count_ones() as usize);
+            let visits = set.count_ones() as usize;
+            for (vehicle, reloads) in
+                (0..self.spare.len()).flat_map(|vehicle| (0..visits).map(move |reloads| (vehicle, reloads)))
+            {
+                let route_cost = self.route_costs[vehicle][set][reloads];
+                let route_legs = self.problem.legs_of(vehicle, visits + reloads);
                 if route_cost.is_infinite() || self.spare[vehicle] == 0 || legs.is_some_and(|legs| legs < route_legs) {
                     continue;
                 }

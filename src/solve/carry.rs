@@ -1,5 +1,6 @@
 //! Keeps routes when the problem under them changes.
 
+use super::cost_cache::RouteCostCache;
 use super::offers::OfferChooser;
 use super::origin::Origin;
 use super::tables::Tables;
@@ -32,15 +33,13 @@ pub(super) fn carried_tours(before: &Problem, plan: &Plan, after: &Problem) -> C
     let mut with_new_offers = Vec::new();
     let mut without_type = Vec::new();
     for (index, route) in plan.routes.iter().enumerate() {
-        let mut stops = Vec::new();
         let mut has_new_offers = false;
-        for visit in &route.visits {
-            let customer = &before.sites[visit.site];
-            if let Some(&site) = by_id.get(customer.id.as_str()) {
-                stops.push(Stop::new(site, visit.offer));
-                has_new_offers |= customer.offers != after.sites[site].offers;
-            }
-        }
+        let Tour { stops, .. } = route.tour().renumbered(|old| {
+            let customer = &before.sites[old];
+            let &site = by_id.get(customer.id.as_str())?;
+            has_new_offers |= customer.offers != after.sites[site].offers;
+            Some(site)
+        });
         if has_new_offers {
             with_new_offers.push(index);
         }
@@ -110,12 +109,15 @@ pub fn choose_vehicles(problem: &Problem, tours: &mut [Tour], without_type: Vec<
 
 /// A route that no choice makes feasible takes its widest offers, so that the audit names only what cannot be helped.
 fn choose_offers(tables: &Tables, tour: &mut Tour) {
-    if OfferChooser::default().choose(tables, tour.vehicle, &mut tour.stops).is_some() {
+    if tables.has_choices && tables.takes_breaks(tour.vehicle) {
+        if let Some(chosen) = RouteCostCache::new(tables).tour(tour.vehicle, tour.stops.iter().copied(), 0.0) {
+            *tour = chosen;
+            return;
+        }
+    } else if OfferChooser::default().choose(tables, tour.vehicle, &mut tour.stops).is_some() {
         return;
     }
     for stop in &mut tour.stops {
-        let offers = &tables.problem.sites[stop.site].offers;
-        let width = |offer: usize| offers[offer].window.width();
-        stop.offer = (0..offers.len()).max_by(|&a, &b| width(a).total_cmp(&width(b))).expect("a site has an offer");
+        stop.offer = tables.problem.sites[stop.site].widest();
     }
 }

@@ -21,20 +21,21 @@ const NOISE: f64 = 1e-9;
 /// The cost of a route less its revenue.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct RouteCost {
-    /// Before penalties and overtime, with the offers that would be best if there were none.
+    /// Before penalties, overtime and breaks, with the offers that would be best if there were none.
     pub routing: f64,
     /// With them, under the best times.
     pub total: f64,
 }
 
-/// No method here looks at capacity. Each gives `None` for a route that cannot keep its windows and the other limits.
+/// No method here looks at capacity, skills or the number of trips, or at the offers that the stops come with. Each gives
+/// `None` for a route that cannot keep its windows and the other limits.
 pub struct RouteCostCache<'a> {
     tables: &'a Tables<'a>,
     chooser: OfferChooser,
     scheduler: Scheduler,
     /// The route being solved.
     tour: Tour,
-    /// The leg probability, the vehicle type, then the sites: a schedule holds for one probability only.
+    /// The leg probability, the vehicle type, then the stops: a schedule holds for one probability only.
     key: Vec<u32>,
     known: FxHashMap<Box<[u32]>, Option<RouteCost>>,
     remembered: usize,
@@ -54,17 +55,17 @@ impl<'a> RouteCostCache<'a> {
     }
 
     /// [`RouteCost::routing`] alone, which needs no schedule.
-    pub fn routing(&mut self, vehicle: usize, sites: impl IntoIterator<Item = usize>) -> Option<f64> {
-        self.recall(vehicle, sites, None).map(|cost| cost.routing)
+    pub fn routing(&mut self, vehicle: usize, stops: impl IntoIterator<Item = Stop>) -> Option<f64> {
+        self.recall(vehicle, stops, None).map(|cost| cost.routing)
     }
 
     pub fn cost(
         &mut self,
         vehicle: usize,
-        sites: impl IntoIterator<Item = usize>,
+        stops: impl IntoIterator<Item = Stop>,
         leg_probability: f64,
     ) -> Option<RouteCost> {
-        self.recall(vehicle, sites, Some(leg_probability))
+        self.recall(vehicle, stops, Some(leg_probability))
     }
 
     /// [`RouteCost::total`] for a route that has stops and keeps the offers that it has.
@@ -77,10 +78,10 @@ impl<'a> RouteCostCache<'a> {
     pub fn tour(
         &mut self,
         vehicle: usize,
-        sites: impl IntoIterator<Item = usize>,
+        stops: impl IntoIterator<Item = Stop>,
         leg_probability: f64,
     ) -> Option<Tour> {
-        set_sites(&mut self.tour, vehicle, sites);
+        set_stops(&mut self.tour, vehicle, stops);
         self.solve(Some(leg_probability))?;
         Some(self.tour.clone())
     }
@@ -89,16 +90,16 @@ impl<'a> RouteCostCache<'a> {
     pub fn timed(
         &mut self,
         vehicle: usize,
-        sites: impl IntoIterator<Item = usize>,
+        stops: impl IntoIterator<Item = Stop>,
         leg_probability: f64,
     ) -> Option<Route> {
-        let tour = self.tour(vehicle, sites, leg_probability).filter(|tour| !tour.stops.is_empty())?;
+        let tour = self.tour(vehicle, stops, leg_probability).filter(|tour| !tour.stops.is_empty())?;
         self.scheduler.route(self.tables, &tour, leg_probability)
     }
 
     /// [`RouteCost::routing`], and the route that has it with plain times.
-    pub fn plain(&mut self, vehicle: usize, sites: impl IntoIterator<Item = usize>) -> Option<(f64, Route)> {
-        set_sites(&mut self.tour, vehicle, sites);
+    pub fn plain(&mut self, vehicle: usize, stops: impl IntoIterator<Item = Stop>) -> Option<(f64, Route)> {
+        set_stops(&mut self.tour, vehicle, stops);
         let cost = self.solve(None)?;
         Some((cost.routing, plain_route(self.tables.problem, &self.tour)))
     }
@@ -106,18 +107,19 @@ impl<'a> RouteCostCache<'a> {
     fn recall(
         &mut self,
         vehicle: usize,
-        sites: impl IntoIterator<Item = usize>,
+        stops: impl IntoIterator<Item = Stop>,
         leg_probability: Option<f64>,
     ) -> Option<RouteCost> {
         let bits = leg_probability.map_or(u64::MAX, f64::to_bits);
         let head = [bits as u32, (bits >> 32) as u32, vehicle as u32];
         self.key.clear();
         self.key.extend(head);
-        self.key.extend(sites.into_iter().map(|site| site as u32));
+        self.key.extend(stops.into_iter().map(|stop| 2 * stop.site as u32 + u32::from(stop.reloads)));
         if let Some(&known) = self.known.get(self.key.as_slice()) {
             return known;
         }
-        set_sites(&mut self.tour, vehicle, self.key[head.len()..].iter().map(|&site| site as usize));
+        let stop = |&word: &u32| Stop { site: word as usize / 2, offer: 0, reloads: word % 2 == 1 };
+        set_stops(&mut self.tour, vehicle, self.key[head.len()..].iter().map(stop));
         let cost = self.solve(leg_probability);
         self.remembered += self.key.len() + ENTRY_SIZE;
         if self.remembered > MOST_REMEMBERED {
@@ -128,14 +130,14 @@ impl<'a> RouteCostCache<'a> {
         cost
     }
 
-    /// Gives the tour its best offers. Without a leg probability it leaves the penalties out.
+    /// Gives the tour its best offers. Without a leg probability it leaves the penalties and breaks out.
     fn solve(&mut self, leg_probability: Option<f64>) -> Option<RouteCost> {
         if self.tour.stops.is_empty() {
             return Some(RouteCost::default());
         }
         let routing = self.chooser.choose(self.tables, self.tour.vehicle, &mut self.tour.stops)?;
         let total = match leg_probability {
-            Some(leg_probability) if self.tables.has_penalties => {
+            Some(leg_probability) if self.tables.has_penalties || self.tables.takes_breaks(self.tour.vehicle) => {
                 self.solve_with_penalties(routing, leg_probability)?
             }
             _ => routing,
@@ -146,10 +148,11 @@ impl<'a> RouteCostCache<'a> {
     /// Starts from the offers that are best without penalties. Exact for a route with few combinations of offers, and a
     /// local optimum otherwise.
     fn solve_with_penalties(&mut self, routing: f64, leg_probability: f64) -> Option<f64> {
-        let mut total = self.scheduler.cost(self.tables, &self.tour, leg_probability)?;
+        let first = self.scheduler.cost(self.tables, &self.tour, leg_probability);
         if !self.tables.has_choices {
-            return Some(total);
+            return first;
         }
+        let mut total = first.unwrap_or_else(|| self.take_widest_offers(leg_probability));
         while let Some(better) = self.change_offers(routing, total, leg_probability) {
             total = better;
         }
@@ -158,7 +161,15 @@ impl<'a> RouteCostCache<'a> {
         if (4..=MOST_TRIED).contains(&combinations) && total - routing > NOISE {
             total = self.try_all_offers(combinations, total, leg_probability);
         }
-        Some(total)
+        total.is_finite().then_some(total)
+    }
+
+    /// For a route whose best offers leave no room for its breaks. The cost is infinite if the widest do not either.
+    fn take_widest_offers(&mut self, leg_probability: f64) -> f64 {
+        for stop in &mut self.tour.stops {
+            stop.offer = self.tables.problem.sites[stop.site].widest();
+        }
+        self.cost_below(f64::INFINITY, leg_probability).unwrap_or(f64::INFINITY)
     }
 
     /// One pass that gives each stop another offer where the penalties saved outweigh the price lost. Returns the new
@@ -212,15 +223,15 @@ impl<'a> RouteCostCache<'a> {
     }
 }
 
-fn set_sites(tour: &mut Tour, vehicle: usize, sites: impl IntoIterator<Item = usize>) {
+fn set_stops(tour: &mut Tour, vehicle: usize, stops: impl IntoIterator<Item = Stop>) {
     tour.vehicle = vehicle;
     tour.stops.clear();
-    tour.stops.extend(sites.into_iter().map(|site| Stop::new(site, 0)));
+    tour.stops.extend(stops);
 }
 
 /// The cost of a tour before penalties and overtime, less its revenue.
 fn routing_as_offered(tables: &Tables, tour: &Tour) -> Option<f64> {
-    let visits = tour.stops.iter().map(|&stop| tables.activities.visit(stop));
+    let visits = tables.activities.along(tour.vehicle, &tour.stops, |stop| tables.activities.visit(stop));
     let (usage, timing) = tables.evaluator().walk(tour.vehicle, visits)?;
     let revenue: f64 = tour.stops.iter().map(|&stop| tables.price(stop)).sum();
     Some(tables.vehicles[tour.vehicle].routing_cost(&usage, Some(timing.duration)) - revenue)
@@ -240,7 +251,7 @@ mod tests {
         for (haste, cost) in [(Haste::default(), Some(20.0)), (Haste::new(&control, None), None)] {
             let tables = Tables::new(&problem).with_haste(haste);
             let mut cache = RouteCostCache::new(&tables);
-            set_sites(&mut cache.tour, 0, [1]);
+            set_stops(&mut cache.tour, 0, [Stop::new(1, 0)]);
             assert_eq!(cache.cost_below(f64::INFINITY, 0.0), cost);
         }
     }
@@ -256,8 +267,8 @@ mod tests {
         let tables = Tables::new(&problem);
         let mut cache = RouteCostCache::new(&tables);
         for (chance, offer, total) in [(0.1, 0, 20.0 - 50.0 + 1.0), (0.6, 1, 20.0 - 45.0), (0.1, 0, -29.0)] {
-            assert_close(cache.cost(0, [1], chance).unwrap().total, total);
-            assert_eq!(cache.tour(0, [1], chance).unwrap().stops[0].offer, offer);
+            assert_close(cache.cost(0, [Stop::new(1, 0)], chance).unwrap().total, total);
+            assert_eq!(cache.tour(0, [Stop::new(1, 0)], chance).unwrap().stops[0].offer, offer);
         }
     }
 }

@@ -8,7 +8,7 @@ use super::arcs::ComputedRows;
 use super::cost_cache::RouteCostCache;
 use super::haste::Haste;
 use super::origin::Origin;
-use super::route::SearchRoute;
+use super::route::{SearchRoute, Split};
 use super::tables::Tables;
 use crate::control::Control;
 use crate::fault::Result;
@@ -43,11 +43,23 @@ pub fn declined(problem: &Problem, plan: &Plan, control: &Control) -> Result<Vec
 /// A route that could take one more customer: one of the plan's, or that of a spare vehicle.
 struct Host {
     route: SearchRoute,
+    /// For that customer alone, and with a reload.
+    terms: [Terms; 2],
+}
+
+#[derive(Clone, Copy)]
+struct Terms {
     /// The chance of a delay on each leg, once the plan has that customer.
     leg_probability: f64,
     /// The plan's cost then rises by the new route's cost less this: the old route's cost, and what the other routes save
     /// by the new chance. Both count discounts in place of revenue.
     credit: f64,
+}
+
+impl Host {
+    fn terms(&self, split: Split) -> Terms {
+        self.terms[usize::from(split != Split::Nowhere)]
+    }
 }
 
 /// A route that breaks a limit as it stands is no host.
@@ -56,23 +68,24 @@ fn hosts(tables: &Tables, plan: &Plan) -> Vec<Host> {
     let evaluator = tables.evaluator();
     let mut cost_cache = RouteCostCache::new(tables);
     let mut cost = |route: &SearchRoute, leg_probability: f64| {
-        let cost = cost_cache.cost(route.vehicle(), route.sites(), leg_probability)?;
+        let cost = cost_cache.cost(route.vehicle(), route.tour_stops(), leg_probability)?;
         Some(cost.total + tables.top_revenue(route.sites()))
     };
-    let driven =
-        plan.tours().into_iter().filter_map(|tour| SearchRoute::through(&evaluator, tour.vehicle, tour.sites()));
+    let driven = plan.tours().into_iter().filter_map(|tour| SearchRoute::through(&evaluator, &tour));
     let spare = (0..problem.fleet.len()).filter(|&vehicle| plan.routes_of(vehicle) < tables.vehicles[vehicle].count);
     let routes: Vec<SearchRoute> = driven.chain(spare.map(|vehicle| SearchRoute::empty(&evaluator, vehicle))).collect();
 
-    // One more customer makes one more leg, or two on a new route that goes home.
+    // One more customer makes one more leg, or two with a reload or on a new route that goes home.
     let legs = plan.legs(problem);
     let leg_probabilities = [0, 1, 2].map(|more| problem.leg_probability(legs + more));
     let plan_costs = leg_probabilities.map(|chance| routes.iter().filter_map(|route| cost(route, chance)).sum::<f64>());
     let host = |route: SearchRoute| {
         let more = problem.legs_of(route.vehicle(), route.len() + 1) - problem.legs_of(route.vehicle(), route.len());
-        let leg_probability = leg_probabilities[more];
-        let credit = cost(&route, leg_probability)? + (plan_costs[0] - plan_costs[more]);
-        Some(Host { route, leg_probability, credit })
+        let mut terms = |more: usize| {
+            let leg_probability = leg_probabilities[more];
+            Some(Terms { leg_probability, credit: cost(&route, leg_probability)? + (plan_costs[0] - plan_costs[more]) })
+        };
+        Some(Host { terms: [terms(more)?, terms(2)?], route })
     };
     routes.into_iter().filter_map(host).collect()
 }
@@ -81,6 +94,7 @@ fn hosts(tables: &Tables, plan: &Plan) -> Vec<Host> {
 struct Candidate<'a> {
     host: &'a Host,
     after: usize,
+    split: Split,
     lower_bound: f64,
 }
 
@@ -99,23 +113,25 @@ fn least_added_cost(
     for host in hosts {
         evaluator.insertions(&host.route, site, computed_rows, |insertion| {
             let least_cost = host.route.cost() + insertion.added_cost + tables.activities[insertion.activity].discount;
-            candidates.push(Candidate { host, after: insertion.after, lower_bound: least_cost - host.credit });
+            let lower_bound = least_cost - host.terms(insertion.split).credit;
+            candidates.push(Candidate { host, after: insertion.after, split: insertion.split, lower_bound });
         });
     }
     candidates.sort_by(|a, b| a.lower_bound.total_cmp(&b.lower_bound));
     let mut least = f64::INFINITY;
-    for Candidate { host, after, lower_bound } in candidates {
+    for Candidate { host, after, split, lower_bound } in candidates {
         if lower_bound >= least - EPSILON {
             break;
         }
         control.proceed()?;
         let vehicle = host.route.vehicle();
-        let sites = || host.route.sites_with(after, site);
-        let added = |cost: f64| cost + tables.top_revenue(sites()) - host.credit;
+        let Terms { leg_probability, credit } = host.terms(split);
+        let stops = || host.route.tour_stops_with(after, site, split);
+        let added = |cost: f64| cost + tables.top_revenue(stops().map(|stop| stop.site)) - credit;
         // The best offers give a tighter bound, for far less work than their schedules.
         let may_be_cheaper =
-            cost_cache.routing(vehicle, sites()).is_some_and(|routing| added(routing) < least - EPSILON);
-        if may_be_cheaper && let Some(cost) = cost_cache.cost(vehicle, sites(), host.leg_probability) {
+            cost_cache.routing(vehicle, stops()).is_some_and(|routing| added(routing) < least - EPSILON);
+        if may_be_cheaper && let Some(cost) = cost_cache.cost(vehicle, stops(), leg_probability) {
             least = least.min(added(cost.total));
         }
     }

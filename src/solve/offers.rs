@@ -1,4 +1,4 @@
-//! Chooses the offers that make a given sequence of customers earn most, penalties aside.
+//! Chooses the offers that make a given sequence of customers earn most, penalties and breaks aside.
 //!
 //! It is a labelling algorithm: dynamic programming along the route, with dominated labels dropped at each stop.
 
@@ -50,7 +50,7 @@ impl OfferChooser {
             return Some(0.0);
         }
         let vehicle = &tables.vehicles[vehicle_index];
-        let relaxed = stops.iter().map(|stop| tables.activities.any_offer(stop.site));
+        let relaxed = tables.activities.along(vehicle_index, stops, |stop| tables.activities.any_offer(stop.site));
         let (usage, timing) = tables.evaluator().walk(vehicle_index, relaxed)?;
         if stops.iter().all(|stop| tables.offer_count(stop.site) == 1) {
             for stop in stops.iter_mut() {
@@ -79,19 +79,30 @@ impl OfferChooser {
             *latest_finish = latest_start - tables.travel(stop.site, next);
             latest_start = visit.window.close.min(*latest_finish - visit.service);
             next = stop.site;
+            if stop.reloads {
+                latest_start -= tables.travel(vehicle.start, next) + vehicle.reload;
+                next = vehicle.start;
+            }
         }
     }
 
     /// Makes the labels of each stop from those of the one before. Returns where those of the last stop are.
     fn extend_labels(&mut self, tables: &Tables, vehicle_index: usize, stops: &[Stop]) -> Range<usize> {
         let vehicle = &tables.vehicles[vehicle_index];
-        let start = &tables.activities[tables.activities.start(vehicle_index)];
+        let start = tables.at_depot(tables.activities.start(vehicle_index), stops);
         let labels = &mut self.labels;
         labels.clear();
         labels.push(Label { time: start.duration_segment(), revenue: 0.0, offer: 0, previous: 0 });
         let mut here = start.site;
         let mut current = 0..1;
-        for (stop, &latest_finish) in stops.iter().zip(&self.latest_finishes) {
+        for (position, (stop, &latest_finish)) in stops.iter().zip(&self.latest_finishes).enumerate() {
+            if stop.reloads {
+                let reload = tables.at_depot(tables.activities.reload(vehicle_index), &stops[position..]);
+                for label in &mut labels[current.clone()] {
+                    label.time = label.time.join(tables.travel(here, reload.site), reload.duration_segment());
+                }
+                here = reload.site;
+            }
             let travel = tables.travel(here, stop.site);
             let offers = tables.problem.sites[stop.site].offers.iter().zip(tables.activities.offers(stop.site));
             for previous in current.clone() {

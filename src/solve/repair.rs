@@ -3,9 +3,9 @@
 use super::arcs::ComputedRows;
 use super::cost_cache::RouteCostCache;
 use super::haste::Haste;
-use super::route::{Evaluator, SearchRoute, Vehicle};
+use super::route::{Evaluator, SearchRoute, Split, Vehicle};
 use super::tables::Tables;
-use crate::model::{Load, Plan};
+use crate::model::{Load, Plan, Stop, Tour};
 
 /// The sites of each route, for the first vehicle type. Routes may be over capacity.
 /// Fails with the customers that fit neither in a route nor alone. Once the run is cancelled, nothing fits.
@@ -58,7 +58,7 @@ struct Added {
 
 impl Repair<'_> {
     fn is_feasible(&mut self, sites: &[usize]) -> bool {
-        !self.haste.is_cancelled() && self.cost_cache.routing(0, sites.iter().copied()).is_some()
+        !self.haste.is_cancelled() && self.cost_cache.routing(0, Stop::each(sites.iter().copied())).is_some()
     }
 
     /// Adds a route with those of `sites` that have none yet, less each that would make it infeasible.
@@ -105,8 +105,8 @@ impl Repair<'_> {
     }
 
     fn best_position(&mut self, route: usize, site: usize) -> Option<(usize, Added)> {
-        let route = SearchRoute::through(&self.evaluator, 0, self.routes[route].iter().copied())?;
-        let cost_before = self.cost_cache.routing(0, route.sites())?;
+        let route = SearchRoute::through(&self.evaluator, &Tour::through(0, self.routes[route].iter().copied()))?;
+        let cost_before = self.cost_cache.routing(0, route.tour_stops())?;
         let load = route.usage().load;
         let demand = self.evaluator.activities[self.evaluator.activities.any_offer(site)].load;
         let excess_load = (load + demand).excess(self.vehicle.capacity) - load.excess(self.vehicle.capacity);
@@ -115,7 +115,7 @@ impl Repair<'_> {
         positions.sort_unstable();
         positions.dedup();
         let costs = positions.into_iter().take_while(|_| !self.haste.is_cancelled()).filter_map(|position| {
-            let cost_after = self.cost_cache.routing(0, route.sites_with(position, site))?;
+            let cost_after = self.cost_cache.routing(0, route.tour_stops_with(position, site, Split::Nowhere))?;
             Some((position, cost_after - cost_before))
         });
         let (position, cost) = costs.min_by(|a, b| a.1.total_cmp(&b.1))?;

@@ -2,9 +2,11 @@
 
 use super::arcs::Arcs;
 use super::haste::Haste;
-use super::route::{Activities, ActivityData, ConstantTravel, Evaluator, FULL, Level, PLAIN, Vehicle, WINDOWS};
+use super::route::{
+    Activities, ActivityData, ActivityId, ConstantTravel, Evaluator, FULL, Level, PLAIN, Vehicle, WINDOWS,
+};
 use super::segment::Segment;
-use crate::model::{Problem, Stop};
+use crate::model::{Agenda, Problem, Stop, Tour};
 
 pub struct Tables<'a> {
     pub problem: &'a Problem,
@@ -31,7 +33,7 @@ impl<'a> Tables<'a> {
         let shifts_end = vehicles.iter().any(|vehicle| vehicle.hours.close.is_finite());
         let level = if has_choices || has_penalties || vehicles.iter().any(Vehicle::needs_timing) {
             FULL
-        } else if windows_close || shifts_end {
+        } else if windows_close || shifts_end || activities.rules.is_some() {
             WINDOWS
         } else {
             PLAIN
@@ -96,6 +98,29 @@ impl<'a> Tables<'a> {
     #[inline]
     pub fn price(&self, stop: Stop) -> f64 {
         self.problem.sites[stop.site].offers[stop.offer].price
+    }
+
+    /// The steps of a tour that has stops, each in the window that its offer permits.
+    pub fn agenda(&self, tour: &Tour) -> Agenda<'a> {
+        Agenda::of(self.problem, tour, |stop| self.visit(stop).window)
+    }
+
+    #[inline]
+    pub fn takes_breaks(&self, vehicle: usize) -> bool {
+        !self.vehicles[vehicle].breaks.is_empty()
+    }
+
+    /// When the start or a reload may begin, if `stops` come after it.
+    #[inline]
+    pub fn at_depot(&self, depot: ActivityId, stops: &[Stop]) -> ActivityData {
+        let mut own = self.activities[depot];
+        if self.activities.rules.is_some() {
+            let trip = stops.chunk_by(|_, next| !next.reloads).next().unwrap_or_default();
+            let evaluator = self.evaluator();
+            let release = evaluator.release_of_trip(trip.iter().map(|stop| self.activities.any_offer(stop.site)));
+            own.window = evaluator.window_at_depot(depot, release);
+        }
+        own
     }
 
     /// What these customers pay under their best prices.

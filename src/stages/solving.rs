@@ -5,7 +5,7 @@ use indexmap::IndexMap;
 use super::doubts::warn_of_doubts;
 use crate::control::Control;
 use crate::fault::{Error, Fault, MOST_APART, Result, listed, outline};
-use crate::model::{Case, Plan, Problem, Site, unservable};
+use crate::model::{Case, Feature, Load, Plan, Problem, Site, TOLERANCE, VehicleType, short, unservable};
 use crate::solve::declined;
 
 /// Warns of each column of the stops table that no stage has put to use.
@@ -61,21 +61,27 @@ pub fn prepare(problem: &Problem, control: &Control) -> Result<()> {
     Error::unless_none(messages.map(Fault::new).collect())
 }
 
-/// Fails if the fleet as a whole cannot carry what must be delivered.
+/// Fails if the fleet as a whole cannot carry what must be delivered, or what must be picked up.
 pub fn ensure_capacity(problem: &Problem) -> Result<()> {
+    let required = || problem.customer_sites().iter().filter(|site| site.decline.is_none());
+    let totals: [(&str, Load); 2] =
+        [("", required().map(|site| site.demand).sum()), (" to pick up", required().map(|site| site.pickup).sum())];
+    let types = || problem.fleet.iter().filter(|vehicle| vehicle.count != Some(0));
     for (dimension, name) in problem.dimensions.iter().enumerate() {
-        let required = problem.customer_sites().iter().filter(|site| site.decline.is_none());
-        let demand: f64 = required.map(|site| site.demand.0[dimension]).sum();
-        let types = problem.fleet.iter().filter(|vehicle| vehicle.count != Some(0));
-        let room: f64 = types
-            .map(|vehicle| vehicle.count.map_or(f64::INFINITY, |count| count as f64 * vehicle.capacity.0[dimension]))
-            .sum();
-        if demand > room + crate::model::TOLERANCE {
-            let [demand, room] = [demand, room].map(crate::model::short);
+        let of_type = |vehicle: &VehicleType| {
+            vehicle.count.map_or(f64::INFINITY, |count| count as f64 * vehicle.carries_in_a_day(dimension))
+        };
+        let room: f64 = types().map(of_type).sum();
+        if let Some((which, total)) = totals.iter().find(|(_, total)| total.0[dimension] > room + TOLERANCE) {
+            let [total, room] = [total.0[dimension], room].map(short);
+            let (trips, remedy) = match Feature::Reloads.is_in(problem) {
+                true => (" over all of its trips", "give `fleet` more vehicles, more capacity or a higher `max_trips`"),
+                false => ("", "give `fleet` more vehicles or more capacity, or a `reload` for further trips"),
+            };
             let fault = Fault::new(format!(
-                "a feasible plan is impossible: the total {name} is {demand}, and the whole fleet carries {room}"
+                "a feasible plan is impossible: the total {name}{which} is {total}, and the whole fleet carries {room}{trips}"
             ));
-            return Err(Error::Failed(fault.help("give `fleet` more vehicles or more capacity")));
+            return Err(Error::Failed(fault.help(remedy)));
         }
     }
     Ok(())

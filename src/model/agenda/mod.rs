@@ -10,7 +10,7 @@ mod timetable;
 mod zone;
 
 pub use self::planner::{Enough, MOST_BREAKS, Pause, Placement};
-pub use self::timetable::{Lag, Timetable};
+pub use self::timetable::Timetable;
 use super::{BreakRule, Problem, Stop, Tour, Window};
 
 /// The departure, a visit, a reload or the return.

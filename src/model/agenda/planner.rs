@@ -45,23 +45,19 @@ pub enum Enough {
     },
 }
 
+impl Placement {
+    pub fn only_shorter(&self) -> Enough {
+        Enough::No { longest: self.duration - LEAST_GAIN }
+    }
+}
+
 impl Agenda<'_> {
     /// The placement with the least duration. `None` if none keeps the windows and the limit.
     pub fn shortest_placement(&self) -> Option<Placement> {
         let mut shortest = None;
         self.placements(MOST_BREAKS, |placement| {
             shortest = Some(placement.clone());
-            Enough::No { longest: placement.duration - LEAST_GAIN }
-        });
-        shortest
-    }
-
-    /// The duration of that placement, or of any if `is_any_enough`.
-    pub fn duration_with_breaks(&self, is_any_enough: bool) -> Option<f64> {
-        let mut shortest = None;
-        self.placements(MOST_BREAKS, |placement| {
-            shortest = Some(placement.duration);
-            if is_any_enough { Enough::Yes } else { Enough::No { longest: placement.duration - LEAST_GAIN } }
+            placement.only_shorter()
         });
         shortest
     }

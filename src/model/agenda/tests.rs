@@ -103,7 +103,6 @@ fn the_shortest_placement_is_that_of_trying_every_minute() {
         let found = agenda.shortest_placement();
         let duration = found.as_ref().map(|placement| placement.duration);
         assert_eq!(duration, least_duration_by_minutes(&agenda), "seed {seed}: {agenda:?} {found:?}");
-        assert_eq!(agenda.duration_with_breaks(true).is_some(), found.is_some(), "seed {seed}");
         let Some(placement) = found else {
             impossible += 1;
             continue;

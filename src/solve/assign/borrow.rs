@@ -2,12 +2,12 @@
 
 use rayon::prelude::*;
 
-use super::days::{Days, Draft, Routes};
+use super::days::{Days, Draft, Routes, as_routes};
 use super::units::Units;
 use super::{Request, against, average, saving};
 use crate::control::Control;
 use crate::fault::Result;
-use crate::model::{Assignment, Problem, Route};
+use crate::model::{Assignment, Problem};
 use crate::solve::search::{AnnealOptions, Budget};
 
 /// Does `work` on the days of `problem` in the solver's units, with the widths of `own`.
@@ -32,8 +32,7 @@ fn draft_of(days: &Days, units: Units, assignment: &Assignment) -> Result<Draft>
         let centred = units.local_time(window.open) + (window.width() - days.widths[site]) / 2.0;
         centred.clamp(days.ranges[site].open, days.ranges[site].close)
     };
-    let sites = |route: &Route| route.visits.iter().map(|visit| visit.site).collect();
-    let routes = assignment.days.iter().map(|day| day.plan.routes.iter().map(sites).collect());
+    let routes = assignment.days.iter().map(|day| as_routes(&day.plan.tours()));
     days.draft((0..days.problem.sites.len()).map(open).collect(), routes.collect())
 }
 

@@ -5,6 +5,7 @@
 
 use std::ops::{Index, Range};
 
+use super::rules::Rules;
 use super::time::DurationSegment;
 use super::vehicle::Vehicle;
 use crate::model::{Load, Problem, Stop, Window};
@@ -16,6 +17,7 @@ enum Activity<'a> {
     /// A visit in the hull of the customer's offers, at the best of their prices. No choice of offer does better.
     VisitAnyOffer(usize),
     End(&'a Vehicle),
+    Reload(&'a Vehicle),
 }
 
 /// An index into [`Activities`].
@@ -45,6 +47,9 @@ impl ActivityData {
         match activity {
             Activity::Start(vehicle) => Self::call_at(vehicle.start, Window::new(vehicle.hours.open, f64::INFINITY)),
             Activity::End(vehicle) => Self::call_at(vehicle.end, vehicle.hours),
+            Activity::Reload(vehicle) => {
+                Self { service: vehicle.reload, ..Self::new(problem, Activity::Start(vehicle), dawn) }
+            }
             Activity::Visit(Stop { site, offer, .. }) => {
                 let customer = &problem.sites[site];
                 let permitted = problem.permitted(site, offer);
@@ -93,8 +98,8 @@ impl ActivityData {
     }
 }
 
-/// Every activity of a problem: each site under any offer, then each vehicle type's start and end, then the offers of
-/// the customers that have several.
+/// Every activity of a problem: each site under any offer, then each vehicle type's start and end, then each one's
+/// reload, then the offers of the customers that have several.
 #[derive(Clone)]
 pub struct Activities {
     data: Vec<ActivityData>,
@@ -103,12 +108,16 @@ pub struct Activities {
     /// Whether any customer has more than one offer.
     pub has_choices: bool,
     pub has_soft_windows: bool,
+    reloads: Range<u32>,
+    pub rules: Option<Rules>,
 }
 
 impl Activities {
     pub fn new(problem: &Problem, vehicles: &[Vehicle]) -> Self {
         let mut all: Vec<Activity> = (0..problem.sites.len()).map(Activity::VisitAnyOffer).collect();
         all.extend(vehicles.iter().flat_map(|vehicle| [Activity::Start(vehicle), Activity::End(vehicle)]));
+        let reloads = all.len() as u32..(all.len() + vehicles.len()) as u32;
+        all.extend(vehicles.iter().map(Activity::Reload));
         let mut offers = Vec::with_capacity(problem.sites.len());
         for (site, customer) in problem.sites.iter().enumerate() {
             let count = customer.offers.len();
@@ -126,6 +135,8 @@ impl Activities {
             has_soft_windows: data.iter().any(|activity| activity.deviation_rate > 0.0),
             data,
             offers,
+            reloads,
+            rules: Rules::of(problem),
         }
     }
 
@@ -154,6 +165,43 @@ impl Activities {
 
     pub fn end(&self, vehicle: usize) -> ActivityId {
         ActivityId(self.start(vehicle).0 + 1)
+    }
+
+    #[inline]
+    pub fn reload(&self, vehicle: usize) -> ActivityId {
+        ActivityId(self.reloads.start + vehicle as u32)
+    }
+
+    #[inline]
+    pub fn is_reload(&self, id: ActivityId) -> bool {
+        self.reloads.contains(&id.0)
+    }
+
+    #[inline]
+    pub fn has_reloads(&self) -> bool {
+        self.rules.as_ref().is_some_and(|rules| rules.has_reloads)
+    }
+
+    /// The reloads and the visits of a tour's stops. `visit` gives the activity of each.
+    #[inline]
+    pub fn along<'a>(
+        &self,
+        vehicle: usize,
+        stops: &'a [Stop],
+        visit: impl Fn(Stop) -> ActivityId + Clone + 'a,
+    ) -> impl Iterator<Item = ActivityId> + Clone + 'a {
+        let reload = self.reload(vehicle);
+        let mut left = stops;
+        let mut has_reloaded = false;
+        std::iter::from_fn(move || {
+            let (&stop, rest) = left.split_first()?;
+            has_reloaded = stop.reloads && !has_reloaded;
+            if has_reloaded {
+                return Some(reload);
+            }
+            left = rest;
+            Some(visit(stop))
+        })
     }
 
     /// The visit of a customer with one offer, to be changed. Each route that has it must be refreshed afterwards.

@@ -4,8 +4,9 @@ use std::ops::Range;
 
 use super::activity::{ActivityData, ActivityId};
 use super::evaluator::{Evaluator, FULL, Level, PLAIN, WINDOWS};
+use super::ruled_insertion::Split;
 use super::search_route::{Node, SearchRoute};
-use super::time::{ConstantTravel, Leg, TimeModel, larger, smaller};
+use super::time::{ConstantTravel, Leg, TimeModel, Timing, larger, smaller};
 use crate::model::{EPSILON, Window};
 use crate::solve::arcs::{ComputedRows, Rows};
 
@@ -19,6 +20,7 @@ pub struct Insertion {
     pub after: usize,
     /// The visit, under one of the customer's offers.
     pub activity: ActivityId,
+    pub split: Split,
     /// By how much [`SearchRoute::cost`] rises.
     pub added_cost: f64,
     /// That, the offer's discount, and a guess at the penalties for missing soft windows. Searches rank by it.
@@ -26,7 +28,8 @@ pub struct Insertion {
 }
 
 impl<T: TimeModel> Evaluator<'_, T> {
-    /// Every insertion of a customer into `route`: each position under each offer that fits there. Keep
+    /// Every insertion of a customer into `route`: each position under each offer that fits there, with a reload
+    /// only where it does not fit without. Keep
     /// `computed_rows` between calls: a new one takes time in proportion to the whole problem.
     pub fn insertions(
         &self,
@@ -59,6 +62,29 @@ impl<T: TimeModel> Evaluator<'_, T> {
         Window::new(arrival, latest_departure - service)
     }
 
+    /// The same for an insertion, which may go by way of the depot. Releases and breaks may leave less.
+    #[inline]
+    pub fn room_for(&self, route: &SearchRoute<T>, insertion: Insertion) -> Window {
+        let site = self.activities[insertion.activity].site;
+        let [mut before, mut next] = [0, 1].map(|side| route.nodes()[insertion.after + side]);
+        let id = self.activities.reload(route.vehicle());
+        let reload = &self.activities[id];
+        match insertion.split {
+            Split::Nowhere => {}
+            Split::Before => {
+                let back = self.time.arrival(self.leg(before.site(), reload.site), before.earliest_departure);
+                before = Node::new(id, reload);
+                before.earliest_departure = back + reload.service;
+            }
+            Split::After => {
+                let leaves = self.time.latest_departure(self.leg(reload.site, next.site()), next.latest_start);
+                next = Node::new(id, reload);
+                next.latest_start = leaves - reload.service;
+            }
+        }
+        self.room_between(&before, site, &next)
+    }
+
     /// Whether the head of one route, up to `last`, can go on with the tail of another and keep the windows.
     #[inline]
     pub fn can_follow(&self, last: &Node, first: &Node) -> bool {
@@ -68,22 +94,22 @@ impl<T: TimeModel> Evaluator<'_, T> {
 
 /// The search for the cheap insertions of one customer, route by route.
 pub struct InsertionSearch<'a, T: TimeModel = ConstantTravel> {
-    evaluator: &'a Evaluator<'a, T>,
+    pub(super) evaluator: &'a Evaluator<'a, T>,
     /// What is to be inserted. With `chooses_offer` it is the hull of the customer's offers, which are tried in its place.
-    id: ActivityId,
-    activity: &'a ActivityData,
-    chooses_offer: bool,
+    pub(super) id: ActivityId,
+    pub(super) activity: &'a ActivityData,
+    pub(super) chooses_offer: bool,
     rows: Option<Rows<'a>>,
     computed_rows: &'a mut ComputedRows,
 }
 
 /// The place between two nodes, and what it means for a visit.
 #[derive(Clone, Copy)]
-struct Gap {
-    after: usize,
-    detour: f64,
-    inward: Leg,
-    onward: Leg,
+pub(super) struct Gap {
+    pub after: usize,
+    pub detour: f64,
+    pub inward: Leg,
+    pub onward: Leg,
 }
 
 impl<'a, T: TimeModel> InsertionSearch<'a, T> {
@@ -105,10 +131,13 @@ impl<'a, T: TimeModel> InsertionSearch<'a, T> {
         Self { evaluator, id, activity, chooses_offer: false, rows: evaluator.arcs.rows(activity.site), computed_rows }
     }
 
-    /// Whether a vehicle type has room for the customer on top of all that is on `route`.
+    /// Whether a vehicle type has room for the customer on top of all that is on `route`, and the skills.
     #[inline(always)]
     pub fn has_room(&self, route: &SearchRoute<T>, vehicle: usize) -> bool {
-        self.evaluator.vehicles[vehicle].has_room(&route.usage().with(self.activity, 0.0))
+        match &self.evaluator.activities.rules {
+            Some(rules) => self.has_room_under(rules, route, vehicle),
+            None => self.evaluator.vehicles[vehicle].has_room(&route.usage().with(self.activity, 0.0)),
+        }
     }
 
     /// Reports the insertion at each gap of `route` whose estimate is below `bound`. `each` returns the bound from then on.
@@ -120,7 +149,7 @@ impl<'a, T: TimeModel> InsertionSearch<'a, T> {
         self.scan_gaps::<L>(route, route.vehicle(), 0.0, bound, each);
     }
 
-    /// As [`Self::scan`], if the route also takes another vehicle type with the same depots and hours.
+    /// As [`Self::scan`], if the route also takes another vehicle type that `keeps_times_of` its own.
     pub fn scan_with_vehicle<const L: Level>(
         &mut self,
         route: &SearchRoute<T>,
@@ -130,7 +159,9 @@ impl<'a, T: TimeModel> InsertionSearch<'a, T> {
     ) {
         let other = &self.evaluator.vehicles[vehicle];
         debug_assert!(other.start == route.nodes()[0].site() && other.end == route.nodes()[route.len() + 1].site());
-        let surcharge = other.cost(route.usage(), route.timing::<L>(self.evaluator)) - route.cost();
+        let timing = route.timing::<L>(self.evaluator);
+        let surcharge =
+            other.cost(route.usage(), timing) - self.evaluator.vehicles[route.vehicle()].cost(route.usage(), timing);
         if surcharge < bound {
             self.scan_gaps::<L>(route, vehicle, surcharge, bound, each);
         }
@@ -146,9 +177,47 @@ impl<'a, T: TimeModel> InsertionSearch<'a, T> {
         mut bound: f64,
         mut each: impl FnMut(Insertion) -> f64,
     ) {
-        if !self.has_room(route, vehicle_index) {
+        let Self { evaluator, id, activity, chooses_offer, .. } = *self;
+        if L != PLAIN
+            && let Some(rules) = &evaluator.activities.rules
+        {
+            return self.scan_under::<L>(rules, route, vehicle_index, surcharge, bound, &mut each);
+        }
+        if !evaluator.vehicles[vehicle_index].has_room(&route.usage().with(activity, 0.0)) {
             return;
         }
+        self.each_gap::<L>(
+            route,
+            vehicle_index,
+            surcharge,
+            bound,
+            #[inline(always)]
+            |gap| {
+                let insertion = if L == FULL && chooses_offer {
+                    evaluator.best_offer_at(route, vehicle_index, gap, activity.site)
+                } else {
+                    evaluator.insertion_at::<L>(route, vehicle_index, gap, id, activity)
+                };
+                if let Some(insertion) = insertion
+                    && insertion.estimate < bound
+                {
+                    bound = each(insertion);
+                }
+                bound
+            },
+        );
+    }
+
+    /// Reports each gap that keeps the windows and whose detour costs less than `bound`. `each` returns the bound from then on.
+    #[inline(always)]
+    pub(super) fn each_gap<const L: Level>(
+        &mut self,
+        route: &SearchRoute<T>,
+        vehicle_index: usize,
+        surcharge: f64,
+        mut bound: f64,
+        mut each: impl FnMut(Gap) -> f64,
+    ) {
         let evaluator = self.evaluator;
         let activity = self.activity;
         let vehicle = &evaluator.vehicles[vehicle_index];
@@ -180,16 +249,7 @@ impl<'a, T: TimeModel> InsertionSearch<'a, T> {
                 inward: Leg { from: before.site(), to: activity.site, travel: travel(rows.travel_from, before) },
                 onward: Leg { from: activity.site, to: next.site(), travel: travel(rows.travel_to, next) },
             };
-            let insertion = if L == FULL && self.chooses_offer {
-                evaluator.best_offer_at(route, vehicle_index, gap, activity.site)
-            } else {
-                evaluator.insertion_at::<L>(route, vehicle_index, gap, self.id, activity)
-            };
-            if let Some(insertion) = insertion
-                && insertion.estimate < bound
-            {
-                bound = each(insertion);
-            }
+            bound = each(gap);
             first += index + 1;
         }
     }
@@ -249,17 +309,11 @@ impl<T: TimeModel> Evaluator<'_, T> {
     /// The insertion at a gap under the customer's offer with the least estimate.
     #[inline]
     fn best_offer_at(&self, route: &SearchRoute<T>, vehicle: usize, gap: Gap, site: usize) -> Option<Insertion> {
-        let nodes = route.nodes();
-        let arrival = self.time.arrival(gap.inward, nodes[gap.after].earliest_departure);
-        let must_leave = self.time.latest_departure(gap.onward, nodes[gap.after + 1].latest_start);
         let mut best: Option<Insertion> = None;
         for id in self.activities.offers(site) {
             let offer = &self.activities[id];
-            let start = larger(arrival, offer.window.open);
-            if start > smaller(offer.window.close, must_leave - offer.service) + EPSILON {
-                continue;
-            }
-            if let Some(insertion) = self.insertion_at::<FULL>(route, vehicle, gap, id, offer)
+            if self.keeps_windows(route, gap, offer)
+                && let Some(insertion) = self.insertion_at::<FULL>(route, vehicle, gap, id, offer)
                 && best.is_none_or(|best| insertion.estimate < best.estimate)
             {
                 best = Some(insertion);
@@ -278,21 +332,35 @@ impl<T: TimeModel> Evaluator<'_, T> {
         id: ActivityId,
         activity: &ActivityData,
     ) -> Option<Insertion> {
-        let timing = (L == FULL).then(|| {
-            let own = self.time.segment(activity.window, activity.service);
-            let head = self.time.join(&route.segments()[gap.after].prefix, gap.inward, &own);
-            self.time.timing(&self.time.join(&head, gap.onward, &route.segments()[gap.after + 1].suffix))
-        });
+        let timing = (L == FULL).then(|| self.timing_at(route, gap, activity));
         let usage = route.usage().with(activity, gap.detour);
         let added_cost = self.vehicles[vehicle].evaluate(&usage, timing)? - route.cost();
-        let mut estimate = added_cost;
-        if L == FULL {
-            estimate += activity.discount;
-            if self.activities.has_soft_windows {
-                estimate += activity.deviation_rate * self.added_deviation(route, gap, activity);
-            }
+        let estimate = if L == FULL { added_cost + self.extras_at(route, gap, activity) } else { added_cost };
+        Some(Insertion { after: gap.after, activity: id, split: Split::Nowhere, added_cost, estimate })
+    }
+
+    #[inline(always)]
+    pub(super) fn keeps_windows(&self, route: &SearchRoute<T>, gap: Gap, activity: &ActivityData) -> bool {
+        let arrival = self.time.arrival(gap.inward, route.nodes()[gap.after].earliest_departure);
+        let must_leave = self.time.latest_departure(gap.onward, route.nodes()[gap.after + 1].latest_start);
+        larger(arrival, activity.window.open) <= smaller(activity.window.close, must_leave - activity.service) + EPSILON
+    }
+
+    #[inline(always)]
+    pub(super) fn timing_at(&self, route: &SearchRoute<T>, gap: Gap, activity: &ActivityData) -> Timing {
+        let own = self.time.segment(activity.window, activity.service);
+        let head = self.time.join(&route.segments()[gap.after].prefix, gap.inward, &own);
+        self.time.timing(&self.time.join(&head, gap.onward, &route.segments()[gap.after + 1].suffix))
+    }
+
+    /// What an estimate has beside the added cost.
+    #[inline(always)]
+    pub(super) fn extras_at(&self, route: &SearchRoute<T>, gap: Gap, activity: &ActivityData) -> f64 {
+        if self.activities.has_soft_windows {
+            activity.discount + activity.deviation_rate * self.added_deviation(route, gap, activity)
+        } else {
+            activity.discount
         }
-        Some(Insertion { after: gap.after, activity: id, added_cost, estimate })
     }
 
     /// About how much more time is spent outside soft windows: by the visit itself, and by those that it pushes back.

@@ -6,23 +6,29 @@
 //! - a [`TimeModel`]: when a leg ends, given when it begins;
 //! - [`Vehicle::evaluate`]: every limit and every rate, once.
 //!
+//! Under the operating [`rules`], a route also follows its [`trips`], and insertions go by way of [`ruled_insertion`].
+//!
 //! That cost takes constant time for an insertion, and leaves out what depends on the choice of offers or of times.
 //! `RouteCostCache` adds those, for the routes that are worth the trouble.
 
 mod activity;
 mod evaluator;
 mod insertion;
+mod ruled_insertion;
+mod rules;
 mod search_route;
 #[cfg(test)]
 mod tests;
 mod time;
+mod trips;
 mod vehicle;
 mod walk;
 
 pub use self::activity::{Activities, ActivityData, ActivityId};
 pub use self::evaluator::{Evaluator, FULL, Level, PLAIN, WINDOWS};
 pub use self::insertion::{Insertion, InsertionSearch};
-pub use self::search_route::{Node, SearchRoute};
+pub use self::ruled_insertion::Split;
+pub use self::search_route::SearchRoute;
 pub use self::time::{ConstantTravel, DurationSegment, larger, smaller};
 pub use self::vehicle::{Usage, Vehicle};
 pub use self::walk::Walk;

@@ -4,9 +4,12 @@ use std::ops::Range;
 
 use super::activity::{ActivityData, ActivityId};
 use super::evaluator::{Evaluator, FULL, Level, PLAIN, WINDOWS};
+use super::insertion::Insertion;
+use super::ruled_insertion::Split;
 use super::time::{ConstantTravel, Leg, TimeModel, Timing, larger, smaller};
+use super::trips::Hold;
 use super::vehicle::Usage;
-use crate::model::{EPSILON, Tour};
+use crate::model::{EPSILON, Stop, Tour, Window};
 
 /// An activity at its position in a route.
 #[derive(Clone, Copy)]
@@ -24,7 +27,7 @@ pub struct Node {
 impl Node {
     /// The times are NaN, which equals no time that is passed on to the node.
     #[inline]
-    fn new(activity: ActivityId, data: &ActivityData) -> Self {
+    pub(super) fn new(activity: ActivityId, data: &ActivityData) -> Self {
         Self {
             site: data.site as u32,
             activity,
@@ -70,14 +73,20 @@ pub(super) struct SoftTimes {
 /// until [`Self::refresh`], and after a refresh that fails, only those and the usage. Its costs are then 0.
 #[derive(Clone)]
 pub struct SearchRoute<T: TimeModel = ConstantTravel> {
-    vehicle: usize,
-    nodes: Vec<Node>,
+    pub(super) vehicle: usize,
+    /// The sites below this are depots.
+    depots: usize,
+    pub(super) nodes: Vec<Node>,
     /// One for each node, at the level [`FULL`].
     segments: Vec<NodeSegments<T::Segment>>,
     /// The same, where windows are soft.
     soft_times: Vec<SoftTimes>,
-    usage: Usage,
-    cost: f64,
+    /// The same, where loads and departures are followed trip by trip.
+    pub(super) holds: Vec<Hold>,
+    pub(super) usage: Usage,
+    pub(super) cost: f64,
+    /// The time that its breaks take.
+    pub(super) rest: f64,
     lower_bound: f64,
 }
 
@@ -99,10 +108,12 @@ impl<T: TimeModel> SearchRoute<T> {
         is_feasible.then_some(route)
     }
 
-    /// A route through `sites`, each under any of its offers.
-    pub fn through(evaluator: &Evaluator<T>, vehicle: usize, sites: impl IntoIterator<Item = usize>) -> Option<Self> {
-        let visits: Vec<ActivityId> = sites.into_iter().map(|site| evaluator.activities.any_offer(site)).collect();
-        Self::new(evaluator, vehicle, &visits)
+    /// A route with the trips of `tour`, each visit under any of its offers.
+    pub fn through(evaluator: &Evaluator<T>, tour: &Tour) -> Option<Self> {
+        let activities = evaluator.activities;
+        let along: Vec<ActivityId> =
+            activities.along(tour.vehicle, &tour.stops, |stop| activities.any_offer(stop.site)).collect();
+        Self::new(evaluator, tour.vehicle, &along)
     }
 
     fn unrefreshed(evaluator: &Evaluator<T>, vehicle: usize, room: usize) -> Self {
@@ -110,11 +121,14 @@ impl<T: TimeModel> SearchRoute<T> {
         nodes.extend(depot_nodes(evaluator, vehicle));
         Self {
             vehicle,
+            depots: evaluator.arcs.depots(),
             nodes,
             segments: Vec::new(),
             soft_times: Vec::new(),
+            holds: Vec::new(),
             usage: Usage::default(),
             cost: 0.0,
+            rest: 0.0,
             lower_bound: 0.0,
         }
     }
@@ -124,7 +138,7 @@ impl<T: TimeModel> SearchRoute<T> {
         self.vehicle
     }
 
-    /// The number of activities between the depots.
+    /// The number of visits and reloads.
     #[inline]
     pub fn len(&self) -> usize {
         self.nodes.len() - 2
@@ -147,36 +161,51 @@ impl<T: TimeModel> SearchRoute<T> {
         &self.nodes[1..self.nodes.len() - 1]
     }
 
+    /// The sites of the visits and the reloads.
     #[inline]
-    pub fn sites(&self) -> impl ExactSizeIterator<Item = usize> + Clone + '_ {
+    pub fn calls(&self) -> impl ExactSizeIterator<Item = usize> + Clone + '_ {
         self.stops().iter().map(Node::site)
     }
 
+    /// The customers.
     #[inline]
-    pub fn activities(&self) -> impl ExactSizeIterator<Item = ActivityId> + '_ {
+    pub fn sites(&self) -> impl Iterator<Item = usize> + Clone + '_ {
+        self.calls().filter(|&site| site >= self.depots)
+    }
+
+    #[inline]
+    pub fn activities(&self) -> impl ExactSizeIterator<Item = ActivityId> + Clone + '_ {
         self.stops().iter().map(|node| node.activity)
     }
 
-    /// The sites of the route with one more, put in after a position.
-    pub fn sites_with(&self, after: usize, site: usize) -> impl Iterator<Item = usize> + '_ {
-        self.sites().take(after).chain([site]).chain(self.sites().skip(after))
+    /// The stops of the route's tour. Their offers are still to be chosen.
+    #[inline]
+    pub fn tour_stops(&self) -> impl Iterator<Item = Stop> + '_ {
+        Stop::along(self.calls(), self.depots)
     }
 
-    /// The route as a tour. Its offers are still to be chosen.
+    /// The same with a customer put in after a position, and the reload that comes with it.
+    pub fn tour_stops_with(&self, after: usize, site: usize, split: Split) -> impl Iterator<Item = Stop> + '_ {
+        let inserted = split.around(site, self.nodes[0].site());
+        Stop::along(self.calls().take(after).chain(inserted).chain(self.calls().skip(after)), self.depots)
+    }
+
     pub fn tour(&self) -> Tour {
-        Tour::through(self.vehicle, self.sites())
+        let mut stops = Vec::with_capacity(self.len());
+        stops.extend(self.tour_stops());
+        Tour { vehicle: self.vehicle, stops }
     }
 
     /// The position of a customer that is on the route.
     #[inline]
     pub fn position(&self, site: usize) -> usize {
-        1 + self.sites().position(|other| other == site).expect("the customer is on the route")
+        1 + self.calls().position(|other| other == site).expect("the customer is on the route")
     }
 
     /// Whether both take one vehicle type through the same sites, whatever the offers.
     #[inline]
     pub fn has_sites_of(&self, other: &Self) -> bool {
-        self.vehicle == other.vehicle && self.len() == other.len() && self.sites().eq(other.sites())
+        self.vehicle == other.vehicle && self.len() == other.len() && self.calls().eq(other.calls())
     }
 
     #[inline]
@@ -203,6 +232,12 @@ impl<T: TimeModel> SearchRoute<T> {
         self.lower_bound
     }
 
+    /// Its time of service and travel, at the level [`FULL`].
+    #[inline]
+    pub(super) fn work(&self) -> f64 {
+        self.segments[self.nodes.len() - 1].work
+    }
+
     #[inline]
     pub(super) fn segments(&self) -> &[NodeSegments<T::Segment>] {
         &self.segments
@@ -224,6 +259,10 @@ impl<T: TimeModel> SearchRoute<T> {
                 self.soft_times.clone_from(&other.soft_times);
             }
         }
+        if !other.holds.is_empty() {
+            self.holds.clone_from(&other.holds);
+        }
+        self.rest = other.rest;
         self.usage = other.usage;
         self.cost = other.cost;
         self.lower_bound = other.lower_bound;
@@ -266,32 +305,58 @@ impl<T: TimeModel> SearchRoute<T> {
 
     /// Works out all that follows from the activities and their legs. Returns whether the route keeps every window and limit.
     pub fn refresh<const L: Level>(&mut self, evaluator: &Evaluator<T>) -> bool {
+        let is_feasible = match &evaluator.activities.rules {
+            Some(rules) if L != PLAIN => self.refresh_under::<L>(evaluator, rules),
+            _ => {
+                self.add_up_usage(evaluator);
+                self.retime::<L, false>(evaluator)
+            }
+        };
+        if !is_feasible {
+            // A closed road has a huge length, which would cost a caller's running sums their precision.
+            self.cost = 0.0;
+            self.lower_bound = 0.0;
+        }
+        is_feasible
+    }
+
+    #[inline(always)]
+    pub(super) fn add_up_usage(&mut self, evaluator: &Evaluator<T>) {
         let mut usage = Usage { distance: self.nodes[0].distance, ..Usage::default() };
         for node in self.stops() {
             usage = usage.with(&evaluator.activities[node.activity], node.distance);
         }
         self.usage = usage;
-        if L == PLAIN || self.pass_forward::<false>(evaluator, 1) {
-            if L != PLAIN {
-                self.pass_backward::<false>(evaluator, self.len());
-            }
-            if L == FULL {
-                self.join_all_segments(evaluator);
-            }
-            let timing = self.reprice::<L>(evaluator);
-            if evaluator.vehicles[self.vehicle].evaluate(&self.usage, timing).is_some() {
-                return true;
-            }
-        }
-        // A closed road has a huge length, which would cost a caller's running sums their precision.
-        self.cost = 0.0;
-        self.lower_bound = 0.0;
-        false
     }
 
-    /// Puts an activity in after a position where it is known to fit.
+    /// Works out the times and the cost, breaks aside. Returns whether the route keeps every window and limit. With
+    /// `TRIPS`, the holds say when each node opens.
+    #[inline(always)]
+    pub(super) fn retime<const L: Level, const TRIPS: bool>(&mut self, evaluator: &Evaluator<T>) -> bool {
+        if L != PLAIN {
+            if !self.pass_forward::<false, TRIPS>(evaluator, 1) {
+                return false;
+            }
+            self.pass_backward::<false>(evaluator, self.len());
+        }
+        if L == FULL {
+            self.join_all_segments::<TRIPS>(evaluator);
+        }
+        let timing = self.reprice::<L>(evaluator);
+        evaluator.vehicles[self.vehicle].evaluate(&self.usage, timing).is_some()
+    }
+
+    /// Makes an insertion that was found for the route as it is.
     #[inline]
-    pub fn insert<const L: Level>(&mut self, evaluator: &Evaluator<T>, after: usize, activity: ActivityId) {
+    pub fn insert<const L: Level>(&mut self, evaluator: &Evaluator<T>, insertion: Insertion) {
+        let Insertion { after, activity, split, .. } = insertion;
+        if L != PLAIN && evaluator.activities.rules.as_ref().is_some_and(|rules| rules.moves_times) {
+            return self.insert_and_refresh::<L>(
+                evaluator,
+                after,
+                split.around(activity, evaluator.activities.reload(self.vehicle)),
+            );
+        }
         let data = &evaluator.activities[activity];
         let old_distance = self.nodes[after].distance;
         self.nodes.insert(after + 1, Node::new(activity, data));
@@ -300,19 +365,35 @@ impl<T: TimeModel> SearchRoute<T> {
         let detour = self.nodes[after].distance + self.nodes[after + 1].distance - old_distance;
         self.usage = self.usage.with(data, detour);
         if L != PLAIN {
-            self.pass_forward::<true>(evaluator, after + 1);
+            self.pass_forward::<true, false>(evaluator, after + 1);
             self.pass_backward::<true>(evaluator, after + 1);
         }
         if L == FULL {
             self.segments.insert(after + 1, self.segments[after].clone());
-            self.join_segments(evaluator, after + 1, after + 1);
+            self.join_segments::<false>(evaluator, after + 1, after + 1);
         }
         self.reprice::<L>(evaluator);
     }
 
+    #[inline(never)]
+    fn insert_and_refresh<const L: Level>(
+        &mut self,
+        evaluator: &Evaluator<T>,
+        after: usize,
+        activities: impl Iterator<Item = ActivityId>,
+    ) {
+        for (position, id) in (after + 1..).zip(activities) {
+            self.nodes.insert(position, Node::new(id, &evaluator.activities[id]));
+            self.measure_leg::<L>(evaluator, position - 1);
+            self.measure_leg::<L>(evaluator, position);
+        }
+        let is_feasible = self.refresh::<L>(evaluator);
+        debug_assert!(is_feasible, "the insertion was found to fit");
+    }
+
     /// Measures the leg out of a position. An empty route drives none.
     #[inline]
-    fn measure_leg<const L: Level>(&mut self, evaluator: &Evaluator<T>, position: usize) {
+    pub(super) fn measure_leg<const L: Level>(&mut self, evaluator: &Evaluator<T>, position: usize) {
         let is_driven = !self.is_empty();
         let next = self.nodes[position + 1].site();
         let node = &mut self.nodes[position];
@@ -325,13 +406,18 @@ impl<T: TimeModel> SearchRoute<T> {
     /// Sets the earliest departures from a position on, and returns whether they keep the windows. After an insertion
     /// it ends at the first that stays as it was.
     #[inline(always)]
-    fn pass_forward<const AFTER_INSERTION: bool>(&mut self, evaluator: &Evaluator<T>, from: usize) -> bool {
+    fn pass_forward<const AFTER_INSERTION: bool, const TRIPS: bool>(
+        &mut self,
+        evaluator: &Evaluator<T>,
+        from: usize,
+    ) -> bool {
         let mut before = self.nodes[from - 1];
         let mut is_in_time = true;
-        for node in &mut self.nodes[from..] {
+        for (offset, node) in self.nodes[from..].iter_mut().enumerate() {
             let activity = &evaluator.activities[node.activity];
             let arrival = evaluator.time.arrival(before.leg_to(node), before.earliest_departure);
-            let departure = larger(arrival, activity.window.open) + activity.service;
+            let open = window::<TRIPS>(&self.holds, from + offset, activity).open;
+            let departure = larger(arrival, open) + activity.service;
             if AFTER_INSERTION && departure == node.earliest_departure {
                 break;
             }
@@ -376,33 +462,41 @@ impl<T: TimeModel> SearchRoute<T> {
         Some(timing)
     }
 
-    fn join_all_segments(&mut self, evaluator: &Evaluator<T>) {
+    fn join_all_segments<const TRIPS: bool>(&mut self, evaluator: &Evaluator<T>) {
         let last = self.len() + 1;
         let [start, end] = [0, last].map(|position| {
-            let own = evaluator.time.segment(evaluator.activities[self.nodes[position].activity].window, 0.0);
+            let depot = &evaluator.activities[self.nodes[position].activity];
+            let own = evaluator.time.segment(window::<TRIPS>(&self.holds, position, depot), 0.0);
             NodeSegments { prefix: own.clone(), suffix: own, work: 0.0 }
         });
         self.segments.resize(last + 1, start.clone());
         self.segments[0] = start;
         self.segments[last] = end;
-        self.join_segments(evaluator, 1, last - 1);
+        self.join_segments::<TRIPS>(evaluator, 1, last - 1);
     }
 
     /// Sets the prefixes from the position `first` on, and the suffixes from `last` back.
-    fn join_segments(&mut self, evaluator: &Evaluator<T>, first: usize, last: usize) {
+    fn join_segments<const TRIPS: bool>(&mut self, evaluator: &Evaluator<T>, first: usize, last: usize) {
         let time = evaluator.time;
         let NodeSegments { mut prefix, mut work, .. } = self.segments[first - 1].clone();
-        for (segments, pair) in self.segments[first..].iter_mut().zip(self.nodes[first - 1..].windows(2)) {
+        let own = |position: usize, activity: &ActivityData| {
+            time.segment(window::<TRIPS>(&self.holds, position, activity), activity.service)
+        };
+        for (offset, (segments, pair)) in
+            self.segments[first..].iter_mut().zip(self.nodes[first - 1..].windows(2)).enumerate()
+        {
             let activity = &evaluator.activities[pair[1].activity];
-            prefix = time.join(&prefix, pair[0].leg_to(&pair[1]), &time.segment(activity.window, activity.service));
+            prefix = time.join(&prefix, pair[0].leg_to(&pair[1]), &own(first + offset, activity));
             work += pair[0].travel + activity.service;
             segments.prefix = prefix.clone();
             segments.work = work;
         }
         let mut suffix = self.segments[last + 1].suffix.clone();
-        for (segments, pair) in self.segments[..=last].iter_mut().zip(self.nodes[..=last + 1].windows(2)).rev() {
+        for (position, (segments, pair)) in
+            self.segments[..=last].iter_mut().zip(self.nodes[..=last + 1].windows(2)).enumerate().rev()
+        {
             let activity = &evaluator.activities[pair[0].activity];
-            suffix = time.join(&time.segment(activity.window, activity.service), pair[0].leg_to(&pair[1]), &suffix);
+            suffix = time.join(&own(position, activity), pair[0].leg_to(&pair[1]), &suffix);
             segments.suffix = suffix.clone();
         }
         if evaluator.activities.has_soft_windows {
@@ -434,6 +528,12 @@ impl<T: TimeModel> SearchRoute<T> {
             times.latest_start = latest_start;
         }
     }
+}
+
+/// When the activity at a position may start.
+#[inline(always)]
+fn window<const TRIPS: bool>(holds: &[Hold], position: usize, activity: &ActivityData) -> Window {
+    if TRIPS { Window::new(holds[position].opens, activity.window.close) } else { activity.window }
 }
 
 /// The start and the end, with the two times that all others follow from.

@@ -44,8 +44,8 @@ fn grow_and_check<T: TimeModel>(problem: &Problem, evaluator: &Evaluator<T>, veh
         counts[1] += usize::from(count == 0);
         if let Some(insertion) = all_insertions(evaluator, &route, site).get(rng.below(count)) {
             match evaluator.level {
-                FULL => route.insert::<FULL>(evaluator, insertion.after, insertion.activity),
-                _ => route.insert::<WINDOWS>(evaluator, insertion.after, insertion.activity),
+                FULL => route.insert::<FULL>(evaluator, *insertion),
+                _ => route.insert::<WINDOWS>(evaluator, *insertion),
             }
         }
     }
@@ -136,7 +136,7 @@ fn a_scan_with_a_falling_bound_ends_on_the_least_estimate() {
         let evaluator = tables.evaluator();
         let site = problem.depots + seed as usize % 4;
         let others = problem.customers().take(4).filter(|&other| other != site);
-        let Some(route) = SearchRoute::through(&evaluator, 0, others) else { continue };
+        let Some(route) = SearchRoute::through(&evaluator, &Tour::through(0, others)) else { continue };
         let mut least = f64::INFINITY;
         let mut lower = |insertion: Insertion| {
             assert!(insertion.estimate < least);
@@ -260,7 +260,7 @@ fn another_model_of_time_changes_what_fits_and_what_it_costs() {
     let tables = Tables::new(&problem);
     let added_costs = |begins: f64| {
         let evaluator = in_rush_hour(&tables, begins);
-        let route = SearchRoute::through(&evaluator, 0, [1]).unwrap();
+        let route = SearchRoute::through(&evaluator, &Tour::through(0, [1])).unwrap();
         all_insertions(&evaluator, &route, 2).iter().map(|insertion| insertion.added_cost).collect::<Vec<_>>()
     };
     assert_eq!([20.0, 15.0, 10.0].map(added_costs), [vec![40.0], vec![45.0], vec![]]);

@@ -3,11 +3,12 @@
 
 use super::activity::ActivityData;
 use super::time::{Timing, larger};
-use crate::model::{EPSILON, Load, Problem, Rates, Window};
+use crate::model::{BreakRule, EPSILON, Load, Problem, Rates, Window};
 
 /// What adds up along a route, whatever the order and the times.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Usage {
+    /// With trips or returns, a route has here the most that is ever on board.
     pub load: Load,
     pub distance: f64,
     /// The number of visits.
@@ -38,6 +39,10 @@ pub struct Vehicle {
     pub max_duration: f64,
     pub max_distance: f64,
     pub max_stops: usize,
+    /// The time that a reload takes.
+    pub reload: f64,
+    pub most_trips: usize,
+    pub breaks: Vec<BreakRule>,
     /// The distance that a unit of money buys.
     pub(super) distance_per_cost: f64,
 }
@@ -58,6 +63,9 @@ impl Vehicle {
             max_duration: vehicle.max_duration.min(duration_on_roads),
             max_distance: vehicle.max_distance.min(distance_on_roads),
             max_stops: vehicle.max_stops.unwrap_or(usize::MAX),
+            reload: vehicle.reload.unwrap_or(0.0),
+            most_trips: vehicle.most_trips(),
+            breaks: vehicle.breaks.clone(),
             distance_per_cost: 1.0 / rates.per_distance,
         }
     }
@@ -77,7 +85,13 @@ impl Vehicle {
 
     /// Whether a limit does.
     pub fn limits_timing(&self) -> bool {
-        self.max_duration.is_finite()
+        self.max_duration.is_finite() || !self.breaks.is_empty()
+    }
+
+    /// Whether a route has the same ends, hours, reloads and breaks with either.
+    pub fn keeps_times_of(&self, other: &Self) -> bool {
+        let day = |vehicle: &Self| (vehicle.start, vehicle.end, vehicle.hours, vehicle.reload, vehicle.most_trips);
+        day(self) == day(other) && self.breaks == other.breaks
     }
 
     /// Whether it has room for some route that `other` has none for.

@@ -6,7 +6,7 @@ use super::time::{ConstantTravel, TimeModel, Timing};
 use super::vehicle::Usage;
 use crate::model::EPSILON;
 
-/// The beginning of a route. It keeps its windows, and may break any other limit.
+/// The beginning of a route. It keeps its windows, and may break any other limit, or any of the operating rules.
 #[derive(Clone)]
 pub struct Walk<'a, T: TimeModel = ConstantTravel> {
     evaluator: &'a Evaluator<'a, T>,
@@ -65,8 +65,17 @@ impl<'a, T: TimeModel> Walk<'a, T> {
 }
 
 impl<T: TimeModel> Evaluator<'_, T> {
-    /// The usage and the timing of a whole route. `None` if it misses a window or breaks a limit other than capacity.
-    pub fn walk(&self, vehicle: usize, activities: impl IntoIterator<Item = ActivityId>) -> Option<(Usage, Timing)> {
+    /// The usage and the timing of a whole route. `None` if it misses a window or breaks a limit other than capacity. It
+    /// counts releases, and neither skills, breaks nor the number of trips.
+    pub fn walk(
+        &self,
+        vehicle: usize,
+        activities: impl IntoIterator<Item = ActivityId, IntoIter: Clone>,
+    ) -> Option<(Usage, Timing)> {
+        if self.activities.rules.as_ref().is_some_and(|rules| rules.has_trips) {
+            let walked = self.walk_trips(vehicle, activities.into_iter());
+            return walked.filter(|(usage, timing)| self.vehicles[vehicle].allows(usage, Some(*timing)));
+        }
         let whole = Walk::new(self, vehicle).along(activities)?.home()?;
         let timing = whole.timing();
         self.vehicles[vehicle].allows(&whole.usage, Some(timing)).then_some((whole.usage, timing))

@@ -2,10 +2,11 @@
 //!
 //! [`timing_problem`] writes a route's problem down once, as the dual of a minimum-cost flow. [`simplex`] solves it, on a
 //! long route under [`row_generation`], and [`lp`] on HiGHS if that gives up. The searches need no more than the cost.
-//! `schedule` goes on from the duals to the [`ties`] and the [`savings`].
+//! A route with breaks has such a problem for each of their [`placements`]. `schedule` goes on from the duals to the [`ties`] and the [`savings`].
 
 mod lp;
 mod minimax;
+mod placements;
 #[cfg(test)]
 mod plain;
 mod row_generation;
@@ -18,6 +19,7 @@ mod timing_problem;
 
 use rayon::prelude::*;
 
+use self::placements::{TRIED_IN_SCHEDULE, TRIED_IN_SEARCH};
 use self::simplex::Simplex;
 use self::timing_problem::{Optimum, TimingProblem};
 use super::haste::Haste;
@@ -25,7 +27,7 @@ use super::origin::Origin;
 use super::tables::Tables;
 use crate::control::Control;
 use crate::fault::{Error, Result};
-use crate::model::{Plan, Problem, Route, RouteSavings, Tour, count_legs, plain_route};
+use crate::model::{Placement, Plan, Problem, Route, RouteSavings, Tour, count_legs, plain_route};
 
 /// `schedule` keeps the rows that could bind once a limit is eased by this much, since the savings depend on them.
 const MARGIN: f64 = 1e-3;
@@ -43,8 +45,17 @@ pub fn schedule(problem: &Problem, plan: &Plan, control: &Control) -> Result<(Pl
         control.proceed()?;
         let tour = route.tour();
         let mut timing = TimingProblem::default();
-        if !timing.write(&tables, &tour, leg_probability, MARGIN) {
-            return Err(Error::failed(format!("no times keep the limits of route {}", index + 1)));
+        let untimed = || Error::failed(format!("no times keep the limits of route {}", index + 1));
+        let placement = match tables.takes_breaks(tour.vehicle) {
+            true => Some(
+                Scheduler::default()
+                    .best_placement(&tables, &tour, leg_probability, TRIED_IN_SCHEDULE)
+                    .ok_or_else(untimed)?,
+            ),
+            false => None,
+        };
+        if !timing.write(&tables, &tour, placement.as_ref(), leg_probability, MARGIN) {
+            return Err(untimed());
         }
         let optimum = optimum(&timing, control)?;
         let times = ties::break_ties(&timing, &optimum, control)?;
@@ -99,7 +110,21 @@ impl Scheduler {
     /// The cost of `tour` less its revenue, under its best times. `None` if no times keep its limits. In haste,
     /// the times are feasible and may not be the best.
     pub fn cost(&mut self, tables: &Tables, tour: &Tour, leg_probability: f64) -> Option<f64> {
-        if !self.problem.write(tables, tour, leg_probability, 0.0) {
+        if !tables.takes_breaks(tour.vehicle) {
+            return self.cost_with(tables, tour, leg_probability, None);
+        }
+        let placement = self.best_placement(tables, tour, leg_probability, TRIED_IN_SEARCH)?;
+        self.cost_with(tables, tour, leg_probability, Some(&placement))
+    }
+
+    fn cost_with(
+        &mut self,
+        tables: &Tables,
+        tour: &Tour,
+        leg_probability: f64,
+        placement: Option<&Placement>,
+    ) -> Option<f64> {
+        if !self.problem.write(tables, tour, placement, leg_probability, 0.0) {
             return None;
         }
         let haste = &tables.haste;
@@ -117,9 +142,7 @@ impl Scheduler {
     /// The same from one LP on HiGHS, to hold the other against.
     #[cfg(test)]
     pub fn cost_by_highs(&mut self, tables: &Tables, tour: &Tour, leg_probability: f64) -> Option<f64> {
-        if !self.problem.write(tables, tour, leg_probability, 0.0) {
-            return None;
-        }
+        self.cost(tables, tour, leg_probability)?;
         Some(self.problem.cost(&lp::solve(&self.problem, &Control::default()).ok()?.x))
     }
 }

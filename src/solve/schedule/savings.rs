@@ -8,13 +8,13 @@ use std::collections::VecDeque;
 
 use indexmap::IndexMap;
 
-use super::timing_problem::{DEPART, Hinge, Limit, Optimum, TIGHT, TimingProblem};
+use super::timing_problem::{Hinge, Limit, Optimum, TIGHT, TimingProblem};
 use crate::control::Control;
 use crate::fault::Result;
 use crate::model::{RouteSavings, StopSavings};
 
 pub fn savings(problem: &TimingProblem, optimum: Optimum, control: &Control) -> Result<RouteSavings> {
-    let mut savings = RouteSavings { shift: 0.0, stops: vec![StopSavings::default(); problem.last() - DEPART] };
+    let mut savings = RouteSavings { shift: 0.0, stops: vec![StopSavings::default(); problem.stops()] };
     let mut network = ResidualNetwork { hinges: &problem.hinges, at: vec![Vec::new(); optimum.x.len()], optimum };
     let mut limits: IndexMap<Limit, LimitHinges> = IndexMap::new();
     for (index, hinge) in problem.hinges.iter().enumerate() {

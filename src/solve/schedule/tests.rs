@@ -143,7 +143,7 @@ fn timing_problems(seeds: std::ops::Range<u64>, longest: usize) -> impl Iterator
         }
         let mut timing = TimingProblem::default();
         let leg_probability = problem.leg_probability(sites.len() + 1);
-        timing.write(&Tables::new(&problem), &tour(&sites), leg_probability, MARGIN).then_some((seed, timing))
+        timing.write(&Tables::new(&problem), &tour(&sites), None, leg_probability, MARGIN).then_some((seed, timing))
     })
 }
 

@@ -20,6 +20,10 @@ pub fn break_ties(problem: &TimingProblem, optimum: &Optimum, control: &Control)
         system.minimax(&[duration], control)?;
         system.minimax(&buffers, control)?;
         system.minimax(&[departure], control)?;
+        // A break that is as early as it can be is taken at a stop, where that is possible, and not on the road.
+        for over in problem.breaks() {
+            system.minimax(&[Gap { over, under: ZERO }], control)?;
+        }
         let x: Vec<f64> = system.x.iter().map(|value| value - system.x[ZERO]).collect();
         let known = cheapest.constraints.len();
         cheapest.constraints.extend(left_out.extract_if(.., |constraint| constraint.slack(&x) < -EPSILON / 100.0));

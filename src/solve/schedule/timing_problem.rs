@@ -4,15 +4,18 @@
 //! `x_0 <= x_1 <= ...`, a buffer is `x_j - x_(j-1)`, and a delay `d` on the leg out of `i` reaches every later stop at
 //! `x_i + d`. This is Jabali's (3) to (8) and Arslantay's chapter 4 together, less the rows that cannot bind.
 //! `x` counts from an origin near the route, so that it is small even for a route far from the rest of its problem.
+//!
+//! A reload is a point like a stop. Setups and breaks count with the travel, and no delay grows with them. A route with
+//! breaks also has a point for its return, and a variable for the start of each break.
 
-use crate::model::{EPSILON, Route, Tour};
+use crate::model::{EPSILON, Pause, Placement, Route, Timetable, Tour, Window};
 use crate::solve::origin::origin_near;
-use crate::solve::route::{Usage, larger, smaller};
+use crate::solve::route::{ActivityData, Usage, larger, smaller};
 use crate::solve::tables::Tables;
 
 /// The variable that is always 0.
 pub const ZERO: usize = 0;
-/// The departure. The `k`-th stop, counted from 1, is at `DEPART + k`.
+/// The departure. The `k`-th call, counted from 1, is at `DEPART + k`.
 pub const DEPART: usize = 1;
 
 /// A hinge that is this close to its offset is at it.
@@ -53,19 +56,29 @@ impl Hinge {
     }
 }
 
-/// What is known of the departure or of a stop, in terms of `x`.
+/// What is known of the departure or of a call, in terms of `x`.
 #[derive(Clone, Copy, Default)]
 struct Point {
     /// What `x` lacks of its time: the origin, and the service and travel before it.
     before: f64,
-    /// The travel time of the leg out of it.
+    /// The drive of the leg out of it.
     leg: f64,
+    /// For a visit, its index among the stops.
+    stop: Option<u32>,
     /// Its own limits.
     open: f64,
     close: f64,
     /// Its limits once those of the others are counted.
     earliest: f64,
     latest: f64,
+}
+
+/// A walk along a route, as far as it has come.
+struct Way<'a> {
+    tables: &'a Tables<'a>,
+    here: usize,
+    usage: Usage,
+    work: f64,
 }
 
 /// What the penalties of a route depend on, beside its times.
@@ -112,12 +125,31 @@ pub struct TimingProblem {
     /// The part of the route's cost, less revenue, that no time changes.
     fixed_cost: f64,
     points: Vec<Point>,
+    /// Their variables follow those of the points, and count from the `origin`.
+    pauses: Vec<Pause>,
+    origin: f64,
+    /// What their time adds to the fixed cost.
+    cost_of_pauses: f64,
 }
 
 impl TimingProblem {
-    /// The variable of the last stop.
+    /// The variable of the last point.
     pub fn last(&self) -> usize {
         DEPART + self.points.len() - 1
+    }
+
+    pub fn stops(&self) -> usize {
+        self.points.iter().filter(|point| point.stop.is_some()).count()
+    }
+
+    /// The variables of the breaks.
+    pub fn breaks(&self) -> std::ops::Range<usize> {
+        self.last() + 1..self.last() + 1 + self.pauses.len()
+    }
+
+    /// What the route would cost, less revenue, with no break, no waiting and no penalty.
+    pub fn fixed_cost_before_breaks(&self) -> f64 {
+        self.fixed_cost - self.cost_of_pauses
     }
 
     /// Of the finite weights and the slopes. It is above 0.
@@ -140,24 +172,32 @@ impl TimingProblem {
             // A solver keeps the order and the limits only within its tolerance.
             let x = x.max(previous).min(point.latest).max(point.earliest);
             previous = x;
-            // Undoes the rounding of the shift to `x` and back, which would turn 171 into 171.00000000000003.
-            let time = x + point.before;
-            let neat = (time * 1e3).round() / 1e3;
-            if (time - neat).abs() < EPSILON / 10.0 { neat } else { time }
+            neat(x + point.before)
         });
         let depart = times.next().expect("the departure is a point");
         Route::new(tour, depart, times)
+            .with_breaks(&self.pauses, x[self.breaks()].iter().map(|x| neat(x + self.origin)))
     }
 
     /// Writes the problem of a tour that has stops, or returns false if no times keep its limits. Rows are kept if
     /// they could bind once a limit is eased by `margin`. Once the run is cancelled, it leaves penalties out.
-    pub fn write(&mut self, tables: &Tables, tour: &Tour, leg_probability: f64, margin: f64) -> bool {
+    pub fn write(
+        &mut self,
+        tables: &Tables,
+        tour: &Tour,
+        placement: Option<&Placement>,
+        leg_probability: f64,
+        margin: f64,
+    ) -> bool {
         debug_assert!(!tour.stops.is_empty());
         let vehicle = &tables.vehicles[tour.vehicle];
-        let Some(work) = self.measure(tables, tour) else { return false };
+        self.pauses.clear();
+        self.pauses.extend_from_slice(placement.map_or(&[], |placement| &placement.pauses));
+        let Some(work) = self.measure(tables, tour, placement) else { return false };
         let origin = self.move_origin();
+        self.origin = origin;
         let last = self.last();
-        let soonest_end = self.points[tour.stops.len()].earliest;
+        let soonest_end = self.points[last - DEPART].earliest;
         let depart = smaller(self.points[0].latest, soonest_end);
         if soonest_end - depart + work > vehicle.max_duration + EPSILON {
             return false;
@@ -173,11 +213,16 @@ impl TimingProblem {
 
         self.add_windows(vehicle.hours.close - work - origin, margin);
         self.require(last, DEPART, vehicle.max_duration - work, None);
+        if let Some(placement) = placement {
+            self.add_breaks(&Timetable::new(&tables.agenda(tour), placement), placement.duration);
+        }
         if tables.has_penalties {
             let terms = Terms { tables, tour, leg_probability, margin };
             for k in (1..self.points.len()).take_while(|_| !tables.haste.is_cancelled()) {
-                self.add_flex(terms, k);
-                self.add_tardiness(terms, k);
+                if let Some(stop) = self.points[k].stop {
+                    self.add_flex(terms, k, stop);
+                    self.add_tardiness(terms, k, stop);
+                }
             }
             if let Some(rate) = vehicle.rates.overtime {
                 self.add_overtime(terms, vehicle.shift_close - work - origin, rate);
@@ -186,33 +231,35 @@ impl TimingProblem {
         true
     }
 
-    /// Fills in the points and the fixed cost, and returns the route's service and travel time. `None` if it misses a window.
-    fn measure(&mut self, tables: &Tables, tour: &Tour) -> Option<f64> {
+    /// Fills in the points and the fixed cost, and returns the route's time of service, travel and breaks. `None` if it
+    /// misses a window.
+    fn measure(&mut self, tables: &Tables, tour: &Tour, placement: Option<&Placement>) -> Option<f64> {
         let vehicle = &tables.vehicles[tour.vehicle];
-        let mut here = vehicle.start;
-        let mut usage = Usage::default();
-        let mut work = 0.0;
+        let activities = &tables.activities;
+        let mut way = Way { tables, here: vehicle.start, usage: Usage::default(), work: 0.0 };
         let mut revenue = 0.0;
-        let mut earliest = vehicle.hours.open;
+        let released = tables.at_depot(activities.start(tour.vehicle), &tour.stops).window.open;
+        let open = placement.map_or(released, |placement| larger(released, placement.hours.open));
         self.points.clear();
-        self.points.push(Point { open: earliest, close: f64::INFINITY, earliest, ..Point::default() });
-        for (k, &stop) in tour.stops.iter().enumerate() {
-            let visit = tables.visit(stop);
-            self.points[k].leg = tables.travel(here, stop.site);
-            work += self.points[k].leg;
-            usage = usage.with(visit, tables.distance(here, stop.site));
+        self.points.push(Point { open, close: f64::INFINITY, earliest: open, ..Point::default() });
+        for (index, &stop) in tour.stops.iter().enumerate() {
+            if stop.reloads {
+                self.add_point(&mut way, &tables.at_depot(activities.reload(tour.vehicle), &tour.stops[index..]), None);
+            }
+            self.add_point(&mut way, tables.visit(stop), Some(index as u32));
             revenue += tables.price(stop);
-            let open = visit.window.open - work;
-            let close = visit.window.close - work;
-            earliest = larger(earliest, open);
-            self.points.push(Point { before: work, open, close, earliest, ..Point::default() });
-            work += visit.service;
-            here = stop.site;
         }
-        let home = tables.travel(here, vehicle.end);
-        self.points[tour.stops.len()].leg = home;
-        work += home;
-        usage.distance += tables.distance(here, vehicle.end);
+        let end = &activities[activities.end(tour.vehicle)];
+        match placement {
+            // The end of the shift is a row of its own, since it is a limit to ease.
+            Some(placement) => {
+                let window = Window::new(f64::NEG_INFINITY, placement.hours.close);
+                self.add_point(&mut way, &ActivityData { window, ..*end }, None);
+            }
+            None => self.go_to(&mut way, end),
+        }
+        let Way { usage, work, .. } = way;
+        self.cost_of_pauses = vehicle.rates.per_time * self.pauses.iter().map(|pause| pause.duration).sum::<f64>();
         let mut latest = vehicle.hours.close - work;
         for point in self.points.iter_mut().rev() {
             latest = smaller(latest, point.close);
@@ -223,6 +270,52 @@ impl TimingProblem {
         }
         self.fixed_cost = vehicle.routing_cost(&usage, Some(work)) - revenue;
         Some(work)
+    }
+
+    /// Goes along the leg out of the last point.
+    #[inline(always)]
+    fn go_to(&mut self, way: &mut Way, next: &ActivityData) {
+        let tables = way.tables;
+        let leg = self.points.len() - 1;
+        let travel = tables.travel(way.here, next.site);
+        let setup = if next.stops > 0 { tables.problem.setup(way.here, next.site) } else { 0.0 };
+        self.points[leg].leg = travel - setup;
+        way.work += travel;
+        for pause in self.pauses.iter().filter(|pause| pause.leg == leg) {
+            way.work += pause.duration;
+        }
+        way.usage = way.usage.with(next, tables.distance(way.here, next.site));
+        way.here = next.site;
+    }
+
+    #[inline(always)]
+    fn add_point(&mut self, way: &mut Way, call: &ActivityData, stop: Option<u32>) {
+        self.go_to(way, call);
+        let open = call.window.open - way.work;
+        let close = call.window.close - way.work;
+        let earliest = larger(self.points[self.points.len() - 1].earliest, open);
+        self.points.push(Point { before: way.work, stop, open, close, earliest, ..Point::default() });
+        way.work += call.service;
+    }
+
+    /// The variables of the breaks and all that binds them. `duration` is one that the route can keep.
+    fn add_breaks(&mut self, timetable: &Timetable, duration: f64) {
+        let last = self.points.len() - 1;
+        let before: Vec<f64> =
+            self.points.iter().map(|point| point.before).chain(self.pauses.iter().map(|_| self.origin)).collect();
+        self.feasible.truncate(DEPART);
+        self.feasible
+            .extend(timetable.earliest(last, duration).iter().zip(&before).map(|(start, before)| start - before));
+        self.slopes.resize(self.feasible.len(), 0.0);
+        for (index, span) in timetable.windows.iter().enumerate().skip(last + 1) {
+            self.require(ZERO, DEPART + index, self.origin - span.open, None);
+            self.require(DEPART + index, ZERO, span.close - self.origin, None);
+        }
+        // The others are the order of the points.
+        for lag in timetable.lags.iter().filter(|lag| lag.earlier.max(lag.later) > last || lag.later < lag.earlier) {
+            let offset = before[lag.later] - before[lag.earlier] - lag.least;
+            self.require(DEPART + lag.earlier, DEPART + lag.later, offset, None);
+        }
     }
 
     /// Lets the points count from a moment near the route's earliest end, and returns that moment.
@@ -245,41 +338,39 @@ impl TimingProblem {
         self.require(ZERO, DEPART, -self.points[0].open, None);
         for k in 1..self.points.len() {
             let point = self.points[k];
-            let stop = (k - 1) as u32;
             self.require(DEPART + k - 1, DEPART + k, 0.0, None);
             if point.open > self.points[k - 1].earliest - margin {
-                self.require(ZERO, DEPART + k, -point.open, Some(Limit::Open(stop)));
+                self.require(ZERO, DEPART + k, -point.open, point.stop.map(Limit::Open));
             }
             let next_latest = self.points.get(k + 1).map_or(hard_end, |next| next.latest);
             if point.close < next_latest + margin {
-                self.require(DEPART + k, ZERO, point.close, Some(Limit::Close(stop)));
+                self.require(DEPART + k, ZERO, point.close, point.stop.map(Limit::Close));
             }
         }
         self.require(self.last(), ZERO, hard_end, Some(Limit::Shift));
     }
 
-    fn add_flex(&mut self, terms: Terms, k: usize) {
+    fn add_flex(&mut self, terms: Terms, k: usize, index: u32) {
         let point = self.points[k];
-        let stop = terms.tour.stops[k - 1];
+        let stop = terms.tour.stops[index as usize];
         let site = &terms.tables.problem.sites[stop.site];
         let Some(flex) = site.flex else { return };
         let window = site.offers[stop.offer].window;
         let open = window.open - point.before;
         let close = window.close - point.before;
         if open > point.earliest - terms.margin {
-            self.charge(ZERO, DEPART + k, -open, flex.early, Some(Limit::Open(k as u32 - 1)));
+            self.charge(ZERO, DEPART + k, -open, flex.early, Some(Limit::Open(index)));
         }
         if close < point.latest + terms.margin {
-            self.charge(DEPART + k, ZERO, close, flex.late, Some(Limit::Close(k as u32 - 1)));
+            self.charge(DEPART + k, ZERO, close, flex.late, Some(Limit::Close(index)));
         }
     }
 
     /// A hinge for each delay on each earlier leg that can make the stop miss its deadline.
-    fn add_tardiness(&mut self, terms: Terms, k: usize) {
+    fn add_tardiness(&mut self, terms: Terms, k: usize, stop: u32) {
         let Terms { tables, tour, leg_probability, margin } = terms;
         let point = self.points[k];
-        let stop = k as u32 - 1;
-        let site = &tables.problem.sites[tour.stops[k - 1].site];
+        let site = &tables.problem.sites[tour.stops[stop as usize].site];
         let rate = site.tardiness * leg_probability;
         let width = site.quote.unwrap_or(f64::INFINITY);
         if rate == 0.0 || (width == f64::INFINITY && point.close == f64::INFINITY) {
@@ -357,4 +448,10 @@ impl TimingProblem {
             self.hinges.push(Hinge { over: over as u32, under: under as u32, offset, weight, limit });
         }
     }
+}
+
+/// Undoes the rounding of the shift to `x` and back, which would turn 171 into 171.00000000000003.
+fn neat(time: f64) -> f64 {
+    let rounded = (time * 1e3).round() / 1e3;
+    if (time - rounded).abs() < EPSILON / 10.0 { rounded } else { time }
 }

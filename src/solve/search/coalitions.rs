@@ -52,7 +52,7 @@ impl<'a> Coalitions<'a> {
         }
 
         chain.state.load(self.plan);
-        if chain.state.visits < order.len() {
+        if order.iter().any(|&site| chain.state.route_of[site] == UNROUTED) {
             self.control.proceed()?;
             return Err(Error::failed("the plan keeps its limits only within rounding; put `optimize` before `value`"));
         }

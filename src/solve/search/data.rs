@@ -38,6 +38,7 @@ pub struct SearchData<'a> {
     pub upgrades: Vec<Vec<usize>>,
     pub has_choices: bool,
     pub has_optional: bool,
+    pub has_reloads: bool,
     /// Whether a route's cost takes more than the evaluator: a choice of offers, or a schedule.
     pub needs_exact_costs: bool,
     /// By site, whether it is best reached, or only, by way of others. An insertion can then lower a route's cost.
@@ -64,7 +65,7 @@ impl<'a> SearchData<'a> {
         // The first three and their weights are SISR's.
         let farthest_first = InsertionOrder::new(tables, 2, |site| -depot_distance(site));
         let mut orders = vec![
-            InsertionOrder::new(tables, 4, |site| -sites[site].demand.0.iter().sum::<f64>()),
+            InsertionOrder::new(tables, 4, |site| -sites[site].demand.max(sites[site].pickup).0.iter().sum::<f64>()),
             farthest_first.clone(),
             InsertionOrder::new(tables, 1, depot_distance),
         ];
@@ -84,9 +85,10 @@ impl<'a> SearchData<'a> {
             needs_path,
             neighbours,
             unserved_cost,
-            upgrades: tables.vehicles.iter().map(|vehicle| upgrades(&tables.vehicles, vehicle)).collect(),
+            upgrades: (0..tables.vehicles.len()).map(|vehicle| upgrades(tables, vehicle)).collect(),
             has_choices: tables.has_choices,
             has_optional,
+            has_reloads: tables.activities.has_reloads(),
             needs_exact_costs: tables.has_choices || tables.has_penalties,
             is_relaxed: false,
             orders,
@@ -114,10 +116,13 @@ impl<'a> SearchData<'a> {
     }
 }
 
-fn upgrades(fleet: &[Vehicle], vehicle: &Vehicle) -> Vec<usize> {
-    let is_upgrade = |other: &Vehicle| {
-        let has_same_ends = other.start == vehicle.start && other.end == vehicle.end && other.hours == vehicle.hours;
-        has_same_ends && other.may_take_more_than(vehicle)
+fn upgrades(tables: &Tables, vehicle: usize) -> Vec<usize> {
+    let fleet = &tables.vehicles;
+    let has_other_skills =
+        |other: usize| tables.activities.rules.as_ref().is_some_and(|rules| rules.serves_others(other, vehicle));
+    let is_upgrade = |&other: &usize| {
+        fleet[other].keeps_times_of(&fleet[vehicle])
+            && (fleet[other].may_take_more_than(&fleet[vehicle]) || has_other_skills(other))
     };
-    (0..fleet.len()).filter(|&other| is_upgrade(&fleet[other])).collect()
+    (0..fleet.len()).filter(is_upgrade).collect()
 }

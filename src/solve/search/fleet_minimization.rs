@@ -72,7 +72,8 @@ impl FleetBound {
     pub fn new(data: &SearchData) -> Self {
         let problem = data.tables.problem;
         let required = problem.customers().filter(|&site| !data.is_optional(site));
-        let capacities = |dimension: usize| problem.fleet.iter().map(move |vehicle| vehicle.capacity.0[dimension]);
+        let capacities =
+            |dimension: usize| problem.fleet.iter().map(move |vehicle| vehicle.carries_in_a_day(dimension));
         Self {
             required_demand: required.map(|site| problem.sites[site].demand).sum(),
             largest_capacity: Load(std::array::from_fn(|dimension| capacities(dimension).fold(0.0, f64::max))),

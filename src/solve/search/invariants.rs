@@ -65,7 +65,7 @@ impl State<'_> {
             return assert_same_cost(self.exact_costs[index], 0.0, 0.0);
         }
         let leg_probability = tables.problem.leg_probability(self.legs());
-        let timed = self.cost_cache.timed(route.vehicle(), route.sites(), leg_probability);
+        let timed = self.cost_cache.timed(route.vehicle(), route.tour_stops(), leg_probability);
         let timed = timed.expect("a route that is kept has feasible times");
         assert_eq!(route_violations(tables.problem, &timed), [""; 0]);
         let totals = route_totals(tables.problem, &timed, leg_probability);

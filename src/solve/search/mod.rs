@@ -3,7 +3,7 @@
 //! An iteration takes strings of customers out ([`ruin`]) and puts them back greedily ([`recreate`]), by costs that take
 //! constant time. Simulated annealing ([`anneal`]) keeps it or not by its true cost ([`state`]). [`whole`] and [`parts`]
 //! run such chains side by side. To SISR this adds 2-opt* ([`tails`]), changes of vehicle type ([`vehicles`]), optional
-//! customers, offers, [`paths`] where roads are closed, and set partitioning over the routes seen ([`route_pool`]).
+//! customers, offers, [`trips`], [`paths`] where roads are closed, and set partitioning over the routes seen ([`route_pool`]).
 //! [`race`], [`rota`], [`recombine`] and [`coalitions`] are the searches of `value`.
 //!
 //! A constant is SISR's where its comment says so. The others are ours. The number of near routes, the chance of
@@ -31,6 +31,7 @@ mod subproblem;
 mod tails;
 #[cfg(test)]
 mod tests;
+mod trips;
 mod vehicles;
 mod whole;
 
@@ -146,7 +147,7 @@ pub(super) fn feasible_tours(tables: &Tables, start: &[Tour], control: &Control)
 pub(super) fn timed(tables: &Tables, tours: &[Tour]) -> Option<Plan> {
     let leg_probability = tables.problem.leg_probability(count_legs(tables.problem, tours));
     let mut cost_cache = RouteCostCache::new(tables);
-    let routes = tours.iter().map(|tour| cost_cache.timed(tour.vehicle, tour.sites(), leg_probability));
+    let routes = tours.iter().map(|tour| cost_cache.timed(tour.vehicle, tour.stops.iter().copied(), leg_probability));
     Some(Plan { routes: routes.collect::<Option<_>>()? })
 }
 

@@ -81,6 +81,11 @@ impl State<'_> {
         let (head, tail) = visits.split_at(anchor.after);
         let Some(path) = self.draw_path(anchor, [head, tail], waiting, through) else { return false };
         visits.splice(anchor.after..anchor.after, path);
+        // A walk knows nothing of the operating rules.
+        let evaluator = &self.data.evaluator;
+        if evaluator.activities.rules.is_some() && SearchRoute::new(evaluator, anchor.vehicle, &visits).is_none() {
+            return false;
+        }
         let route = anchor.route.unwrap_or_else(|| self.open::<L>(anchor.vehicle));
         let is_feasible = self.fill::<L>(route, &visits);
         debug_assert!(is_feasible, "a walk and a route agree");

@@ -189,7 +189,7 @@ impl State<'_> {
         if self.routes[index].vehicle() != vehicle {
             self.set_vehicle::<L>(index, vehicle);
         }
-        self.edit::<L, _>(index, |route| route.insert::<L>(evaluator, insertion.after, insertion.activity));
+        self.edit::<L, _>(index, |route| route.insert::<L>(evaluator, insertion));
         self.route_of[site] = index as u32;
         if cfg!(debug_assertions) {
             let cost = self.routes[index].cost();

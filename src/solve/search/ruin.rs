@@ -5,7 +5,7 @@
 use std::ops::Range;
 
 use super::state::{State, UNROUTED};
-use crate::solve::route::{FULL, Level};
+use crate::solve::route::{FULL, Level, PLAIN};
 
 /// SISR's `c̄`, the mean number of customers removed, and `L_max`, the longest string.
 const MEAN_REMOVED: f64 = 10.0;
@@ -84,6 +84,12 @@ impl State<'_> {
     fn remove_string<const L: Level>(&mut self, index: usize, site: usize, longest: f64, frees_offers: bool) {
         let evaluator = &self.data.evaluator;
         let [head, tail] = self.draw_string(index, site, longest);
+        if L != PLAIN && self.data.has_reloads {
+            if !self.remove_visits::<L>(index, [head, tail], L == FULL && frees_offers) {
+                self.clear::<L>(index);
+            }
+            return;
+        }
         let nodes = self.routes[index].nodes();
         for node in nodes[head.clone()].iter().chain(&nodes[tail.clone()]) {
             self.removed.push(node.site() as u32);

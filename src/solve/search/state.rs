@@ -30,7 +30,7 @@ pub struct State<'a> {
     pub routes: Vec<SearchRoute>,
     /// By route, its cost under its best offers and times. Not valid for a touched route until it is evaluated.
     pub exact_costs: Vec<f64>,
-    /// By site, an index into the routes, or [`UNROUTED`].
+    /// By site, an index into the routes, or [`UNROUTED`]. That of a depot means nothing.
     pub route_of: Vec<u32>,
     /// By vehicle type, an empty route, and how many more may be opened.
     pub empty_routes: Vec<SearchRoute>,
@@ -38,6 +38,7 @@ pub struct State<'a> {
     /// The most routes with visits that the plan may have, and how many it has.
     pub most_routes: usize,
     pub used_routes: usize,
+    /// With the reloads.
     pub visits: usize,
     /// The legs of a larger plan that lie outside the problem which this search sees.
     other_legs: usize,
@@ -58,7 +59,9 @@ pub struct State<'a> {
     is_touched: Vec<bool>,
     pub cost_cache: RouteCostCache<'a>,
     chooser: OfferChooser,
+    /// Buffers.
     stops: Vec<Stop>,
+    pub activities: Vec<ActivityId>,
     /// By route, with one entry to spare: the `stamp` of the last pass over routes that came by it.
     pub seen: Vec<u64>,
     pub stamp: u64,
@@ -93,6 +96,7 @@ impl<'a> State<'a> {
             cost_cache: RouteCostCache::new(tables),
             chooser: OfferChooser::default(),
             stops: Vec::new(),
+            activities: Vec::new(),
             seen: vec![0],
             stamp: 0,
             computed_rows: ComputedRows::default(),
@@ -124,7 +128,10 @@ impl<'a> State<'a> {
         let activities = self.data.evaluator.activities;
         let route = self.open::<FULL>(tour.vehicle);
         let mut visits = Vec::with_capacity(tour.stops.len());
-        for site in tour.sites() {
+        for &Stop { site, reloads, .. } in &tour.stops {
+            if reloads && self.data.has_reloads {
+                visits.push(activities.reload(tour.vehicle));
+            }
             if self.route_of[site] == UNROUTED {
                 self.route_of[site] = route as u32;
                 visits.push(activities.any_offer(site));
@@ -142,7 +149,10 @@ impl<'a> State<'a> {
     /// A route under any offers is a relaxation: no single choice of offers need keep its windows.
     pub fn has_feasible_offers(&mut self, route: usize) -> bool {
         let route = &self.routes[route];
-        self.cost_cache.routing(route.vehicle(), route.sites()).is_some()
+        if self.data.has_choices && self.data.tables.takes_breaks(route.vehicle()) {
+            return self.cost_cache.cost(route.vehicle(), route.tour_stops(), 0.0).is_some();
+        }
+        self.cost_cache.routing(route.vehicle(), route.tour_stops()).is_some()
     }
 
     pub fn tours(&self) -> Vec<Tour> {
@@ -251,7 +261,7 @@ impl<'a> State<'a> {
             route.set_activities::<L>(evaluator, visits);
             route.refresh::<L>(evaluator)
         });
-        for site in self.routes[index].sites() {
+        for site in self.routes[index].calls() {
             self.route_of[site] = index as u32;
         }
         is_feasible
@@ -309,7 +319,8 @@ impl<'a> State<'a> {
             if !reprices_all && route.has_sites_of(&saved.route) {
                 continue;
             }
-            let Some(cost) = self.cost_cache.cost(route.vehicle(), route.sites(), problem.leg_probability(legs)) else {
+            let Some(cost) = self.cost_cache.cost(route.vehicle(), route.tour_stops(), problem.leg_probability(legs))
+            else {
                 return false;
             };
             let exact_cost = cost.total + data.tables.top_revenue(route.sites());
@@ -363,11 +374,23 @@ impl<'a> State<'a> {
                 continue;
             }
             self.stops.clear();
-            self.stops.extend(route.sites().map(|site| Stop::new(site, 0)));
-            let chosen = self.chooser.choose(self.data.tables, route.vehicle(), &mut self.stops);
-            debug_assert!(chosen.is_some(), "a route with an exact cost has feasible offers");
-            for (position, &stop) in (1..).zip(&self.stops) {
-                route.set_offer(evaluator, position, evaluator.activities.visit(stop));
+            if self.data.tables.takes_breaks(route.vehicle()) {
+                let leg_probability = self.data.tables.problem.leg_probability(self.priced_legs);
+                // In haste there may be none. The route then stays under the offers that it has.
+                let Some(tour) = self.cost_cache.tour(route.vehicle(), route.tour_stops(), leg_probability) else {
+                    continue;
+                };
+                self.stops = tour.stops;
+            } else {
+                self.stops.extend(route.tour_stops());
+                let chosen = self.chooser.choose(self.data.tables, route.vehicle(), &mut self.stops);
+                debug_assert!(chosen.is_some(), "a route with an exact cost has feasible offers");
+            }
+            let activities = evaluator.activities;
+            for (position, id) in
+                (1..).zip(activities.along(route.vehicle(), &self.stops, |stop| activities.visit(stop)))
+            {
+                route.set_offer(evaluator, position, id);
             }
             route.refresh::<FULL>(evaluator);
         }
@@ -390,7 +413,7 @@ impl<'a> State<'a> {
             std::mem::swap(&mut self.routes[route], &mut self.saved[entry].route);
             self.exact_costs[route] = self.saved[entry].exact_cost;
             self.count(route, 1);
-            for site in self.routes[route].sites() {
+            for site in self.routes[route].calls() {
                 self.route_of[site] = route as u32;
             }
         }

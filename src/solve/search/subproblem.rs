@@ -125,5 +125,5 @@ impl Subproblem {
 
 /// A site without a new number is left out.
 fn renumbered(tours: &[Tour], number: impl Fn(usize) -> Option<usize>) -> Vec<Tour> {
-    tours.iter().map(|tour| Tour::through(tour.vehicle, tour.sites().filter_map(&number))).collect()
+    tours.iter().map(|tour| tour.renumbered(&number).without_offers()).collect()
 }

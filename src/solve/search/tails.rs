@@ -7,6 +7,8 @@ use crate::solve::route::{ActivityId, Level, PLAIN};
 const NEAR: usize = 12;
 /// The chance that the tail gets a vehicle of its own instead.
 const SPLIT_ROUTE: f64 = 0.1;
+/// Where vehicles reload, the chance that the trip of the customer moves instead.
+const MOVE_TRIP: f64 = 0.3;
 
 /// Where a tail begins.
 #[derive(Clone, Copy)]
@@ -21,6 +23,9 @@ impl State<'_> {
     pub fn swap_tails<const L: Level>(&mut self, site: usize) -> bool {
         if self.route_of[site] == UNROUTED {
             return true;
+        }
+        if L != PLAIN && self.data.has_reloads && self.rng.uniform() < MOVE_TRIP {
+            return self.move_trip::<L>(site);
         }
         let route = self.route_of[site] as usize;
         let vehicle = self.routes[route].vehicle();

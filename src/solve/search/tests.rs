@@ -1,7 +1,7 @@
 use proptest::prelude::*;
 
 use super::*;
-use crate::model::samples::{assert_close, closed_roads, large, line, mixed, real_fleet, seeded, tour};
+use crate::model::samples::{assert_close, closed_roads, large, line, mixed, real_fleet, seeded, tour, with_rules};
 use crate::model::{Allowance, Flex, Load, Matrix, plain_plan};
 use crate::solve::arcs::MOST_TABLED;
 use crate::solve::brute::best_contribution;
@@ -178,6 +178,45 @@ fn tiny_problems_with_closed_roads_are_solved_to_optimality() {
     }
     assert_eq!(missed, []);
     assert!(feasible >= 150, "only {feasible} had a plan");
+}
+
+#[test]
+fn tiny_problems_with_the_rules_mixed_at_random_are_solved_to_optimality() {
+    let [mut feasible, mut with_reloads, mut with_breaks] = [0; 3];
+    let mut missed = Vec::new();
+    for seed in 0..300 {
+        let problem = with_rules(seed, 2 + seed as usize % 3);
+        let plan = run(&problem, None, 3000).ok();
+        let found = plan.as_ref().map(|plan| contribution(&problem, plan));
+        match (found, best_contribution(&problem)) {
+            (None, None) => {}
+            (Some(found), Some(best)) if (found - best).abs() < 1e-6 => {}
+            (found, best) => missed.push((seed, found, best)),
+        }
+        let Some(plan) = plan else { continue };
+        let (scheduled, _) = schedule(&problem, &plan, &Control::default()).unwrap();
+        assert_eq!(violations(&problem, &scheduled), [""; 0], "seed {seed}");
+        assert!(contribution(&problem, &scheduled) >= contribution(&problem, &plan) - 1e-6, "seed {seed}");
+        feasible += 1;
+        with_reloads += usize::from(plan.routes.iter().any(|route| !route.reloads.is_empty()));
+        with_breaks += usize::from(plan.routes.iter().any(|route| !route.breaks.is_empty()));
+    }
+    assert_eq!(missed, []);
+    assert!(feasible >= 200 && with_reloads >= 20 && with_breaks >= 30, "{feasible}, {with_reloads}, {with_breaks}");
+}
+
+#[test]
+fn under_the_rules_the_running_cost_is_that_of_the_plan_priced_afresh() {
+    let mut with_reloads = 0;
+    for seed in 0..150 {
+        let mut problem = with_rules(seed, 12);
+        for site in problem.customer_sites_mut() {
+            site.decline = Some(200.0);
+        }
+        let plan = run(&problem, None, 300).unwrap();
+        with_reloads += usize::from(plan.routes.iter().any(|route| !route.reloads.is_empty()));
+    }
+    assert!(with_reloads >= 40, "only {with_reloads} reloaded");
 }
 
 proptest! {

@@ -62,6 +62,7 @@ impl State<'_> {
         let from_front = self.rng.uniform() < 0.5;
         let mut is_feasible = self.set_vehicle::<L>(index, vehicle);
         while !is_feasible && !self.routes[index].is_empty() {
+            // A refresh leaves no reload at either end.
             let position = if from_front { 1 } else { self.routes[index].len() };
             let site = self.routes[index].nodes()[position].site();
             self.removed.push(site as u32);

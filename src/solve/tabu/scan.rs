@@ -5,7 +5,7 @@ use super::candidates::{Candidate, Evaluation};
 use super::moves::{Move, NewRoute};
 use super::state::State;
 use super::{Criterion, LEAST_IMPROVEMENT};
-use crate::model::EPSILON;
+use crate::model::{EPSILON, Stop};
 use crate::solve::cost_cache::RouteCostCache;
 use crate::solve::segment::Segment;
 
@@ -85,12 +85,12 @@ impl<'a, 'b> Scan<'a, 'b> {
         let criterion = state.rules.criterion;
         let sites = new.sites(&state.routes);
         if criterion == Criterion::Exact {
-            Some(self.cost_cache.cost(0, sites, state.leg_probability())?.total)
+            Some(self.cost_cache.cost(0, Stop::each(sites), state.leg_probability())?.total)
         } else if criterion.counts_deviation() {
-            let (routing, plain) = self.cost_cache.plain(0, sites)?;
+            let (routing, plain) = self.cost_cache.plain(0, Stop::each(sites))?;
             Some(routing + state.rules.weight * criterion.deviation(state.tables.problem, &plain, pair))
         } else {
-            self.cost_cache.routing(0, sites)
+            self.cost_cache.routing(0, Stop::each(sites))
         }
     }
 
@@ -131,7 +131,7 @@ impl<'a, 'b> Scan<'a, 'b> {
         let leg_probability = state.leg_probability();
         let mut cost = state.cost();
         for new in step.new_routes(&state.routes).iter().flatten() {
-            let new_cost = self.cost_cache.cost(0, new.sites(&state.routes), leg_probability)?;
+            let new_cost = self.cost_cache.cost(0, Stop::each(new.sites(&state.routes)), leg_probability)?;
             cost = cost + new_cost.total - state.routes[new.replaces].cost.total;
         }
         Some(cost)

@@ -8,7 +8,7 @@ use super::penalty::CapacityPenalty;
 use super::route::TabuRoute;
 use super::{Criterion, Rules};
 use crate::fault::{Error, Result};
-use crate::model::{TOLERANCE, Tour};
+use crate::model::{Stop, TOLERANCE, Tour};
 use crate::solve::cost_cache::RouteCostCache;
 use crate::solve::summary::Summary;
 use crate::solve::tables::Tables;
@@ -79,7 +79,10 @@ impl<'a> State<'a> {
     }
 
     pub fn tours(&self, cost_cache: &mut RouteCostCache) -> Option<Vec<Tour>> {
-        self.routes.iter().map(|route| cost_cache.tour(0, route.summary.sites(), self.leg_probability())).collect()
+        self.routes
+            .iter()
+            .map(|route| cost_cache.tour(0, Stop::each(route.summary.sites()), self.leg_probability()))
+            .collect()
     }
 
     pub fn is_tabu(&self, arc: Arc) -> bool {
@@ -165,7 +168,7 @@ impl<'a> State<'a> {
     fn set_route(&mut self, cost_cache: &mut RouteCostCache, route: usize, sites: &[usize]) -> Result<()> {
         let tables = self.tables;
         let summary = Summary::new(tables, 0, sites.iter().map(|&site| *tables.any_offer(site)));
-        let cost = cost_cache.cost(0, sites.iter().copied(), self.leg_probability());
+        let cost = cost_cache.cost(0, Stop::each(sites.iter().copied()), self.leg_probability());
         let (Some(summary), Some(cost)) = (summary, cost) else {
             return Err(Error::failed("a route is too close to a limit to be timed"));
         };
@@ -184,7 +187,9 @@ impl<'a> State<'a> {
         for &site in sites {
             self.buffer_charges[site] = 0.0;
         }
-        let Some(route) = cost_cache.timed(0, sites.iter().copied(), self.leg_probability()) else { return };
+        let Some(route) = cost_cache.timed(0, Stop::each(sites.iter().copied()), self.leg_probability()) else {
+            return;
+        };
         let next_visits = route.calls(self.tables.problem).skip(1);
         for (&site, next) in sites.iter().zip(next_visits) {
             self.buffer_charges[site] = self.rules.weight * next.buffer();

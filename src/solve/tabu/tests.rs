@@ -2,7 +2,7 @@ use super::candidates::{Candidate, MoveGenerator, Side};
 use super::moves::{Move, Position, Stretch};
 use super::*;
 use crate::model::samples::{assert_close, cancelled, line, mixed, tour};
-use crate::model::{Allowance, Flex, Load, plain_plan};
+use crate::model::{Allowance, Flex, Load, Stop, plain_plan};
 
 fn rules(criterion: Criterion) -> Rules {
     Rules {
@@ -180,7 +180,7 @@ fn value_from_scratch(state: &State, cost_cache: &mut RouteCostCache, step: Move
     let mut penalized_cost = |sites: Vec<usize>| {
         let load: Load = sites.iter().map(|&site| problem.sites[site].demand).sum();
         let penalty = state.rules.capacity_penalty * load.excess(problem.fleet[0].capacity);
-        Some(cost_cache.routing(0, sites)? + penalty)
+        Some(cost_cache.routing(0, Stop::each(sites))? + penalty)
     };
     let mut change = 0.0;
     for new in step.new_routes(&state.routes).iter().flatten() {

@@ -79,7 +79,7 @@ impl<'a> Baseline<'a> {
 
     /// A search names no offers, so a route that it left alone gets the baseline's back.
     pub fn with_its_offers(&self, tour: &Tour) -> Tour {
-        let is_same = |own: &&Tour| own.vehicle == tour.vehicle && own.sites().eq(tour.sites());
+        let is_same = |own: &&Tour| own.has_trips_of(tour);
         self.tour_of(tour.stops[0].site).filter(is_same).unwrap_or(tour).clone()
     }
 
@@ -206,7 +206,7 @@ impl<'a> Baseline<'a> {
         let as_given = cost_cache.cost_as_offered(&given, leg_probability);
         if may_change_offers
             && tables.has_choices
-            && let Some(chosen) = cost_cache.tour(tour.vehicle, alone.customers(), leg_probability)
+            && let Some(chosen) = cost_cache.tour(tour.vehicle, given.stops.iter().copied(), leg_probability)
             && let Some(cost) = cost_cache.cost_as_offered(&chosen, leg_probability)
             && as_given.is_none_or(|as_given| cost < as_given - self.noise)
         {
@@ -218,6 +218,6 @@ impl<'a> Baseline<'a> {
 
 /// `tour` with its sites numbered as in another problem.
 fn with_offers_of(tour: &Tour, sites: impl Iterator<Item = usize>) -> Tour {
-    let stops = tour.stops.iter().zip(sites).map(|(stop, site)| Stop::new(site, stop.offer));
+    let stops = tour.stops.iter().zip(sites).map(|(stop, site)| Stop { site, ..*stop });
     Tour { vehicle: tour.vehicle, stops: stops.collect() }
 }

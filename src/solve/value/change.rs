@@ -18,10 +18,7 @@ pub fn sites(tours: &[Tour]) -> impl Iterator<Item = usize> + '_ {
 
 /// `tours` with `site` taken out.
 pub fn without(tours: &[Tour], site: usize) -> Vec<Tour> {
-    let rest = |tour: &Tour| Tour {
-        vehicle: tour.vehicle,
-        stops: tour.stops.iter().copied().filter(|stop| stop.site != site).collect(),
-    };
+    let rest = |tour: &Tour| tour.renumbered(|other| (other != site).then_some(other));
     tours.iter().map(rest).filter(|tour| !tour.stops.is_empty()).collect()
 }
 

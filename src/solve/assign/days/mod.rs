@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use super::Request;
 use crate::control::Control;
 use crate::fault::Result;
-use crate::model::{Assignment, EPSILON, Problem, Solution, TOLERANCE, Tour, Window, plain_plan, plan_totals};
+use crate::model::{Assignment, EPSILON, Problem, Solution, Stop, TOLERANCE, Tour, Window, plain_plan, plan_totals};
 use crate::solve::route::Vehicle;
 use crate::solve::search::{AnnealOptions, Budget, NEIGHBOURS, Subproblem};
 use crate::solve::tables::Tables;
@@ -27,7 +27,10 @@ const FAR: f64 = 86_400.0;
 /// How many iterations of `optimize` one thread is assumed to get through on a single day, to fit a search to a time limit.
 pub const ITERATIONS_PER_SECOND: f64 = 100_000.0;
 
-/// The sites of each route of one day.
+/// There is one.
+pub const DEPOT: usize = 0;
+
+/// The sites of each route of one day. The depot among them is a reload.
 pub type Routes = Vec<Vec<usize>>;
 
 /// Windows, and routes for each day that keep them.
@@ -251,18 +254,26 @@ fn opening_ranges(tables: &Tables, widths: &[f64], control: &Control) -> Result<
 /// also before that and before the first close.
 fn needed_starts(problem: &Problem, work: f64) -> Window {
     let hours = || problem.sites.iter().map(|site| site.offers[0].window).chain([problem.horizon()]);
-    let last_opening = hours().map(|hours| hours.open).fold(f64::NEG_INFINITY, f64::max);
+    let releases = problem.sites.iter().filter_map(|site| site.release);
+    let last_opening = hours().map(|hours| hours.open).chain(releases).fold(f64::NEG_INFINITY, f64::max);
     let first_close = hours().map(|hours| hours.close).fold(f64::INFINITY, f64::min);
     Window::new(last_opening.min(first_close) - work, last_opening + work)
 }
 
-/// Each customer's service, and the longest leg to it.
+/// Each customer's service and the longest leg to it, with a reload and every break where there are such.
 fn all_work(tables: &Tables, control: &Control) -> Result<f64> {
     let problem = tables.problem;
     let work_at = |site: usize| {
         control.proceed()?;
         let origins = (0..problem.sites.len()).filter(|&from| problem.has_road(from, site));
-        Ok(problem.sites[site].service + origins.map(|from| tables.travel(from, site)).fold(0.0, f64::max))
+        let vehicle = &tables.vehicles[0];
+        let rest: f64 = vehicle.breaks.iter().map(|rule| rule.duration).sum();
+        let may_reload = vehicle.most_trips > 1 && problem.has_road(site, DEPOT);
+        let reload = if may_reload { tables.travel(site, DEPOT) + vehicle.reload } else { 0.0 };
+        Ok(problem.sites[site].service
+            + rest
+            + reload
+            + origins.map(|from| tables.travel(from, site)).fold(0.0, f64::max))
     };
     problem.customers().map(work_at).sum()
 }
@@ -278,9 +289,13 @@ pub fn debug_assert_bound(lower_bound: f64, cost: f64) {
 }
 
 pub fn as_routes(tours: &[Tour]) -> Routes {
-    tours.iter().map(|tour| tour.sites().collect()).collect()
+    let calls = |stop: &Stop| stop.reloads.then_some(DEPOT).into_iter().chain([stop.site]);
+    tours.iter().map(|tour| tour.stops.iter().flat_map(calls).collect()).collect()
 }
 
 fn as_tours(routes: &Routes) -> Vec<Tour> {
-    routes.iter().map(|sites| Tour::through(0, sites.iter().copied())).collect()
+    routes
+        .iter()
+        .map(|sites| Tour { vehicle: 0, stops: Stop::along(sites.iter().copied(), DEPOT + 1).collect() })
+        .collect()
 }

@@ -1,7 +1,7 @@
 //! The windows that given routes leave room for. With the routes fixed, the openings and the starts of service form a
-//! system of difference constraints.
+//! system of difference constraints. It leaves out releases and breaks, so under those the routes may not keep the windows.
 
-use super::{Days, Draft, Routes};
+use super::{DEPOT, Days, Draft, Routes};
 use crate::fault::Result;
 use crate::model::EPSILON;
 use crate::solve::route::larger;
@@ -26,6 +26,11 @@ impl Days<'_> {
         let mut time = vehicle.hours.open;
         let mut has_moved = false;
         for &site in route {
+            if site == DEPOT {
+                time += self.time_lag(here, site) + vehicle.reload;
+                here = site;
+                continue;
+            }
             time = larger(time + self.time_lag(here, site), opens[site]);
             let needed_open = time - self.widths[site];
             if needed_open > opens[site] + LEAST_PUSH {
@@ -68,8 +73,13 @@ impl Days<'_> {
                 let mut next = vehicle.end;
                 let mut time = vehicle.hours.close;
                 for &site in route.iter().rev() {
-                    time = (time - self.time_lag(site, next)).min(opens[site] + self.widths[site]);
-                    opens[site] = opens[site].min(time);
+                    time -= self.time_lag(site, next);
+                    if site == DEPOT {
+                        time -= vehicle.reload;
+                    } else {
+                        time = time.min(opens[site] + self.widths[site]);
+                        opens[site] = opens[site].min(time);
+                    }
                     next = site;
                 }
             }

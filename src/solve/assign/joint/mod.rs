@@ -4,7 +4,7 @@
 mod place;
 
 use self::place::{Placement, Step};
-use super::days::{Days, Draft};
+use super::days::{DEPOT, Days, Draft};
 use crate::fault::Result;
 use crate::model::{Load, Window};
 use crate::solve::arcs::ComputedRows;
@@ -109,8 +109,10 @@ impl<'a> Joint<'a> {
         }
         for (day, routes) in draft.routes.iter().enumerate() {
             for (index, sites) in routes.iter().enumerate() {
-                let visits: Vec<ActivityId> =
-                    sites.iter().map(|&site| days.tables.activities.any_offer(site)).collect();
+                let activities = &days.tables.activities;
+                let call =
+                    |&site: &usize| if site == DEPOT { activities.reload(0) } else { activities.any_offer(site) };
+                let visits: Vec<ActivityId> = sites.iter().map(call).collect();
                 if !self.set_route(day, index, &visits) {
                     return false;
                 }
@@ -143,7 +145,7 @@ impl<'a> Joint<'a> {
     }
 
     pub fn draft(&self) -> Draft {
-        let routes = |plan: &Day| plan.used_routes().map(|route| route.sites().collect()).collect();
+        let routes = |plan: &Day| plan.used_routes().map(|route| route.calls().collect()).collect();
         Draft { opens: self.opens.clone(), routes: self.plans.iter().map(routes).collect(), cost: self.cost }
     }
 
@@ -232,8 +234,8 @@ impl<'a> Joint<'a> {
             }
             let length = 1 + self.rng.below((count - sites.len()).min(route.len()));
             let first = (route.position(site) - 1).saturating_sub(self.rng.below(length));
-            for other in route.sites().skip(first).take(length) {
-                if !sites.contains(&other) {
+            for other in route.calls().skip(first).take(length) {
+                if other != DEPOT && !sites.contains(&other) {
                     sites.push(other);
                 }
             }
@@ -253,6 +255,9 @@ impl<'a> Joint<'a> {
         if !self.set_route(day, index, &kept) {
             return false;
         }
+        if self.days.tables.activities.has_reloads() {
+            self.merge_trips(day, index);
+        }
         let route_of = &mut self.plans[day].route_of;
         for &site in sites {
             if route_of[site] == index {
@@ -260,6 +265,20 @@ impl<'a> Joint<'a> {
             }
         }
         true
+    }
+
+    /// Makes one trip of two where that can be done. An insertion that needs the room splits it again.
+    fn merge_trips(&mut self, day: usize, index: usize) {
+        let plan = &self.plans[day];
+        let route = &plan.routes[index];
+        let evaluator = plan.evaluator(self.days);
+        let can_go =
+            |&position: &usize| route.nodes()[position].site() == DEPOT && route.can_merge_at(&evaluator, position);
+        if let Some(reload) = (1..=route.len()).find(can_go) {
+            let merged: Vec<ActivityId> =
+                route.activities_at(1..reload).chain(route.activities_at(reload + 1..route.len() + 1)).collect();
+            self.set_route(day, index, &merged);
+        }
     }
 
     /// Assigns a customer its window on every day. Its routes must be set again afterwards.

@@ -5,7 +5,7 @@
 
 use super::{Joint, UNROUTED, Undo};
 use crate::model::{EPSILON, Window};
-use crate::solve::route::{ActivityId, Evaluator, Node};
+use crate::solve::route::{ActivityId, Split};
 
 /// On a day with more routes than this, a customer tries only those of so many near neighbours.
 const NEAR: usize = 8;
@@ -20,6 +20,7 @@ pub struct Placement {
     day: usize,
     route: usize,
     after: usize,
+    split: Split,
     opens: Window,
     /// Its part in the expected cost, if the window causes no waiting.
     cost: f64,
@@ -66,8 +67,9 @@ impl Joint<'_> {
         for plan in &self.plans {
             let Some(route) = plan.route_with(site) else { continue };
             let position = route.position(site);
-            let around = [&route.nodes()[position - 1], &route.nodes()[position + 1]];
-            range = overlap(range, openings(&plan.evaluator(days), around, site, days.widths[site])?)?;
+            let starts =
+                plan.evaluator(days).room_between(&route.nodes()[position - 1], site, &route.nodes()[position + 1]);
+            range = overlap(range, openings(starts, days.widths[site])?)?;
         }
         Some(range)
     }
@@ -93,14 +95,20 @@ impl Joint<'_> {
                 continue;
             }
             evaluator.insertions(route, site, &mut self.computed_rows, |insertion| {
-                let after = insertion.after;
-                let around = [&route.nodes()[after], &route.nodes()[after + 1]];
-                let opens = openings(&evaluator, around, site, width).and_then(|opens| overlap(opens, range));
+                let opens =
+                    openings(evaluator.room_for(route, insertion), width).and_then(|opens| overlap(opens, range));
                 if let Some(opens) = opens
                     && (route.is_empty() || self.rng.uniform() > BLINK)
                 {
                     let cost = days.probability(day) * insertion.added_cost;
-                    self.placements.push(Placement { day, route: index, after, opens, cost });
+                    self.placements.push(Placement {
+                        day,
+                        route: index,
+                        after: insertion.after,
+                        split: insertion.split,
+                        opens,
+                        cost,
+                    });
                 }
             });
         }
@@ -174,16 +182,18 @@ impl Joint<'_> {
         let mut visits: Vec<ActivityId> = Vec::with_capacity(route.len() + 1);
         visits.extend(route.activities());
         if let Some(placement) = placement {
-            visits.insert(placement.after, plan.activities.any_offer(site));
+            let inserted = placement.split.around(plan.activities.any_offer(site), plan.activities.reload(0));
+            for (position, activity) in (placement.after..).zip(inserted) {
+                visits.insert(position, activity);
+            }
         }
         self.set_route(day, index, &visits)
     }
 }
 
-/// When a customer's window of this width may open, if it is to be served between two nodes of a route.
+/// When a customer's window of this width may open, if its route leaves room for these starts.
 #[inline]
-fn openings(evaluator: &Evaluator, [before, next]: [&Node; 2], site: usize, width: f64) -> Option<Window> {
-    let starts = evaluator.room_between(before, site, next);
+fn openings(starts: Window, width: f64) -> Option<Window> {
     let has_room = starts.open <= starts.close + MARGIN;
     has_room.then(|| Window::new(starts.open - width - MARGIN, starts.close + MARGIN))
 }

@@ -8,6 +8,7 @@ use std::time::Instant;
 use rayon::prelude::*;
 
 pub use self::q_paths::{LoadUnits, QPaths};
+use super::Request;
 use super::days::{Days, Draft, PROOFS_END, debug_assert_bound};
 use crate::fault::Result;
 
@@ -71,6 +72,9 @@ impl Weakness {
 /// A lower bound on the expected cost. `known` is a plan, to size the steps by. It takes at most `share` of the time
 /// that is left, in equal parts for the days, since a day's first steps raise its bound most.
 pub fn bound(days: &Days, known: Option<&Draft>, share: f64) -> Result<LowerBound> {
+    if days.vehicle().most_trips > 1 {
+        return bound_by_trips(days, known, share);
+    }
     let end = days.time_left(PROOFS_END).map(|left| Instant::now() + left.mul_f64(share));
     let time_per_day = days.time_for_each(days.count, PROOFS_END).map(|each| each.mul_f64(share));
     let bound_of = |day: usize| {
@@ -86,6 +90,21 @@ pub fn bound(days: &Days, known: Option<&Draft>, share: f64) -> Result<LowerBoun
         value: bounds.iter().enumerate().map(|(day, bound)| days.probability(day) * bound.value).sum(),
         weakness: bounds.iter().filter_map(|bound| bound.weakness).max(),
     })
+}
+
+/// Where vehicles reload, each trip counts as a route that pays for no vehicle and no overtime. A day then needs one vehicle.
+fn bound_by_trips(days: &Days, known: Option<&Draft>, share: f64) -> Result<LowerBound> {
+    let mut trips = days.problem.clone();
+    trips.fleet[0].reload = None;
+    trips.fleet[0].count = None;
+    trips.fleet[0].breaks.clear();
+    trips.rates.per_vehicle = 0.0;
+    trips.rates.overtime = trips.rates.overtime.map(|_| 0.0);
+    let request = Request { time: days.time_left(1.0), ..Request::default() };
+    let of_trips = bound(&Days::new(&trips, days.widths, &request, days.control)?, known, share)?;
+    let with_visits: f64 =
+        (0..days.count).filter(|&day| !days.visited[day].is_empty()).map(|day| days.probability(day)).sum();
+    Ok(LowerBound { value: of_trips.value + with_visits * days.vehicle().rates.per_vehicle, ..of_trips })
 }
 
 /// Subgradient ascent: each step raises the multipliers of the customers that the relaxed solution misses.
