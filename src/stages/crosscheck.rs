@@ -19,7 +19,7 @@ use crate::solve::crosscheck::{Effort, crosscheck};
 const MOST_ALL_TRIED: usize = 64;
 
 /// Takes the luck of the search out of a study that varies terms. It tries the routes of each case under the terms of
-/// the other cases of its instance, and searches on from any that do better, until no case is beaten. No case gets
+/// the other cases of its instance, and searches on briefly from the best, until no case is beaten. No case gets
 /// worse. What it gains tells the report how large a difference must be to mean anything.
 #[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]

@@ -4,7 +4,7 @@
 //! constant time. Simulated annealing ([`anneal`]) keeps it or not by its true cost ([`state`]). [`whole`] and [`parts`]
 //! run such chains side by side. To SISR this adds 2-opt* ([`tails`]), changes of vehicle type ([`vehicles`]), optional
 //! customers, offers, [`paths`] where roads are closed, and set partitioning over the routes seen ([`route_pool`]).
-//! [`race`], [`rota`], [`recombine`] and [`coalitions`] are the searches of `value`.
+//! [`race`], [`rota`], [`reassemble`] and [`coalitions`] are the searches of `value`.
 //!
 //! A constant is SISR's where its comment says so. The others are ours. The number of near routes, the chance of
 //! swapping tails, and the numbers of coolings and of cuts were fixed by measurement. The rest are working values with
@@ -21,7 +21,7 @@ mod invariants;
 mod parts;
 mod paths;
 mod race;
-mod recombine;
+mod reassemble;
 mod recreate;
 mod rota;
 mod route_pool;
@@ -44,6 +44,7 @@ pub(super) use self::coalitions::Coalitions;
 pub(super) use self::data::NEIGHBOURS;
 use self::data::SearchData;
 pub(super) use self::race::Trial;
+pub(super) use self::reassemble::MOST_REASSEMBLED;
 pub(super) use self::rota::Absence;
 pub(super) use self::route_pool::RoutePool;
 use self::state::State;

@@ -3,6 +3,8 @@
 //! Where vehicles are only just enough, the best plan without a customer may be unlike any plan that has it, and a long
 //! search for each customer is too dear. Here they take turns to be absent. An absence is charged what it is known to save,
 //! so every known plan costs the same, and the chain is drawn to whoever's absence is most underrated.
+//!
+//! It inserts no paths, so where roads are closed it leaves more to the races.
 
 use super::anneal::{Chain, Cooling, SWAP_TAILS};
 use super::budget::BudgetTracker;
@@ -24,7 +26,7 @@ const RELUCTANCE: f64 = 3.0;
 pub struct Absence {
     pub site: usize,
     pub tours: Vec<Tour>,
-    /// By how much it costs less than the best that was known. It may be negative.
+    /// By how much more it saves than its charge. It may be negative.
     pub gain: f64,
 }
 
@@ -36,17 +38,18 @@ struct Rota<'a> {
     absent: Option<usize>,
     /// By site, the cheapest plan without it so far, and its cost with the charge.
     cheapest: Vec<(f64, Vec<Tour>)>,
-    pool: RoutePool,
+    pool: Option<RoutePool>,
 }
 
 impl Subproblem {
     /// `savings` has, by site of the larger problem, what leaving it out is known to save on `plan`. Returns the best plan
-    /// that a search from `start` sees without each customer, the best first, and all routes that it sees.
+    /// that a search from `start` sees without each customer, the best first, and with `keeps_routes` all routes that it sees.
     pub fn rota(
         &self,
         plan: &[Tour],
         savings: &[f64],
         start: &[Tour],
+        keeps_routes: bool,
         trial: Trial,
     ) -> Result<(Vec<Absence>, RoutePool)> {
         let tables = self.tables(trial.control);
@@ -69,7 +72,7 @@ impl Subproblem {
         let charge = |site: usize| if data.is_optional(site) { f64::INFINITY } else { savings[self.outer_site(site)] };
         let charges: Vec<f64> = (0..self.problem.sites.len()).map(charge).collect();
         let cheapest = vec![(f64::INFINITY, Vec::new()); charges.len()];
-        let mut rota = Rota { chain, charges, mean_arc, absent, cheapest, pool: RoutePool::default() };
+        let mut rota = Rota { chain, charges, mean_arc, absent, cheapest, pool: keeps_routes.then(RoutePool::default) };
         let mut budget = trial.budget(1.0);
         match data.evaluator.level {
             PLAIN => rota.cool::<PLAIN>(&mut budget),
@@ -84,7 +87,7 @@ impl Subproblem {
         };
         let mut absences: Vec<Absence> = seen.map(absence).collect();
         absences.sort_by(|a, b| b.gain.total_cmp(&a.gain));
-        Ok((absences, rota.pool))
+        Ok((absences, rota.pool.unwrap_or_default()))
     }
 }
 
@@ -116,7 +119,9 @@ impl Rota<'_> {
         self.absent = absent;
         let cost = self.cost();
         let state = &self.chain.state;
-        self.pool.add_changed(state, cost);
+        if let Some(pool) = &mut self.pool {
+            pool.add_changed(state, cost);
+        }
         if let Some(site) = absent
             && cost < self.cheapest[site].0 - TOLERANCE
         {

@@ -66,9 +66,9 @@ impl RoutePool {
         }
     }
 
-    pub(super) fn add_all(&mut self, state: &State) {
+    pub(super) fn add_all(&mut self, state: &State, plan_cost: f64) {
         for route in 0..state.routes.len() {
-            self.add(state, route, state.cost);
+            self.add(state, route, plan_cost);
         }
     }
 
@@ -99,9 +99,10 @@ impl RoutePool {
         }
     }
 
-    /// The routes of the best plans, with their costs. It forgets the others.
+    /// The routes of the best plans, with their costs, and any that rank at minus infinity. It forgets the others.
     pub(super) fn best(&mut self, count: usize) -> impl Iterator<Item = (&Tour, f64)> {
-        self.keep_best(count);
+        let required = self.0.values().filter(|column| column.plan_cost == f64::NEG_INFINITY).count();
+        self.keep_best(count.max(required));
         self.0.values().map(|column| (&column.tour, column.cost))
     }
 

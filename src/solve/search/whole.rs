@@ -74,7 +74,7 @@ impl Worker<'_> {
         for done in 1..=layout.coolings {
             chain.anneal(layout.cooling, budget, from + (until - from) * done as f64 / layout.coolings as f64)?;
             if let Some(route_pool) = &mut chain.route_pool {
-                route_pool.add_all(&chain.state);
+                route_pool.add_all(&chain.state, chain.state.cost);
             }
         }
         Ok(())
@@ -84,7 +84,7 @@ impl Worker<'_> {
     fn recombine(&mut self, mut route_pool: RoutePool, deadline: Option<Instant>) -> Result<()> {
         let Self { chain, budget } = self;
         chain.go_to(&chain.best(), budget.iterations);
-        route_pool.add_all(&chain.state);
+        route_pool.add_all(&chain.state, chain.state.cost);
         if let Some(better) = route_pool.recombine(chain.state.data, chain.best_cost, deadline, budget.control)? {
             chain.go_to(&better, budget.iterations);
         }

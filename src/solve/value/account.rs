@@ -128,15 +128,12 @@ impl Account {
         self.is_stale = true;
     }
 
-    /// The best known plan without the customer.
-    fn best_without(&self, baseline: &Baseline) -> Option<Gain> {
-        self.best(baseline, None)
-    }
-
-    /// What that plan saves in cost, and the plan.
-    pub fn saving(&self, baseline: &Baseline) -> (f64, Change) {
+    /// What the best known plan without the customer saves in cost, and that plan. `None` if none is known, or if the
+    /// baseline declines the customer.
+    pub fn saving(&self, baseline: &Baseline) -> Option<Gain> {
+        baseline.tour_of(self.site)?;
         let price = baseline.problem.sites[self.site].top_price();
-        self.best_without(baseline).map_or_else(Default::default, |best| ((best.amount + price).max(0.0), best.change))
+        self.best(baseline, None).map(|best| Gain { amount: best.amount + price, ..best })
     }
 
     /// Races `starts` and the best plan known under `terms`. Returns the best gain known afterwards, and the finalists.

@@ -9,7 +9,7 @@ use crate::control::Control;
 use crate::fault::Result;
 use crate::model::{Tour, count_legs};
 use crate::solve::rng::Rng;
-use crate::solve::search::{Absence, RoutePool, Subproblem, Trial};
+use crate::solve::search::{Absence, MOST_REASSEMBLED, RoutePool, Subproblem, Trial};
 
 /// A problem with no more customers than this is searched whole. Of a larger one, the nearest routes are taken until
 /// there are this many of them, with this many customers.
@@ -49,6 +49,12 @@ pub struct Probe<'a> {
     customers: Vec<usize>,
 }
 
+/// Whether each probe has all of the problem.
+pub fn is_whole(baseline: &Baseline) -> bool {
+    const { assert!(MOST_WHOLE <= MOST_REASSEMBLED) };
+    baseline.problem.customers().len() <= MOST_WHOLE
+}
+
 /// The routes nearest to `site`, and their customers with the declined ones among them.
 fn surroundings(baseline: &Baseline, site: usize, neighbours: &[u32]) -> (Vec<Tour>, Vec<usize>) {
     let mut tours = Vec::new();
@@ -76,7 +82,7 @@ impl<'a> Probe<'a> {
         control: &'a Control,
     ) -> Self {
         let everyone = baseline.problem.customers();
-        let (tours, mut customers) = if everyone.len() <= MOST_WHOLE {
+        let (tours, mut customers) = if is_whole(baseline) {
             (baseline.tours.clone(), everyone.collect())
         } else {
             surroundings(baseline, site, &neighbours[site])
@@ -118,24 +124,24 @@ impl<'a> Probe<'a> {
     /// routes that it saw, if it is of the whole problem. `savings` are by site.
     pub fn rota(&mut self, savings: &[f64], start: &Change, share: f64) -> Result<(Vec<Finding>, RoutePool)> {
         let trial = self.trial(share);
-        let (mut absences, pool) = self.subproblem(None).rota(&self.tours, savings, &self.start_from(start), trial)?;
+        let (mut absences, pool) = self.subproblem(None).rota(
+            &self.tours,
+            savings,
+            &self.start_from(start),
+            is_whole(self.baseline),
+            trial,
+        )?;
         let improving = absences.iter().filter(|absence| absence.gain > self.baseline.noise).count();
         absences.truncate(improving.max(LEADS));
-        Ok((self.findings(absences), if self.is_whole() { pool } else { RoutePool::default() }))
+        Ok((self.findings(absences), pool))
     }
 
     /// Better plans than the `known` ones without some customers, from the routes of those and of `pool`.
-    pub fn recombine(&mut self, known: &[(usize, Change)], pool: &mut RoutePool) -> Result<Vec<Finding>> {
-        if !self.is_whole() {
-            return Ok(Vec::new());
-        }
+    pub fn reassemble(&mut self, known: &[(usize, Change)], pool: &mut RoutePool) -> Result<Vec<Finding>> {
+        assert!(is_whole(self.baseline), "the pool is of the whole problem");
         let plans: Vec<_> = known.iter().map(|(site, change)| (*site, change.applied(&self.tours))).collect();
         let trial = self.trial(1.0);
-        Ok(self.findings(self.subproblem(None).recombined(&plans, pool, trial)?))
-    }
-
-    fn is_whole(&self) -> bool {
-        self.baseline.problem.customers().len() <= MOST_WHOLE
+        Ok(self.findings(self.subproblem(None).reassembled(&plans, pool, trial)?))
     }
 
     fn findings(&self, absences: Vec<Absence>) -> Vec<Finding> {

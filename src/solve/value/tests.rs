@@ -83,6 +83,37 @@ fn each_order_of_a_slot_that_is_one_too_full_costs_a_van() {
 }
 
 #[test]
+fn a_rota_finds_whose_absence_is_underrated_and_its_routes_serve_again() {
+    let (problem, tours) = one_order_too_many();
+    let control = &Control::default();
+    let neighbours = &Tables::new(&problem).neighbours(NEIGHBOURS, control).unwrap();
+    let trial = Trial { neighbours, iterations: 3000, seed: 1, other_legs: 0, control };
+    let mut whole = Subproblem::new(&problem, &Vec::from_iter(problem.customers()));
+    // Only the absence of order 37 is known to save the fourth van, and the rota starts from there.
+    let mut savings = vec![0.0; 38];
+    savings[37] = 120.0;
+    let start: Vec<Tour> = (1..=3).map(|van| Tour::through(0, (van..=36).step_by(3))).collect();
+    let (absences, _) = whole.rota(&tours, &savings, &start, true, trial).unwrap();
+    let mut underrated: Vec<usize> = absences.iter().filter(|it| it.gain == 120.0).map(|it| it.site).collect();
+    underrated.sort_unstable();
+    assert_eq!(underrated, Vec::from_iter(28..=36));
+
+    // Where vans are free, the number of routes is open, and three of the pool's do without order 28.
+    whole.problem.rates.per_vehicle = 0.0;
+    let (_, mut pool) = whole.rota(&tours, &[0.0; 38], &start, true, trial).unwrap();
+    let better = whole.reassembled(&[(28, change::without(&tours, 28))], &mut pool, trial).unwrap();
+    assert_eq!(Vec::from_iter(better.iter().map(|it| (it.site, it.tours.len(), it.gain))), [(28, 3, 20.0)]);
+}
+
+#[test]
+fn many_depots_take_no_room_from_the_customers() {
+    let sites = line(100.0, &[(5.0, 0.0, 100.0); 132]).sites;
+    let problem = Problem::with_depots(sites, &Vec::from_iter(0..130), Default::default());
+    let (found, contribution) = run(&problem, &[Tour::through(1, problem.customers())], 50);
+    assert_eq!((found.customers.len(), contribution), (3, 0.0));
+}
+
+#[test]
 fn customers_along_one_road_share_each_stretch_equally() {
     // The airport game: the first 10 there and back are shared by three, the next by two, and the last are one's own.
     let problem = line(1000.0, &[(10.0, 0.0, 900.0), (20.0, 0.0, 900.0), (30.0, 0.0, 900.0)]);

@@ -23,8 +23,8 @@ const TEAMS: usize = 2;
 /// The share of a search's iterations that the rotas get for each customer: in a team, and in a joint round.
 const TEAM_ROTAS: f64 = 0.3;
 const JOINT_ROTAS: f64 = 0.8;
-/// A further joint round follows one that has moved some marginal cost by this share of the mean cost of a customer.
 const MOST_ROUNDS: usize = 2;
+/// A further joint round follows one that has moved some marginal cost by this share of the mean cost of a customer.
 const NOTABLE: f64 = 0.03;
 /// The most times that one customer is searched again after those, because the routes around it have changed.
 const SETTLING_PASSES: usize = 2;
@@ -95,7 +95,7 @@ impl<'a> Inquiry<'a> {
         for _ in 0..MOST_ROUNDS {
             let before = self.savings(TEAMS);
             self.run_rotas(TEAMS, JOINT_ROTAS)?;
-            self.recombine()?;
+            self.reassemble()?;
             self.pass(TEAMS)?;
             let has_moved = |(old, new): (&f64, f64)| (new - old).abs() > NOTABLE * self.mean_cost;
             if !before.iter().zip(self.savings(TEAMS)).any(has_moved) {
@@ -111,7 +111,11 @@ impl<'a> Inquiry<'a> {
     /// By site, what a team knows that leaving it out saves.
     fn savings(&self, team: usize) -> Vec<f64> {
         let mut savings = vec![0.0; self.baseline.problem.depots];
-        savings.par_extend(self.accounts[self.places(team)].par_iter().map(|account| account.saving(&self.baseline).0));
+        savings.par_extend(
+            self.accounts[self.places(team)]
+                .par_iter()
+                .map(|account| account.saving(&self.baseline).map_or(0.0, |saving| saving.amount)),
+        );
         savings
     }
 

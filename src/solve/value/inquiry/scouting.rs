@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::{Inquiry, TEAMS};
 use crate::fault::Result;
 use crate::solve::value::change::Change;
-use crate::solve::value::probe::{Effort, Finding, LEADS, Probe};
+use crate::solve::value::probe::{Effort, Finding, LEADS, Probe, is_whole};
 
 /// A team looks for who keeps a route in use around one customer in so many, with this share of a search's iterations for
 /// each customer.
@@ -22,8 +22,8 @@ const ROTA: f64 = 3.0;
 /// customers, and at least so many.
 const ROTA_EVERY: usize = 30;
 const LEAST_ROTAS: usize = 2;
-/// The part of the customers, the dearest, whose plans are recombined. The others' are much like the baseline.
-const RECOMBINED: f64 = 0.5;
+/// The part of the customers, the dearest, whose plans are reassembled. The others' are much like the baseline.
+const REASSEMBLED: f64 = 0.5;
 
 impl Inquiry<'_> {
     /// Finds those who keep a route in use, and lets each scout from a plan without that route.
@@ -32,11 +32,15 @@ impl Inquiry<'_> {
         let surveyors: Vec<usize> = all.clone().step_by(CROWDING_EVERY).collect();
         let each = all.len() as f64 / surveyors.len() as f64;
         let found = self.probe_each(&surveyors, |_, probe| probe.crowded_out(CROWDING * each))?;
-        let crowded_out: FxHashMap<usize, Change> = found.into_iter().flatten().collect();
+        let mut starts = FxHashMap::default();
+        for (site, change) in found.into_iter().flatten() {
+            starts.insert(site, change.clone());
+            self.accounts[all.start + site - self.baseline.problem.depots].receive(change, None);
+        }
         let freeing: Vec<usize> =
-            all.clone().filter(|&place| crowded_out.contains_key(&self.accounts[place].site)).collect();
+            all.clone().filter(|&place| starts.contains_key(&self.accounts[place].site)).collect();
         let share = FREEING.min(ALL_FREEING * all.len() as f64 / freeing.len() as f64);
-        self.probe_each(&freeing, |account, probe| account.scout(probe, &crowded_out[&account.site], share))?;
+        self.probe_each(&freeing, |account, probe| account.scout(probe, &starts[&account.site], share))?;
         Ok(())
     }
 
@@ -51,7 +55,7 @@ impl Inquiry<'_> {
             let hosts = self.draw_hosts(team, &savings, wave.min(left));
             left -= hosts.len();
             let found = self.probe_each(&hosts, |account, probe| {
-                let (_, start) = account.saving(probe.baseline);
+                let start = account.saving(probe.baseline).map(|saving| saving.change).unwrap_or_default();
                 if probe.baseline.problem.sites[account.site].decline.is_some() {
                     return account.scout(probe, &start, ROTA).map(|()| Default::default());
                 }
@@ -70,7 +74,7 @@ impl Inquiry<'_> {
     fn draw_hosts(&mut self, team: usize, savings: &[f64], count: usize) -> Vec<usize> {
         let places = self.places(team);
         let mut key = |place: usize| {
-            -libm::log(1.0 - self.rng.uniform()) / (savings[self.accounts[place].site] + self.baseline.noise)
+            -libm::log(1.0 - self.rng.uniform()) / (savings[self.accounts[place].site].max(0.0) + self.baseline.noise)
         };
         let mut keyed: Vec<(f64, usize)> = places.map(|place| (key(place), place)).collect();
         keyed.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -80,18 +84,20 @@ impl Inquiry<'_> {
     }
 
     /// Looks among the routes that the rotas have seen for better plans without each of the dearest customers.
-    pub(super) fn recombine(&mut self) -> Result<()> {
+    pub(super) fn reassemble(&mut self) -> Result<()> {
+        if !is_whole(&self.baseline) {
+            return Ok(());
+        }
         let joint = self.accounts[self.places(TEAMS)].par_iter();
-        let mut best: Vec<(usize, (f64, Change))> =
-            joint.map(|account| (account.site, account.saving(&self.baseline))).collect();
-        best.sort_by(|(_, (a, _)), (_, (b, _))| b.total_cmp(a));
-        best.truncate((RECOMBINED * best.len() as f64).ceil() as usize);
-        best.retain(|(_, (saving, _))| *saving > self.baseline.noise);
-        let known: Vec<(usize, Change)> = best.into_iter().map(|(site, (_, change))| (site, change)).collect();
+        let mut best: Vec<_> =
+            joint.filter_map(|account| Some((account.site, account.saving(&self.baseline)?))).collect();
+        best.sort_by(|(_, a), (_, b)| b.amount.total_cmp(&a.amount));
+        best.truncate((REASSEMBLED * best.len() as f64).ceil() as usize);
+        let known: Vec<(usize, Change)> = best.into_iter().map(|(site, saving)| (site, saving.change)).collect();
         let Some(&(dearest, _)) = known.first() else { return Ok(()) };
         let effort = Effort { iterations: self.iterations, seed: self.rng.seed() };
         let mut probe = Probe::new(&self.baseline, self.neighbours, dearest, effort, self.control);
-        let findings = probe.recombine(&known, &mut self.pool)?;
+        let findings = probe.reassemble(&known, &mut self.pool)?;
         self.hand_out(TEAMS, findings);
         Ok(())
     }

@@ -12,9 +12,11 @@ use super::rota::Absence;
 use super::route_pool::RoutePool;
 use super::subproblem::Subproblem;
 use crate::fault::Result;
-use crate::model::{TOLERANCE, Tour, tours_of};
+use crate::model::{Problem, TOLERANCE, Tour, tours_of};
 use crate::solve::highs::{add_column, cost_scale, minimise, optimum};
 
+/// The most customers, since each has a bit.
+pub const MOST_REASSEMBLED: usize = Rows::BITS as usize;
 /// For each of a trial's iterations: the routes that the LP gets, and the columns that a cover may look at.
 const ROUTES: f64 = 2.0;
 const EFFORT: f64 = 2000.0;
@@ -40,16 +42,21 @@ struct Relaxation {
 impl Subproblem {
     /// Better plans than the `known` ones, each of which lacks the customer beside it. The routes come from those and from
     /// `pool`, which must be of this very subproblem.
-    pub fn recombined(&self, known: &[(usize, Vec<Tour>)], pool: &mut RoutePool, trial: Trial) -> Result<Vec<Absence>> {
-        assert!(self.problem.sites.len() <= Rows::BITS as usize, "each customer has a bit");
+    pub fn reassembled(
+        &self,
+        known: &[(usize, Vec<Tour>)],
+        pool: &mut RoutePool,
+        trial: Trial,
+    ) -> Result<Vec<Absence>> {
+        assert!(self.problem.customers().len() <= MOST_REASSEMBLED);
         let tables = self.tables(trial.control);
         let data = self.search_data(&tables, trial.neighbours);
         let mut state = self.chain(&data, trial.other_legs, trial.seed, &[]).state;
         let mut costs = Vec::with_capacity(known.len());
         for (site, tours) in known {
             state.load(&self.inner_tours(tours));
-            // Their plans lack a customer, and so are among the cheapest of the pool.
-            pool.add_all(&state);
+            // These rank first, so that each LP has a solution.
+            pool.add_all(&state, f64::NEG_INFINITY);
             let absent = self.inner_site(*site);
             costs.push(state.cost - if data.is_optional(absent) { data.unserved_cost[absent] } else { 0.0 });
         }
@@ -57,7 +64,7 @@ impl Subproblem {
         let choices = choices(&data, pool, (ROUTES * iterations) as usize);
         let scale = cost_scale(state.cost);
         let Relaxation { mut model, stand_ins, routes } = Relaxation::new(&data, &choices, scale)?;
-        let everyone: Rows = self.problem.customers().map(|site| 1 << site).sum();
+        let everyone: Rows = self.problem.customers().map(|site| bit(&self.problem, site)).sum();
         let fits_fleet = |chosen: &[usize]| {
             let tours = tours(&choices, chosen);
             tables.vehicles.iter().enumerate().all(|(index, vehicle)| tours_of(&tours, index) <= vehicle.count)
@@ -81,12 +88,14 @@ impl Subproblem {
                 reduced_cost: dual.max(0.0) / scale,
                 index,
             };
-            let columns =
-                priced.map(column).filter(|column| column.reduced_cost < gap && column.rows >> absent & 1 == 0);
+            let columns = priced
+                .map(column)
+                .filter(|column| column.reduced_cost < gap && column.rows & bit(&self.problem, absent) == 0);
             let cost_of = |chosen: &[usize]| chosen.iter().map(|&index| choices[index].cost).sum::<f64>();
             let is_better = |chosen: &[usize]| cost_of(chosen) < cost - TOLERANCE && fits_fleet(chosen);
             let effort = (EFFORT * iterations) as usize;
-            let found = cheapest_cover(columns.collect(), everyone & !(1 << absent), gap, effort, is_better);
+            let found =
+                cheapest_cover(columns.collect(), everyone & !bit(&self.problem, absent), gap, effort, is_better);
             if let Some(chosen) = found {
                 better.push(Absence {
                     site,
@@ -103,14 +112,22 @@ impl Subproblem {
     }
 }
 
+fn bit(problem: &Problem, customer: usize) -> Rows {
+    1 << (customer - problem.depots)
+}
+
 fn choices<'a>(data: &SearchData, pool: &'a mut RoutePool, routes: usize) -> Vec<Choice<'a>> {
     let route = |(tour, cost): (&'a Tour, f64)| Choice {
         tour: Some(tour),
-        customers: tour.sites().map(|site| 1 << site).sum(),
+        customers: tour.sites().map(|site| bit(data.tables.problem, site)).sum(),
         cost,
     };
     let optional = data.tables.problem.customers().filter(|&site| data.is_optional(site));
-    let declined = optional.map(|site| Choice { tour: None, customers: 1 << site, cost: data.unserved_cost[site] });
+    let declined = optional.map(|site| Choice {
+        tour: None,
+        customers: bit(data.tables.problem, site),
+        cost: data.unserved_cost[site],
+    });
     pool.best(routes).map(route).chain(declined).collect()
 }
 
@@ -127,7 +144,8 @@ impl Relaxation {
         let fleet_rows: Vec<_> = counts.map(|count| program.add_row(..=count)).collect();
         let routes_row = program.add_row(0.0..=0.0);
         for choice in choices {
-            let has = problem.customers().zip(&customer_rows).filter(|(site, _)| choice.customers >> site & 1 == 1);
+            let has =
+                problem.customers().zip(&customer_rows).filter(|&(site, _)| choice.customers & bit(problem, site) != 0);
             let counted = choice.tour.into_iter().flat_map(|tour| [fleet_rows[tour.vehicle], routes_row]);
             let entries: Vec<_> = has.map(|(_, &row)| row).chain(counted).map(|row| (row, 1.0)).collect();
             program.add_column(scale * choice.cost, 0.0.., entries);
