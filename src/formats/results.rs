@@ -10,13 +10,12 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use super::interruptible::UntilStopped;
+use super::itinerary::Shown;
+use super::route_records::RouteRecord;
 pub use super::valuation::{ValuationRecord, ValueRecord};
 use crate::control::Control;
 use crate::fault::{Error, Result};
-use crate::model::{
-    Comparison, Crosschecked, Declined, FreshDays, Outcome, Problem, Route, RouteSavings, Scenario, Simulation,
-    Solution, StopSavings, Totals,
-};
+use crate::model::{Comparison, Crosschecked, Declined, FreshDays, Outcome, Scenario, Simulation, Solution, Totals};
 
 /// The version of the format.
 pub const FORMAT: u32 = 1;
@@ -141,39 +140,6 @@ pub struct OfferRecord {
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-pub struct RouteRecord {
-    /// The name of its vehicle type, if there are several.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub vehicle: Option<String>,
-    pub depart: f64,
-    #[serde(rename = "return")]
-    pub returns: f64,
-    /// After `schedule`: what one more unit of time in its shift would save, at the margin.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub shift_saving: Option<f64>,
-    pub stops: Vec<StopRecord>,
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-pub struct StopRecord {
-    pub id: String,
-    /// An index into the customer's `offers`.
-    pub offer: usize,
-    /// When the vehicle gets there if nothing is delayed.
-    pub arrive: f64,
-    /// The planned start of service.
-    pub start: f64,
-    /// The time from `arrive` to `start`.
-    pub buffer: f64,
-    /// With `quote`: the window to tell the customer, as `[open, close]`.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub quoted: Option<[f64; 2]>,
-    /// After `schedule`: what one more unit of time in its window would save, at the margin.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub savings: Option<StopSavings>,
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct CrosscheckRecord {
     /// The contribution that `crosscheck` added. Null if the plan before it broke a limit.
     pub gained: Option<f64>,
@@ -227,12 +193,13 @@ impl CaseRecord {
             let kept = problem.kept(site).map(|(title, text)| (title.to_owned(), text.to_owned())).collect();
             CustomerRecord { id: problem.sites[site].id.clone(), offers: offers.collect(), assigned, value, kept }
         };
+        let shown = Shown::of(case);
         let days = case.assignment.iter().flat_map(|found| &found.days).zip(&problem.scenarios);
         let day = |(day, scenario): (&Solution, &Scenario)| ScenarioRecord {
             name: scenario.name.clone(),
             probability: scenario.probability,
             totals: day.totals,
-            routes: day.plan.routes.iter().map(|route| RouteRecord::new(problem, route, None)).collect(),
+            routes: day.plan.routes.iter().map(|route| RouteRecord::new(problem, route, None, shown)).collect(),
         };
         let vehicle = |index: usize| {
             let vehicle = &problem.fleet[index];
@@ -256,7 +223,7 @@ impl CaseRecord {
             totals: case.totals(),
             customers: problem.customers().map(customer).collect(),
             routes: routes
-                .map(|(index, route)| RouteRecord::new(problem, route, case.findings.savings.get(index)))
+                .map(|(index, route)| RouteRecord::new(problem, route, case.findings.savings.get(index), shown))
                 .collect(),
             fleet: if problem.fleet.len() > 1 { (0..problem.fleet.len()).map(vehicle).collect() } else { Vec::new() },
             declined: case.findings.declined.iter().map(declined).collect(),
@@ -270,22 +237,5 @@ impl CaseRecord {
             fresh: case.assignment.as_ref().and_then(|found| found.fresh),
             valuation: case.findings.valuation.as_ref().map(ValuationRecord::new),
         }
-    }
-}
-
-impl RouteRecord {
-    fn new(problem: &Problem, route: &Route, savings: Option<&RouteSavings>) -> Self {
-        let stops = route.visit_calls(problem).enumerate().map(|(index, (visit, call))| StopRecord {
-            id: problem.sites[visit.site].id.clone(),
-            offer: visit.offer,
-            arrive: call.arrival().min(visit.start),
-            start: visit.start,
-            buffer: call.buffer(),
-            quoted: problem.quoted(visit).map(|window| [window.open, window.close]),
-            savings: savings.map(|savings| savings.stops[index]),
-        });
-        let shift_saving = savings.map(|savings| savings.shift);
-        let vehicle = (problem.fleet.len() > 1).then(|| problem.fleet[route.vehicle].name.clone());
-        Self { vehicle, depart: route.depart, returns: route.returns(problem), shift_saving, stops: stops.collect() }
     }
 }

@@ -1,11 +1,12 @@
 //! Routes as a `.sol` file, which VRPLIB's tools read and write.
 //!
 //! A number is a site's place in the instance, from 0 and with the depots first. With several vehicle types, route `k`
-//! is that of vehicle `k`.
+//! is that of vehicle `k`. A depot's number between two customers is a reload.
 
 use super::text::{Input, Line, lines};
-use crate::fault::{Error, Result, counted};
-use crate::model::{MOST_CUSTOMERS, Problem, Route, Solution, Tour};
+use super::trips::{reload_flaw, tour_through};
+use crate::fault::{Error, Fault, Result, counted};
+use crate::model::{MOST_CUSTOMERS, Problem, Purpose, Route, Solution, Tour};
 
 /// Starts the line that gives each route's type, where the vehicles cannot be counted off.
 const TYPES_LINE: &str = "Type of each vehicle:";
@@ -29,7 +30,8 @@ pub fn write(problem: &Problem, solution: &Solution) -> String {
     let needs_types = problem.fleet.len() > 1 && by_vehicle.is_none();
     let mut text = String::new();
     for (number, route) in (1..).zip(by_vehicle.unwrap_or_else(|| routes.iter().map(Some).collect())) {
-        let sites = route.iter().flat_map(|route| &route.visits).map(|visit| format!(" {}", visit.site));
+        let calls = route.iter().flat_map(|route| route.calls(problem)).filter(|call| call.purpose != Purpose::Return);
+        let sites = calls.filter_map(|call| call.site).map(|site| format!(" {site}"));
         text += &format!("Route #{number}:{}\n", sites.collect::<String>());
     }
     if needs_types {
@@ -66,6 +68,7 @@ pub fn read(input: Input, text: &str, problem: &Problem) -> Result<(Vec<Tour>, b
     let last = first + problem.customers().len() - 1;
     let mut tours = Vec::new();
     let mut numbers = Vec::new();
+    let mut listings = Vec::new();
     let mut faults = Vec::new();
     for line in lines(input.name, text) {
         input.proceed()?;
@@ -77,6 +80,9 @@ pub fn read(input: Input, text: &str, problem: &Problem) -> Result<(Vec<Tour>, b
         };
         let site = |field: &str| {
             let number = line.count(field, "the customer")?;
+            if first == problem.depots && number < first {
+                return Ok(number);
+            }
             if !(first..=last).contains(&number) {
                 let message = format!("there is no customer {number}: they count from {first} to {last}");
                 return Err(line.fault_at(field, message));
@@ -92,7 +98,8 @@ pub fn read(input: Input, text: &str, problem: &Problem) -> Result<(Vec<Tour>, b
                 Err(_) => {}
             }
         }
-        tours.push(Tour::through(0, visited));
+        tours.push(tour_through(problem, 0, visited.iter().copied()));
+        listings.push((line, visited));
         numbers.push(number);
     }
     Error::unless_none(faults)?;
@@ -100,7 +107,19 @@ pub fn read(input: Input, text: &str, problem: &Problem) -> Result<(Vec<Tour>, b
     for (tour, &vehicle) in tours.iter_mut().zip(types.iter().flatten()) {
         tour.vehicle = vehicle;
     }
+    let stray = |(tour, (line, sites)): (&Tour, &(Line, Vec<usize>))| {
+        stray_depot(problem, types.is_some().then_some(tour.vehicle), line, sites)
+    };
+    Error::unless_none(tours.iter().zip(&listings).filter_map(stray).collect())?;
     Ok((tours, types.is_some()))
+}
+
+/// A fault if a route's `sites` have a depot that its vehicle does not call at. The last may be where it ends.
+fn stray_depot(problem: &Problem, vehicle: Option<usize>, line: &Line, sites: &[usize]) -> Option<Fault> {
+    let end = problem.fleet[vehicle.unwrap_or(0)].end.filter(|_| vehicle.is_some() || problem.fleet.len() == 1);
+    let on_the_way = sites.strip_suffix(end.as_slice()).unwrap_or(sites);
+    let mut depots = on_the_way.iter().filter(|&&site| site < problem.depots);
+    depots.find_map(|&depot| reload_flaw(problem, vehicle, depot)).map(|flaw| line.fault(format!("the route {flaw}")))
 }
 
 /// Whether the file numbers as slotwise 0.1 does. With one type that wrote no line of types, and no colon after `Cost`.

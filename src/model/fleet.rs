@@ -117,7 +117,7 @@ impl VehicleType {
 }
 
 /// What a pipeline or a table says of a vehicle type. The fields are those of [`VehicleType`], where given.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct VehicleTerms {
     pub count: Option<Option<usize>>,
     pub capacity: [Option<f64>; DIMENSIONS],
@@ -129,6 +129,10 @@ pub struct VehicleTerms {
     pub max_duration: Option<f64>,
     pub max_distance: Option<f64>,
     pub max_stops: Option<usize>,
+    pub reload: Option<Option<f64>>,
+    pub max_trips: Option<Option<usize>>,
+    pub skills: Option<Vec<String>>,
+    pub breaks: Option<Vec<BreakRule>>,
 }
 
 impl VehicleTerms {
@@ -142,6 +146,10 @@ impl VehicleTerms {
             max_duration: self.max_duration.unwrap_or(vehicle.max_duration),
             max_distance: self.max_distance.unwrap_or(vehicle.max_distance),
             max_stops: self.max_stops.or(vehicle.max_stops),
+            reload: self.reload.unwrap_or(vehicle.reload),
+            max_trips: self.max_trips.unwrap_or(vehicle.max_trips),
+            skills: self.skills.clone().unwrap_or(vehicle.skills),
+            breaks: self.breaks.clone().unwrap_or(vehicle.breaks),
             ..vehicle
         }
     }

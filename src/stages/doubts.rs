@@ -1,5 +1,6 @@
 //! Warns where the terms of a problem, taken together, are hardly what was meant.
 
+use super::break_fit::warn_of_idle_breaks;
 use crate::control::Control;
 use crate::fault::{counted, listed};
 use crate::model::{Load, Problem, Site, Window, clock, median, short};
@@ -13,6 +14,7 @@ const DAY: f64 = 24.0;
 
 pub fn warn_of_doubts(problem: &Problem, control: &Control) {
     of_capacity(problem, control);
+    warn_of_idle_breaks(problem, control);
     if problem.counts_minutes() {
         of_windows(problem, control);
         of_nights(problem, control);

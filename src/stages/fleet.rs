@@ -1,8 +1,10 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::break_fit::ensure_breaks_fit;
 use super::context::with_terms;
 use super::moments::check_beside_clock;
+use super::operating_rules::{Break, Reload, Rules, Trips};
 use super::table_settings::{TABLE_SETTINGS, TableSettings, fields};
 use super::values::{FilePath, Positive, Time};
 use super::vehicle_type::{Capacity, Type, limits};
@@ -31,6 +33,14 @@ pub struct Fleet {
     /// The most customers on a route.
     #[schemars(range(min = 1))]
     max_stops: Option<usize>,
+    /// The time at the depot between two trips. With it a vehicle may load again, and with `none` it makes one trip.
+    reload: Option<Reload>,
+    /// The most trips of a vehicle that has a `reload`.
+    max_trips: Option<Trips>,
+    /// What a vehicle offers, as a list of words. It serves only customers whose `needs` are all among them.
+    skills: Option<Vec<String>>,
+    /// The driver's breaks, as `[{duration: 30, between: [12:00, 14:00]}, {duration: 45, after: 4.5h}]`. `[]` is none.
+    breaks: Option<Vec<Break>>,
     /// The vehicle types, in place of the earlier ones: a list, or a table with a row for each.
     types: Option<Types>,
     /// In a workbook, the sheet. Otherwise the one named `fleet`, or the first that has its header.
@@ -49,7 +59,7 @@ enum Vehicles {
 #[derive(Clone, Copy, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 enum VehicleRule {
-    /// The total demand divided by the capacity, rounded up.
+    /// The total demand, or the total pickup if that is more, divided by what a vehicle carries in its `max_trips`, rounded up.
     Minimum,
     /// As many as the plan needs.
     Unlimited,
@@ -76,6 +86,9 @@ impl Stage for Fleet {
         if is_backwards(self.shift) {
             check.fault("shift", backwards(String::new()));
         }
+        for fault in self.rules().faults_of_breaks("") {
+            check.fault("breaks", fault);
+        }
         let types = self.listed();
         if types.len() > MOST_VEHICLE_TYPES {
             return check.fault("types", Fault::new(format!("there are more than {MOST_VEHICLE_TYPES} `types`")));
@@ -83,6 +96,9 @@ impl Stage for Fleet {
         for (index, kind) in types.iter().enumerate() {
             if is_backwards(kind.shift) {
                 check.fault("types", backwards(format!(" of the type {}", kind.name)));
+            }
+            for fault in kind.rules().faults_of_breaks(&format!(" of the type {}", kind.name)) {
+                check.fault("types", fault);
             }
             if types[..index].iter().any(|other| other.name == kind.name) {
                 check.fault("types", Fault::new(format!("two types have the name {}", kind.name)));
@@ -96,11 +112,19 @@ impl Stage for Fleet {
             ("max_duration", all_have(|kind| kind.max_duration.is_some())),
             ("max_distance", all_have(|kind| kind.max_distance.is_some())),
             ("max_stops", all_have(|kind| kind.max_stops.is_some())),
+            ("reload", all_have(|kind| kind.reload.is_some())),
+            ("max_trips", all_have(|kind| kind.max_trips.is_some())),
+            ("skills", all_have(|kind| kind.skills.is_some())),
+            ("breaks", all_have(|kind| kind.breaks.is_some())),
         ];
         for (setting, _) in overruled.into_iter().filter(|(_, is_overruled)| *is_overruled) {
             check.unused(&[setting], "every type has its own");
         }
         if !matches!(self.types, Some(Types::Table(_))) {
+            let never_reloads = |own: Option<Reload>| matches!(own.or(self.reload), Some(Reload::Never(_)));
+            if never_reloads(None) && types.iter().all(|kind| never_reloads(kind.reload)) {
+                check.unused(&["max_trips"], "`reload` is `none`");
+            }
             check.unused(&TABLE_SETTINGS, "`types` names no file");
         }
     }
@@ -111,6 +135,9 @@ impl Transform for Fleet {
         with_terms(case, context, |problem| {
             let shifts = self.listed().iter().map(|kind| kind.shift).chain([self.shift]);
             problem.clock |= shifts.flatten().flatten().any(Time::is_clock);
+            let rules = self.listed().iter().map(Type::rules).chain([self.rules()]);
+            let spans: Vec<[Time; 2]> = rules.flat_map(|rules| rules.spans()).collect();
+            problem.clock |= spans.iter().flatten().any(|end| end.is_clock());
             let shared = self.shared(problem)?;
             let types = match &self.types {
                 Some(Types::Table(path)) => self.read(path, problem, context)?,
@@ -118,6 +145,9 @@ impl Transform for Fleet {
             };
             for shift in self.listed().iter().map(|kind| kind.shift).chain([self.shift]).flatten() {
                 check_beside_clock("the `shift`", shift.map(Some), problem, context.control)?;
+            }
+            for span in spans {
+                check_beside_clock("the `between` of a break", span.map(Some), problem, context.control)?;
             }
             if let Some(Types::Table(_)) = self.types {
                 for setting in overruled_by(&types, &shared) {
@@ -127,11 +157,15 @@ impl Transform for Fleet {
                 }
             }
             let has_own_count = matches!(&types[..], [(_, only)] if only.count.is_some());
-            let new = |(name, terms): (String, VehicleTerms)| terms.over(shared.over(problem.new_type(name, &terms)));
+            let new =
+                |(name, terms): &(String, VehicleTerms)| terms.over(shared.over(problem.new_type(name.clone(), terms)));
             problem.fleet = match self.types {
-                Some(_) => types.into_iter().map(new).collect(),
+                Some(_) => types.iter().map(new).collect(),
                 None => problem.fleet.iter().map(|vehicle| shared.over(vehicle.clone())).collect(),
             };
+            for (index, vehicle) in problem.fleet.iter().enumerate() {
+                check_trips(problem, vehicle, types.get(index).map_or(&shared, |(_, own)| own), &shared)?;
+            }
             if matches!(self.vehicles, Some(Vehicles::Rule(VehicleRule::Minimum))) && !has_own_count {
                 problem.fleet[0].count = Some(fewest_vehicles(problem)?);
             }
@@ -145,7 +179,7 @@ impl Transform for Fleet {
             for vehicle in &problem.fleet {
                 check_shift(problem, vehicle)?;
             }
-            Ok(())
+            ensure_breaks_fit(problem)
         })
     }
 }
@@ -153,6 +187,15 @@ impl Transform for Fleet {
 impl Fleet {
     fn listed(&self) -> &[Type] {
         if let Some(Types::List(types)) = &self.types { types } else { &[] }
+    }
+
+    fn rules(&self) -> Rules<'_> {
+        Rules {
+            reload: self.reload,
+            max_trips: self.max_trips,
+            skills: self.skills.as_deref(),
+            breaks: self.breaks.as_deref(),
+        }
     }
 
     fn read(&self, path: &FilePath, problem: &mut Problem, context: &Context) -> Result<Vec<(String, VehicleTerms)>> {
@@ -177,7 +220,7 @@ impl Fleet {
             max_duration: self.max_duration.map(|most| most.0),
             max_distance: self.max_distance.map(|most| most.0),
             max_stops: self.max_stops,
-            ..VehicleTerms::default()
+            ..self.rules().terms()
         })
     }
 }
@@ -193,6 +236,10 @@ fn overruled_by(types: &[(String, VehicleTerms)], shared: &VehicleTerms) -> Vec<
             ("max_duration", terms.max_duration.is_some()),
             ("max_distance", terms.max_distance.is_some()),
             ("max_stops", terms.max_stops.is_some()),
+            ("reload", terms.reload.is_some()),
+            ("max_trips", terms.max_trips.is_some()),
+            ("skills", terms.skills.is_some()),
+            ("breaks", terms.breaks.is_some()),
         ]
     };
     let all_have = |setting: &'static str| types.iter().all(|(_, terms)| given(terms).contains(&(setting, true)));
@@ -217,8 +264,22 @@ fn check_shift(problem: &Problem, vehicle: &VehicleType) -> Result<()> {
     Ok(())
 }
 
+/// Refuses several trips for a type that has no time for a reload. `reload: none` says that it is meant.
+fn check_trips(problem: &Problem, vehicle: &VehicleType, own: &VehicleTerms, shared: &VehicleTerms) -> Result<()> {
+    let Some(most) = own.max_trips.or(shared.max_trips) else { return Ok(()) };
+    if most == Some(1) || vehicle.reload.is_some() || own.reload.or(shared.reload).is_some() {
+        return Ok(());
+    }
+    let most = most.map_or("unlimited".into(), |most| most.to_string());
+    let who = if problem.fleet.len() > 1 { format!("the type {} has", vehicle.name) } else { "there is".into() };
+    let fault = Fault::new(format!("`max_trips` is {most}, and {who} no `reload`"));
+    Err(fault.help("give the time at the depot between two trips, such as `reload: 20`, or `reload: none`").into())
+}
+
 fn fewest_vehicles(problem: &Problem) -> Result<usize> {
-    let demand = problem.total_demand();
+    let pickup: Load = problem.customer_sites().iter().map(|site| site.pickup).sum();
+    let demand = problem.total_demand().max(pickup);
+    let trips = problem.fleet[0].most_trips();
     let capacity = problem.fleet[0].capacity;
     if problem.fleet.len() > 1 {
         let fault = Fault::new("`vehicles: minimum` needs one vehicle type at one depot");
@@ -229,7 +290,14 @@ fn fewest_vehicles(problem: &Problem) -> Result<usize> {
             .help("add `capacity`")
             .into());
     }
+    if trips == usize::MAX {
+        let fault =
+            Fault::new("`vehicles: minimum` goes by the load, and with `reload` one vehicle can carry any load");
+        return Err(fault
+            .help("add `max_trips`; or give a `per_vehicle` cost, and `optimize` finds the cheapest fleet")
+            .into());
+    }
     // The tolerance keeps a rounding error in the sum from asking for one more vehicle.
     let needed = |(demand, limit): (&f64, f64)| (demand / limit - EPSILON).ceil() as usize;
-    Ok(demand.0.iter().zip(capacity.0).map(needed).fold(1, usize::max))
+    Ok(demand.0.iter().zip(capacity.0).map(needed).fold(1, usize::max).div_ceil(trips))
 }

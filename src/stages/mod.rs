@@ -6,6 +6,7 @@
 mod adjust;
 mod assign;
 mod best;
+mod break_fit;
 mod check;
 mod compare;
 mod construct;
@@ -23,6 +24,7 @@ mod kind;
 mod load;
 mod moments;
 mod offers;
+mod operating_rules;
 mod optimize;
 mod quote;
 mod rates;

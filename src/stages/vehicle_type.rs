@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Deserializer, Serialize};
 
+use super::operating_rules::{Break, Reload, Rules, Trips};
 use super::rates::{Preset, rates};
 use super::values::{Amount, Positive, Rate, Time};
 use crate::fault::{Fault, Result, listed};
@@ -56,6 +57,18 @@ pub struct Type {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(range(min = 1))]
     pub max_stops: Option<usize>,
+    /// Its time at the depot between two trips, or `none` for one trip.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reload: Option<Reload>,
+    /// Its most trips.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub max_trips: Option<Trips>,
+    /// What it offers to customers with `needs`, in place of the `skills` of the fleet.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub skills: Option<Vec<String>>,
+    /// Its driver's breaks, in place of the `breaks` of the fleet.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub breaks: Option<Vec<Break>>,
 }
 
 /// `end: null` can only mean that there is no end.
@@ -85,6 +98,15 @@ pub enum Capacity {
 }
 
 impl Type {
+    pub fn rules(&self) -> Rules<'_> {
+        Rules {
+            reload: self.reload,
+            max_trips: self.max_trips,
+            skills: self.skills.as_deref(),
+            breaks: self.breaks.as_deref(),
+        }
+    }
+
     pub fn named_terms(&self, problem: &Problem) -> Result<(String, VehicleTerms)> {
         let of_type = |fault: Fault| Fault { message: format!("type {}: {}", self.name, fault.message), ..fault };
         let terms = VehicleTerms {
@@ -98,6 +120,7 @@ impl Type {
             max_duration: self.max_duration.map(|most| most.0),
             max_distance: self.max_distance.map(|most| most.0),
             max_stops: self.max_stops,
+            ..self.rules().terms()
         };
         Ok((self.name.clone(), terms))
     }

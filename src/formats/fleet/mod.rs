@@ -107,7 +107,7 @@ fn counted_by_name(rows: Vec<(String, VehicleTerms)>) -> Vec<(String, VehicleTer
     for (index, Group { name, terms, count }) in groups.iter().enumerate() {
         let namesakes = groups[..index].iter().filter(|other| other.name == *name).count();
         let name = if namesakes == 0 { name.clone() } else { format!("{name} ({})", namesakes + 1) };
-        types.push((name, VehicleTerms { count: Some(Some(*count)), ..*terms }));
+        types.push((name, VehicleTerms { count: Some(Some(*count)), ..terms.clone() }));
     }
     types
 }
@@ -139,6 +139,7 @@ fn terms(reader: &mut Reader, row: &Row, columns: &Columns, problem: &Problem) -
         max_duration: reader.duration(row, columns.max_duration),
         max_distance: reader.by_distance(row, columns.max_distance, as_read, Wanted::In),
         max_stops: whole(reader, row, columns.max_stops),
+        ..VehicleTerms::default()
     }
 }
 

@@ -136,11 +136,12 @@ impl Specification<'_> {
 }
 
 impl<'a> Section<'a> {
-    /// Hands `read` the index and the `width` values of each row. Each of `ids` must have exactly one row.
+    /// Hands `read` the index and the values of each row: `width` of them, or any number. Each of `ids` must have exactly
+    /// one row.
     pub fn each_row(
         &self,
         ids: &HashMap<&str, usize>,
-        width: usize,
+        width: Option<usize>,
         faults: &mut Vec<Fault>,
         cancel: &Cancel,
         mut read: impl FnMut(usize, &Line<'a>, &[&'a str]) -> Result<(), Fault>,
@@ -151,11 +152,10 @@ impl<'a> Section<'a> {
         }
         let mut seen = vec![false; ids.len()];
         for line in cancel.until_raised(&self.rows).take(ids.len() + 100) {
-            let fields: Vec<&str> = line.fields().take(width + 2).collect();
+            let fields: Vec<&str> = line.fields().take(width.map_or(usize::MAX, |width| width + 2)).collect();
+            let needed = width.map_or(fields.len(), |width| width + 1);
             let outcome = match ids.get(fields[0]) {
-                _ if fields.len() != width + 1 => {
-                    Err(line.fault(format!("a row of {} has {} fields", self.name, width + 1)))
-                }
+                _ if fields.len() != needed => Err(line.fault(format!("a row of {} has {needed} fields", self.name))),
                 None => Err(line.fault_at(fields[0], format!("there is no number {}", fields[0]))),
                 Some(&index) if seen[index] => {
                     Err(line.fault_at(fields[0], format!("{} is in {} twice", fields[0], self.name)))

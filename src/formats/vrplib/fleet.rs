@@ -1,8 +1,8 @@
 //! What a VRPLIB file says of its vehicles: one value for all, or a section with a row for each.
 
-use std::collections::HashMap;
-
+use super::allowed::{self, ALLOWED_CLIENTS};
 use super::nodes::Nodes;
+use super::reloads::{self, MAX_RELOADS, RELOAD_DEPOTS};
 use crate::fault::Fault;
 use crate::formats::text::Line;
 use crate::model::{Load, MOST_CUSTOMERS, MOST_VEHICLE_TYPES, VehicleType};
@@ -27,8 +27,9 @@ const DEPOTS: &str = "VEHICLES_DEPOT_SECTION";
 pub fn read(nodes: &mut Nodes, depots: &[usize], one_tour: bool) -> (Vec<VehicleType>, Vec<usize>) {
     let stated = nodes.document.specification("VEHICLES");
     let count = stated.and_then(|found| nodes.record(found.count()));
-    let is_listed = nodes.document.has_section(DEPOTS)
-        || TERMS.iter().any(|(key, _)| nodes.document.has_section(&format!("{key}_SECTION")));
+    let is_listed =
+        [DEPOTS, RELOAD_DEPOTS, MAX_RELOADS, ALLOWED_CLIENTS].iter().any(|name| nodes.document.has_section(name))
+            || TERMS.iter().any(|(key, _)| nodes.document.has_section(&format!("{key}_SECTION")));
     let at_depot = |depot: usize| VehicleType::at(depot, &nodes.sites[depots[depot]]);
     let mut vehicles: Vec<VehicleType> = match count.or(one_tour.then_some(1)) {
         Some(count @ 1..=MOST_CUSTOMERS) if is_listed => vec![VehicleType { count: Some(1), ..at_depot(0) }; count],
@@ -69,6 +70,8 @@ pub fn read(nodes: &mut Nodes, depots: &[usize], one_tour: bool) -> (Vec<Vehicle
             }
         }
     }
+    reloads::read(nodes, depots, &mut vehicles);
+    allowed::read(nodes, depots, &mut vehicles);
     grouped(vehicles).unwrap_or_else(|| {
         nodes.faults.push(nodes.input.fault(format!("there are more than {MOST_VEHICLE_TYPES} types of vehicle")));
         Default::default()
@@ -82,13 +85,9 @@ fn section(
     vehicles: &mut [VehicleType],
     read: impl Fn(&mut VehicleType, &Line, &str) -> Result<(), Fault>,
 ) -> bool {
-    let Some(section) = nodes.document.section(name) else { return false };
-    let numbers: Vec<String> = (1..=vehicles.len()).map(|number| number.to_string()).collect();
-    let ids: HashMap<&str, usize> = numbers.iter().map(String::as_str).zip(0..).collect();
-    section.each_row(&ids, 1, &mut nodes.faults, nodes.input.cancel, |index, line, values| {
+    nodes.vehicle_section(name, vehicles.len(), Some(1), |index, line, values| {
         read(&mut vehicles[index], line, values[0])
-    });
-    true
+    })
 }
 
 /// `None` if there are too many types.

@@ -1,9 +1,12 @@
 //! VRPLIB, the format of CVRPLIB and PyVRP. Whatever keyword is not honoured here is refused by name.
 
+mod allowed;
 mod days;
 mod document;
 mod fleet;
+mod kind;
 mod nodes;
+mod reloads;
 mod weights;
 
 use self::document::{Document, keyword};
@@ -11,12 +14,6 @@ use self::nodes::Nodes;
 use super::text::{Input, Line};
 use crate::fault::{Error, Result};
 use crate::model::{AsRead, MOST_CUSTOMERS, Problem, Site, Window};
-
-/// Kinds of problem that say nothing which their sections do not.
-const TYPES: [&str; 14] = [
-    "CVRP", "VRP", "ACVRP", "DCVRP", "VRPTW", "CVRPTW", "TSP", "ATSP", "TSPTW", "HFVRP", "MDVRP", "MDVRPTW", "PCVRP",
-    "PCVRPTW",
-];
 
 pub fn is_keyword(line: &Line) -> bool {
     let (key, value) = keyword(line);
@@ -48,14 +45,8 @@ pub fn read(input: Input, text: &str) -> Result<Problem> {
     let mut nodes = Nodes { input, document, ids, sites, faults: Vec::new() };
 
     let kind = nodes.document.specification("TYPE");
-    if let Some(kind) = kind.filter(|kind| !TYPES.iter().any(|known| known.eq_ignore_ascii_case(kind.value))) {
-        nodes.faults.push(kind.line.fault_at(kind.value, format!("slotwise cannot honour the TYPE {}", kind.value)));
-    }
-    if let Some(kind) = kind.filter(|kind| kind.value.to_uppercase().ends_with("TW"))
-        && !nodes.document.has_section("TIME_WINDOW_SECTION")
-    {
-        let fault = kind.line.fault_at(kind.value, format!("a {} needs a TIME_WINDOW_SECTION", kind.value));
-        nodes.faults.push(fault.help("is the file cut off?"));
+    if let Some(kind) = &kind {
+        nodes.faults.extend(kind::faults(kind, &nodes.document));
     }
     let network = nodes.network();
     input.proceed()?;

@@ -29,9 +29,24 @@ impl<'a> Nodes<'a> {
         read: impl Fn(&mut Site, &Line, &[&str]) -> Result<(), Fault>,
     ) -> bool {
         let Some(section) = self.document.section(name) else { return false };
-        section.each_row(&self.ids, width, &mut self.faults, self.input.cancel, |node, line, values| {
+        section.each_row(&self.ids, Some(width), &mut self.faults, self.input.cancel, |node, line, values| {
             read(&mut self.sites[node], line, values)
         });
+        true
+    }
+
+    /// As [`Self::section`], with a row for each of so many vehicles. `read` gets the vehicle's index.
+    pub fn vehicle_section(
+        &mut self,
+        name: &str,
+        vehicles: usize,
+        width: Option<usize>,
+        read: impl FnMut(usize, &Line<'a>, &[&'a str]) -> Result<(), Fault>,
+    ) -> bool {
+        let Some(section) = self.document.section(name) else { return false };
+        let numbers: Vec<String> = (1..=vehicles).map(|number| number.to_string()).collect();
+        let ids: HashMap<&str, usize> = numbers.iter().map(String::as_str).zip(0..).collect();
+        section.each_row(&ids, width, &mut self.faults, self.input.cancel, read);
         true
     }
 
@@ -117,6 +132,15 @@ impl<'a> Nodes<'a> {
         if !has_demands && self.document.is_cut_off() {
             self.faults.push(self.input.fault("there is no DEMAND_SECTION and no EOF").help("is the file cut off?"));
         }
+        self.section("BACKHAUL_SECTION", 1, |site, line, values| {
+            site.pickup = Load::of(line.amount(values[0], "the backhaul")?);
+            Ok(())
+        });
+        self.section("RELEASE_TIME_SECTION", 1, |site, line, values| {
+            let release = line.amount(values[0], "the release time")?;
+            site.release = (release > 0.0).then_some(release);
+            Ok(())
+        });
         self.section("TIME_WINDOW_SECTION", 2, |site, line, values| {
             let window = Window::new(line.amount(values[0], "the start")?, line.amount(values[1], "the end")?);
             site.offers[0].window = window;
@@ -140,6 +164,10 @@ impl<'a> Nodes<'a> {
             let site = &self.sites[depot];
             if site.demand != Load::default() || site.service > 0.0 {
                 let message = format!("node {} is a depot, which can have no demand or service time", site.id);
+                self.faults.push(self.input.fault(message));
+            }
+            if site.pickup != Load::default() || site.release.is_some() {
+                let message = format!("node {} is a depot, which can have no backhaul or release time", site.id);
                 self.faults.push(self.input.fault(message));
             }
         }
