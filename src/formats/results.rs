@@ -11,7 +11,7 @@ use serde_json::{Map, Value};
 
 use super::interruptible::UntilStopped;
 use super::itinerary::Shown;
-use super::route_records::RouteRecord;
+pub use super::route_records::RouteRecord;
 pub use super::valuation::{ValuationRecord, ValueRecord};
 use crate::control::Control;
 use crate::fault::{Error, Result};
