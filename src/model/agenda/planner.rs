@@ -9,7 +9,7 @@ use crate::model::{EPSILON, MOST_BREAK_RULES, MOST_STRETCH_RULES, Window};
 
 /// The most breaks on a route.
 pub const MOST_BREAKS: usize = 100;
-/// A search ends after so many steps, and so many more for each step of the route. That settles any route with two breaks
+/// A search with some number of breaks ends after so many steps, and so many more for each step of the route. That settles any route with two breaks
 /// and up to about 60 stops. A longer one gets the best placement found by then.
 const EFFORT: usize = 2000;
 const EFFORT_PER_STEP: usize = 100;
@@ -55,20 +55,29 @@ impl Agenda<'_> {
     /// The placement with the least duration. `None` if none keeps the windows and the limit.
     pub fn shortest_placement(&self) -> Option<Placement> {
         let mut shortest = None;
-        self.placements(MOST_BREAKS, |placement| {
+        self.placements(|placement| {
             shortest = Some(placement.clone());
             placement.only_shorter()
         });
         shortest
     }
 
-    /// Reports the placements with no more than `most_breaks` until `each` has enough.
-    pub fn placements(&self, most_breaks: usize, each: impl FnMut(&Placement) -> Enough) {
+    /// Reports placements until `each` has enough, those with few breaks first. It must ask for ever shorter ones.
+    pub fn placements(&self, each: impl FnMut(&Placement) -> Enough) {
+        self.plan(None, each);
+    }
+
+    /// Reports the placements with no more than `most_breaks`, needless ones too, until `each` has enough.
+    pub fn placements_within(&self, most_breaks: usize, each: impl FnMut(&Placement) -> Enough) {
+        self.plan(Some(most_breaks), each);
+    }
+
+    fn plan(&self, most_breaks: Option<usize>, each: impl FnMut(&Placement) -> Enough) {
         assert!(self.rules.len() <= MOST_BREAK_RULES);
         match self.rules.iter().filter_map(|rule| rule.longest_stretch()).count() {
-            0 => Planner::<RESTED, _>::new(self, most_breaks, each).run(),
-            1 => Planner::<{ RESTED + 1 }, _>::new(self, most_breaks, each).run(),
-            _ => Planner::<{ RESTED + MOST_STRETCH_RULES }, _>::new(self, most_breaks, each).run(),
+            0 => Planner::<RESTED, _>::new(self, each).run(most_breaks),
+            1 => Planner::<{ RESTED + 1 }, _>::new(self, each).run(most_breaks),
+            _ => Planner::<{ RESTED + MOST_STRETCH_RULES }, _>::new(self, each).run(most_breaks),
         }
     }
 }
@@ -108,12 +117,14 @@ struct Planner<'a, const MARKS: usize, Each> {
     placement: Placement,
     longest: f64,
     most_breaks: usize,
+    /// Whether that limit has cut off a way that might have been better.
+    wants_more_breaks: bool,
     effort_left: usize,
     each: Each,
 }
 
 impl<'a, const MARKS: usize, Each: FnMut(&Placement) -> Enough> Planner<'a, MARKS, Each> {
-    fn new(agenda: &'a Agenda, most_breaks: usize, each: Each) -> Self {
+    fn new(agenda: &'a Agenda, each: Each) -> Self {
         let mut longest_stretch = [f64::INFINITY; MARKS];
         let mut needed_break = [f64::INFINITY; MARKS];
         let on_stretches = agenda.rules.iter().filter_map(|rule| Some((rule.longest_stretch()?, rule.duration)));
@@ -129,19 +140,38 @@ impl<'a, const MARKS: usize, Each: FnMut(&Placement) -> Enough> Planner<'a, MARK
             trail: Vec::with_capacity(agenda.steps.len() + 4),
             placement: Placement { pauses: Vec::new(), hours: Window::ALWAYS, duration: 0.0 },
             longest: agenda.max_duration,
-            most_breaks,
-            effort_left: EFFORT + EFFORT_PER_STEP * agenda.steps.len(),
+            most_breaks: 0,
+            wants_more_breaks: false,
+            effort_left: 0,
             each,
         }
     }
 
-    /// A route may leave so late that it owes no break for a span, so each opening is a departure of its own to try.
-    fn run(mut self) {
-        let agenda = self.agenda;
-        let longest_service = agenda.steps.iter().fold(0.0, |longest, step| step.service.max(longest));
-        if self.longest_stretch.iter().any(|&stretch| longest_service > stretch + EPSILON) {
+    /// Without a limit on breaks it raises its own, so that no effort goes to needless ones while few will do.
+    fn run(mut self, most_breaks: Option<usize>) {
+        let longest_service = self.agenda.steps.iter().fold(0.0, |longest, step| step.service.max(longest));
+        let shortest_stretch = self.longest_stretch.into_iter().fold(f64::INFINITY, f64::min);
+        if longest_service > shortest_stretch + EPSILON {
             return;
         }
+        let for_spans = self.agenda.rules.len() - (MARKS - RESTED);
+        let for_stretches = (self.rests[0].work / shortest_stretch) as usize;
+        self.most_breaks = most_breaks.unwrap_or(for_spans.max(for_stretches).clamp(1, MOST_BREAKS));
+        loop {
+            self.try_departures();
+            let has_enough = self.longest == f64::NEG_INFINITY;
+            if has_enough || most_breaks.is_some() || !self.wants_more_breaks || self.most_breaks == MOST_BREAKS {
+                return;
+            }
+            self.most_breaks = (self.most_breaks + 1 + self.most_breaks / 4).min(MOST_BREAKS);
+        }
+    }
+
+    /// A route may leave so late that it owes no break for a span, so each opening is a departure of its own to try.
+    fn try_departures(&mut self) {
+        let agenda = self.agenda;
+        self.wants_more_breaks = false;
+        self.effort_left = EFFORT + EFFORT_PER_STEP * agenda.steps.len();
         let earliest = agenda.steps[0].window.open;
         let spans = || agenda.rules.iter().enumerate().filter_map(|(index, rule)| Some((index, rule.span()?)));
         let later = spans().map(|(_, span)| span.open).filter(|&open| open > earliest);
@@ -160,6 +190,9 @@ impl<'a, const MARKS: usize, Each: FnMut(&Placement) -> Enough> Planner<'a, MARK
         let rules = self.agenda.rules.iter().enumerate().filter(|(index, _)| owed >> index & 1 == 1);
         let deadline =
             rules.filter_map(|(_, rule)| rule.span()).fold(f64::INFINITY, |first, span| first.min(span.close));
+        if underway.free.0[MIDNIGHT] > deadline + EPSILON {
+            return;
+        }
         let first = self.trail.len();
         while self.effort_left > 0 {
             self.effort_left -= 1;
@@ -176,7 +209,8 @@ impl<'a, const MARKS: usize, Each: FnMut(&Placement) -> Enough> Planner<'a, MARK
         }
         while self.trail.len() > first {
             let underway = self.trail.pop().expect("the trail is not empty");
-            if self.effort_left > 0 && self.placement.pauses.len() < self.most_breaks {
+            let is_settled = self.wants_more_breaks && self.placement.pauses.len() == self.most_breaks;
+            if self.effort_left > 0 && !is_settled {
                 self.try_breaks(&underway, owed);
             }
         }
@@ -210,7 +244,10 @@ impl<'a, const MARKS: usize, Each: FnMut(&Placement) -> Enough> Planner<'a, MARK
         self.placement.duration = duration;
         self.placement.hours.close = returns_by;
         match (self.each)(&self.placement) {
-            Enough::Yes => self.effort_left = 0,
+            Enough::Yes => {
+                self.longest = f64::NEG_INFINITY;
+                self.effort_left = 0;
+            }
             Enough::No { longest } => self.longest = self.longest.min(longest),
         }
     }
@@ -236,6 +273,10 @@ impl<'a, const MARKS: usize, Each: FnMut(&Placement) -> Enough> Planner<'a, MARK
 
     fn try_break(&mut self, underway: &Underway<MARKS>, pause: Pause, owed: Owed) {
         let Some(rested) = self.after_break(underway, pause) else { return };
+        if self.placement.pauses.len() == self.most_breaks {
+            self.wants_more_breaks = true;
+            return;
+        }
         self.placement.pauses.push(pause);
         self.go_on(rested, owed);
         self.placement.pauses.pop();

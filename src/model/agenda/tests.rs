@@ -78,7 +78,7 @@ fn least_duration_by_minutes(agenda: &Agenda) -> Option<f64> {
 fn the_shortest_placement_is_that_of_trying_every_minute() {
     let mut by_breaks = [0; 4];
     let mut impossible = 0;
-    for seed in 0..400 {
+    for seed in 0..800 {
         let mut random = Random::seed_from_u64(seed);
         let mut whole = |range: std::ops::Range<u32>| f64::from(random.random_range(range));
         let mut steps = vec![Step { travel: 0.0, window: Window::new(whole(0..4), f64::INFINITY), service: 0.0 }];
@@ -93,7 +93,7 @@ fn the_shortest_placement_is_that_of_trying_every_minute() {
         steps.push(Step { travel: whole(0..7), window: Window::new(0.0, f64::from(DAY)), service: 0.0 });
         let mut rules = Vec::new();
         for _ in 0..whole(0..3) as u32 {
-            rules.push(BreakRule { duration: whole(1..5), due: Due::After(whole(5..18)) });
+            rules.push(BreakRule { duration: whole(1..5), due: Due::After(whole(4..14)) });
         }
         while rules.is_empty() || (rules.len() < 3 && whole(0..3) == 0.0) {
             let open = whole(4..20);
@@ -116,4 +116,14 @@ fn the_shortest_placement_is_that_of_trying_every_minute() {
         assert!(timetable.windows.iter().zip(&starts).all(|(window, start)| *start <= window.close), "seed {seed}");
     }
     assert!(impossible >= 20 && by_breaks.iter().all(|&count| count >= 15), "{impossible} and {by_breaks:?}");
+}
+
+#[test]
+fn a_drive_that_a_break_interrupts_counts_towards_both_stretches() {
+    // The first break can only end the first 18. The other 41 then take two more.
+    let step = |travel, service| Step { travel, window: Window::ALWAYS, service };
+    let steps = vec![step(0.0, 0.0), step(18.0, 3.0), step(19.0, 5.0), step(14.0, 0.0)];
+    let rules = [BreakRule { duration: 4.0, due: Due::After(20.0) }];
+    let placement = Agenda { steps, rules: &rules, max_duration: f64::INFINITY }.shortest_placement().unwrap();
+    assert_eq!((placement.pauses.len(), placement.duration), (3, 71.0));
 }

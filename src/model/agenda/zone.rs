@@ -94,15 +94,15 @@ impl<const MARKS: usize> Zone<MARKS> {
         *other = self.tightened(*other);
         let latest_start =
             |to: usize| (0..MARKS).fold(f64::INFINITY, |most, by| min(most, limits[by] + self.most[by][to]));
-        let latest_end: [f64; MARKS] =
-            std::array::from_fn(|to| if resets[to] { 0.0 } else { latest_start(to) + duration });
+        let latest_end: [f64; MARKS] = std::array::from_fn(|to| latest_start(to) + duration);
+        let from_end_to_other = (0..MARKS).fold(f64::NEG_INFINITY, |lag, mark| max(lag, other.0[mark] - latest_end[mark]));
         let end = Moment(std::array::from_fn(|mark| if resets[mark] { 0.0 } else { start.0[mark] + duration }));
         for mark in (RESTED..MARKS).filter(|&mark| resets[mark]) {
-            self.most[mark] = latest_end;
+            self.most[mark] = std::array::from_fn(|to| if resets[to] { 0.0 } else { latest_end[to] });
             for (row, lag) in self.most.iter_mut().zip(end.0) {
                 row[mark] = -lag;
             }
-            other.0[mark] = f64::NEG_INFINITY;
+            other.0[mark] = from_end_to_other;
         }
         *other = self.tightened(*other);
         end

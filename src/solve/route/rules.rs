@@ -5,7 +5,7 @@ use super::activity::ActivityId;
 use super::evaluator::Evaluator;
 use super::time::{TimeModel, Timing, larger};
 use super::vehicle::Usage;
-use crate::model::{Agenda, AgendaStep, Due, EPSILON, Enough, Feature, Load, MOST_BREAKS, Placement, Problem, Window};
+use crate::model::{Agenda, AgendaStep, Due, EPSILON, Enough, Feature, Load, Placement, Problem, Window};
 
 /// What a site has for the trip that calls at it.
 #[derive(Clone, Copy)]
@@ -177,15 +177,12 @@ impl<T: TimeModel> Evaluator<'_, T> {
             here = next.site;
         }
         let mut rested = None;
-        Agenda { steps, rules: &own.breaks, max_duration: own.max_duration }.placements(
-            MOST_BREAKS,
-            |placement: &Placement| {
-                let rest = placement.pauses.iter().map(|pause| pause.duration).sum();
-                rested = Some(Rested { timing: Timing { duration: placement.duration, ..timing }, rest });
-                let may_pay = own.rates.per_time > 0.0 && placement.duration > timing.duration + EPSILON;
-                if may_pay { placement.only_shorter() } else { Enough::Yes }
-            },
-        );
+        Agenda { steps, rules: &own.breaks, max_duration: own.max_duration }.placements(|placement: &Placement| {
+            let rest = placement.pauses.iter().map(|pause| pause.duration).sum();
+            rested = Some(Rested { timing: Timing { duration: placement.duration, ..timing }, rest });
+            let may_pay = own.rates.per_time > 0.0 && placement.duration > timing.duration + EPSILON;
+            if may_pay { placement.only_shorter() } else { Enough::Yes }
+        });
         rested
     }
 }

@@ -55,7 +55,7 @@ impl Scheduler {
             if !may_gain || left == 0 {
                 break;
             }
-            agenda.placements(most_breaks, |placement| {
+            agenda.placements_within(most_breaks, |placement| {
                 if placement.pauses.len() >= least_breaks {
                     left -= 1;
                     may_gain = try_one(placement);

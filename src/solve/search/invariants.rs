@@ -67,7 +67,7 @@ impl State<'_> {
         let leg_probability = tables.problem.leg_probability(self.legs());
         let timed = self.cost_cache.timed(route.vehicle(), route.tour_stops(), leg_probability);
         let timed = timed.expect("a route that is kept has feasible times");
-        assert_eq!(route_violations(tables.problem, &timed), [""; 0]);
+        assert_eq!(route_violations(tables.problem, &timed), [""; 0], "{timed:?}");
         let totals = route_totals(tables.problem, &timed, leg_probability);
         let top_revenue = tables.top_revenue(route.sites());
         assert_same_cost(self.exact_costs[index], top_revenue - totals.contribution, totals.cost + top_revenue.abs());
