@@ -83,23 +83,20 @@ impl<T: TimeModel> InsertionSearch<'_, T> {
         let id = self.id;
         let count = if chooses_offer { usize::MAX } else { 1 };
         let offers = evaluator.activities.offers(site).take(count).map(|offer| if chooses_offer { offer } else { id });
-        let mut fitting = Vec::new();
+        // A reload adds to a detour, and so is only for a visit that does not fit without, unless it may be a shortcut.
+        let splits_anywhere = may_split && rules.has_shortcuts;
         self.each_gap::<L>(route, vehicle, surcharge, bound, |gap| {
-            if may_split && rules.has_shortcuts {
-                fitting.push(gap.after);
-            }
             for offer in offers.clone() {
                 match host.insertion::<L>(gap, offer, bound) {
                     Verdict::Fits(insertion) => bound = each(insertion),
-                    Verdict::Infeasible if may_split => bound = host.splits::<L>(gap.after, offer, bound, each),
+                    Verdict::Infeasible if may_split && !splits_anywhere => bound = host.splits::<L>(gap.after, offer, bound, each),
                     Verdict::Infeasible | Verdict::TooDear => {}
                 }
             }
             bound
         });
-        // Where a road is closed, the way by the depot may be the only one.
-        if may_split && rules.has_shortcuts && bound == f64::INFINITY {
-            for after in (0..=route.len()).filter(|after| !fitting.contains(after)) {
+        if splits_anywhere {
+            for after in 0..=route.len() {
                 for offer in offers.clone() {
                     bound = host.splits::<L>(after, offer, bound, each);
                 }

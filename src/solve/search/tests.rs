@@ -191,7 +191,7 @@ fn tiny_problems_with_the_rules_mixed_at_random_are_solved_to_optimality() {
         match (found, best_contribution(&problem)) {
             (None, None) => {}
             (Some(found), Some(best)) if (found - best).abs() < 1e-6 => {}
-            (found, best) => { println!("DBG {seed} {:?}\n{:?} {:?}\n{:?}\n{plan:?}", problem.fleet, problem.rates, problem.network, problem.sites.iter().map(|s| format!("{:?}", (s.row, s.position, s.demand.0[0], s.pickup.0[0], s.release, s.setup, &s.offers, s.decline, &s.needs))).collect::<Vec<_>>()); missed.push((seed, found, best)) }
+            (found, best) => missed.push((seed, found, best)),
         }
         let Some(plan) = plan else { continue };
         let (scheduled, _) = schedule(&problem, &plan, &Control::default()).unwrap();
