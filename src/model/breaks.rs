@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Problem, Window, short};
+use super::{Problem, TOLERANCE, Window, short};
 
 /// The most rules that a vehicle type has, and the most of them that limit a stretch of work.
 pub const MOST_BREAK_RULES: usize = 8;
@@ -30,6 +30,16 @@ impl BreakRule {
 
     pub fn longest_stretch(&self) -> Option<f64> {
         if let Due::After(longest) = self.due { Some(longest) } else { None }
+    }
+
+    /// A lower bound on the time in breaks that a limit on stretches asks of a route with so much service and travel, and
+    /// with this least `duration` if it took none. It is 0 for a span.
+    #[inline]
+    pub fn least_rest(&self, work: f64, duration: f64) -> f64 {
+        let Due::After(longest) = self.due else { return 0.0 };
+        let for_work = ((work - TOLERANCE) / longest) as u32;
+        let for_duration = u32::from(duration > longest + TOLERANCE);
+        self.duration * f64::from(for_work.max(for_duration))
     }
 
     /// As in "the break of 30 between 12:00 and 14:00".

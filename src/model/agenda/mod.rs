@@ -3,11 +3,11 @@
 //! [`planner`] finds the legs on which the breaks can fall. With those chosen, the times are bound by a system of
 //! difference constraints, the [`timetable`].
 
+mod marks;
 mod planner;
 #[cfg(test)]
 mod tests;
 mod timetable;
-mod zone;
 
 pub use self::planner::{Enough, MOST_BREAKS, Pause, Placement};
 pub use self::timetable::Timetable;

@@ -1,10 +1,10 @@
 //! Finds the legs on which the breaks can fall: a branch and bound that puts each break off for as long as it can.
 //!
-//! It chooses no times. A [`Zone`] carries all the times that are still possible, so a placement that it finds can be
+//! It chooses no times. [`Marks`] carry all the times that are still possible, so a placement that it finds can be
 //! timed, and it gives the least duration of each.
 
 use super::Agenda;
-use super::zone::{DEPARTURE, MIDNIGHT, Moment, RESTED, Zone};
+use super::marks::{DEPARTURE, MIDNIGHT, Marks, Moment, RESTED, max, min};
 use crate::model::{EPSILON, MOST_BREAK_RULES, MOST_STRETCH_RULES, Window};
 
 /// The most breaks on a route.
@@ -96,7 +96,7 @@ struct Rest {
 #[derive(Clone, Copy)]
 struct Underway<const MARKS: usize> {
     leg: usize,
-    zone: Zone<MARKS>,
+    marks: Marks<MARKS>,
     /// The end of the last service or break.
     free: Moment<MARKS>,
     /// The end of the leg's work and its breaks, if it never waits.
@@ -106,6 +106,15 @@ struct Underway<const MARKS: usize> {
 /// The indices of the rules with a span whose breaks are still to be taken, as bits.
 type Owed = u32;
 
+/// A vehicle that has been followed to the end of its route from some step on.
+#[derive(Clone, Copy)]
+struct Followed<const MARKS: usize> {
+    marks: Marks<MARKS>,
+    free: Moment<MARKS>,
+    owed: Owed,
+    breaks: usize,
+}
+
 struct Planner<'a, const MARKS: usize, Each> {
     agenda: &'a Agenda<'a>,
     rests: Vec<Rest>,
@@ -114,8 +123,13 @@ struct Planner<'a, const MARKS: usize, Each> {
     needed_break: [f64; MARKS],
     /// The legs on the way to the present one, on each of which a break is still to be tried.
     trail: Vec<Underway<MARKS>>,
+    /// By step, the last vehicle with an even and with an odd number of breaks. One that is no better off need not be
+    /// followed, where only shorter placements are of use. Otherwise this is empty.
+    followed: Vec<[Option<Followed<MARKS>>; 2]>,
     placement: Placement,
     longest: f64,
+    /// No placement is shorter, where only shorter ones are of use.
+    floor: f64,
     most_breaks: usize,
     /// Whether that limit has cut off a way that might have been better.
     wants_more_breaks: bool,
@@ -138,8 +152,10 @@ impl<'a, const MARKS: usize, Each: FnMut(&Placement) -> Enough> Planner<'a, MARK
             longest_stretch,
             needed_break,
             trail: Vec::with_capacity(agenda.steps.len() + 4),
+            followed: Vec::new(),
             placement: Placement { pauses: Vec::new(), hours: Window::ALWAYS, duration: 0.0 },
             longest: agenda.max_duration,
+            floor: f64::NEG_INFINITY,
             most_breaks: 0,
             wants_more_breaks: false,
             effort_left: 0,
@@ -149,7 +165,7 @@ impl<'a, const MARKS: usize, Each: FnMut(&Placement) -> Enough> Planner<'a, MARK
 
     /// Without a limit on breaks it raises its own, so that no effort goes to needless ones while few will do.
     fn run(mut self, most_breaks: Option<usize>) {
-        let longest_service = self.agenda.steps.iter().fold(0.0, |longest, step| step.service.max(longest));
+        let longest_service = self.agenda.steps.iter().fold(0.0, |longest, step| max(step.service, longest));
         let shortest_stretch = self.longest_stretch.into_iter().fold(f64::INFINITY, f64::min);
         if longest_service > shortest_stretch + EPSILON {
             return;
@@ -157,7 +173,18 @@ impl<'a, const MARKS: usize, Each: FnMut(&Placement) -> Enough> Planner<'a, MARK
         let for_spans = self.agenda.rules.len() - (MARKS - RESTED);
         let for_stretches = (self.rests[0].work / shortest_stretch) as usize;
         self.most_breaks = most_breaks.unwrap_or(for_spans.max(for_stretches).clamp(1, MOST_BREAKS));
+        if most_breaks.is_none() {
+            let Rest { work, duration, earliest_return, latest_start } = self.rests[0];
+            let is_due = |span: Window| latest_start < span.open - EPSILON && earliest_return > span.close + EPSILON;
+            let in_spans =
+                self.agenda.rules.iter().filter(|rule| rule.span().is_some_and(is_due)).map(|rule| rule.duration).sum();
+            let rest = self.agenda.rules.iter().map(|rule| rule.least_rest(work, duration)).fold(in_spans, f64::max);
+            self.floor = duration.max(work + rest);
+        }
         loop {
+            if self.floor > self.longest + EPSILON {
+                return;
+            }
             self.try_departures();
             let has_enough = self.longest == f64::NEG_INFINITY;
             if has_enough || most_breaks.is_some() || !self.wants_more_breaks || self.most_breaks == MOST_BREAKS {
@@ -171,6 +198,7 @@ impl<'a, const MARKS: usize, Each: FnMut(&Placement) -> Enough> Planner<'a, MARK
     fn try_departures(&mut self) {
         let agenda = self.agenda;
         self.wants_more_breaks = false;
+        self.followed.clear();
         self.effort_left = EFFORT + EFFORT_PER_STEP * agenda.steps.len();
         let earliest = agenda.steps[0].window.open;
         let spans = || agenda.rules.iter().enumerate().filter_map(|(index, rule)| Some((index, rule.span()?)));
@@ -178,8 +206,8 @@ impl<'a, const MARKS: usize, Each: FnMut(&Placement) -> Enough> Planner<'a, MARK
         for leaves in [earliest].into_iter().chain(later) {
             let owed = spans().filter(|(_, span)| leaves < span.open).map(|(index, _)| 1 << index).sum();
             self.placement.hours.open = leaves;
-            let zone = Zone::leaving_from(leaves);
-            if let Some(underway) = self.serve(0, zone, zone.at(DEPARTURE), f64::INFINITY) {
+            let (marks, departure) = Marks::leaving_from(leaves);
+            if let Some(underway) = self.serve(0, marks, departure, f64::INFINITY) {
                 self.go_on(underway, owed);
             }
         }
@@ -190,7 +218,7 @@ impl<'a, const MARKS: usize, Each: FnMut(&Placement) -> Enough> Planner<'a, MARK
         let rules = self.agenda.rules.iter().enumerate().filter(|(index, _)| owed >> index & 1 == 1);
         let deadline =
             rules.filter_map(|(_, rule)| rule.span()).fold(f64::INFINITY, |first, span| first.min(span.close));
-        if underway.free.0[MIDNIGHT] > deadline + EPSILON {
+        if underway.free.earliest() > deadline + EPSILON {
             return;
         }
         let first = self.trail.len();
@@ -198,11 +226,14 @@ impl<'a, const MARKS: usize, Each: FnMut(&Placement) -> Enough> Planner<'a, MARK
             self.effort_left -= 1;
             self.trail.push(underway);
             let step = underway.leg + 1;
-            let Some(next) = self.serve(step, underway.zone, underway.free.or_later(underway.done), deadline) else {
+            let Some(next) = self.serve(step, underway.marks, underway.free.or_later(underway.done), deadline) else {
                 break;
             };
             if step + 1 == self.agenda.steps.len() {
                 self.report(next.free.0[DEPARTURE], deadline);
+                break;
+            }
+            if self.is_outdone(&next, owed) {
                 break;
             }
             underway = next;
@@ -216,39 +247,60 @@ impl<'a, const MARKS: usize, Each: FnMut(&Placement) -> Enough> Planner<'a, MARK
         }
     }
 
+    #[inline(always)]
+    fn is_outdone(&mut self, underway: &Underway<MARKS>, owed: Owed) -> bool {
+        let breaks = self.placement.pauses.len();
+        if breaks == 0 || self.floor == f64::NEG_INFINITY {
+            return false;
+        }
+        if self.followed.is_empty() {
+            self.followed.resize(self.agenda.steps.len(), [None; 2]);
+        }
+        let Underway { leg, marks, free, .. } = *underway;
+        let last = &mut self.followed[leg][breaks % 2];
+        let is_outdone = last.as_ref().is_some_and(|last| {
+            (last.owed, last.breaks) == (owed, breaks)
+                && last.free.is_no_later_than(&free)
+                && last.marks.are_no_earlier_than(&marks)
+        });
+        if !is_outdone {
+            *last = Some(Followed { marks, free, owed, breaks });
+        }
+        is_outdone
+    }
+
     /// Starts a step no earlier than `ready`, and goes on to the leg after it. A break is due by `deadline`.
     #[inline(always)]
     fn serve(
         &self,
         index: usize,
-        mut zone: Zone<MARKS>,
+        mut marks: Marks<MARKS>,
         ready: Moment<MARKS>,
         deadline: f64,
     ) -> Option<Underway<MARKS>> {
         let step = &self.agenda.steps[index];
         let rest = &self.rests[index];
-        let start = ready.or_later(zone.at(MIDNIGHT).plus(step.window.open));
+        let start = marks.waited(ready, step.window.open);
         let end = start.plus(step.service);
-        let mut is_possible = zone.limit(start, MIDNIGHT, rest.latest_start.min(deadline - step.service));
+        let mut is_possible = marks.limit(start, min(rest.latest_start, deadline - step.service));
         for mark in RESTED..MARKS {
             is_possible &= end.0[mark] <= self.longest_stretch[mark] + EPSILON;
         }
-        let since_departure =
-            (start.0[DEPARTURE] + rest.duration).max(rest.earliest_return + zone.at(MIDNIGHT).0[DEPARTURE]);
-        is_possible &= since_departure <= self.longest + EPSILON;
+        let least_duration = max(start.0[DEPARTURE] + rest.duration, rest.earliest_return - marks.0[DEPARTURE]);
+        is_possible &= least_duration <= self.longest + EPSILON;
         let travel = self.agenda.steps.get(index + 1).map_or(0.0, |next| next.travel);
-        is_possible.then_some(Underway { leg: index, zone, free: end, done: end.plus(travel) })
+        is_possible.then_some(Underway { leg: index, marks, free: end, done: end.plus(travel) })
     }
 
     fn report(&mut self, duration: f64, returns_by: f64) {
         self.placement.duration = duration;
         self.placement.hours.close = returns_by;
         match (self.each)(&self.placement) {
-            Enough::Yes => {
+            Enough::No { longest } if longest >= self.floor => self.longest = self.longest.min(longest),
+            Enough::Yes | Enough::No { .. } => {
                 self.longest = f64::NEG_INFINITY;
                 self.effort_left = 0;
             }
-            Enough::No { longest } => self.longest = self.longest.min(longest),
         }
     }
 
@@ -284,34 +336,30 @@ impl<'a, const MARKS: usize, Each: FnMut(&Placement) -> Enough> Planner<'a, MARK
 
     #[inline(always)]
     fn after_break(&self, underway: &Underway<MARKS>, pause: Pause) -> Option<Underway<MARKS>> {
-        let Underway { leg, mut zone, free, done } = *underway;
+        let Underway { leg, mut marks, free, done } = *underway;
         let rest = &self.rests[leg + 1];
         let mut done = done.plus(pause.duration);
-        if done.0[MIDNIGHT] > rest.latest_start + EPSILON || done.0[DEPARTURE] + rest.duration > self.longest + EPSILON
-        {
+        if done.0[DEPARTURE] + rest.duration > self.longest + EPSILON || !marks.limit(done, rest.latest_start) {
             return None;
         }
         let resets = self.needed_break.map(|needed| needed <= pause.duration);
         let mut limits: [f64; MARKS] =
             std::array::from_fn(|mark| if resets[mark] { self.longest_stretch[mark] } else { f64::INFINITY });
-        limits[MIDNIGHT] = rest.latest_start - pause.duration;
-        let mut start = free;
-        if let Some(span) = pause.span {
-            start = start.or_later(zone.at(MIDNIGHT).plus(span.open));
-            limits[MIDNIGHT] = limits[MIDNIGHT].min(span.close);
-        }
-        if !(0..MARKS).all(|mark| limits[mark] == f64::INFINITY || zone.limit(start, mark, limits[mark])) {
+        let span = pause.span.unwrap_or(Window::new(f64::NEG_INFINITY, f64::INFINITY));
+        limits[MIDNIGHT] = min(rest.latest_start - pause.duration, span.close);
+        let start = marks.waited(free, span.open);
+        if !start.is_no_later_than(&Moment(limits)) {
             return None;
         }
-        let free = zone.rest(start, limits, pause.duration, resets, &mut done);
-        let ready = free.or_later(done);
+        let free = marks.rest(start, limits, pause.duration, resets, &mut done);
+        let ready = marks.waited(free.or_later(done), f64::NEG_INFINITY);
         let breaks_to_come = |mark: usize| {
             let stretches = (ready.0[mark] + rest.work - EPSILON) / self.longest_stretch[mark];
             self.needed_break[mark] * (stretches as u32) as f64
         };
         let least_rest = (RESTED..MARKS).map(breaks_to_come).fold(0.0, f64::max);
         let is_promising = ready.0[DEPARTURE] + rest.work + least_rest <= self.longest + EPSILON;
-        is_promising.then_some(Underway { leg, zone, free, done })
+        is_promising.then_some(Underway { leg, marks, free, done })
     }
 }
 
@@ -323,10 +371,10 @@ fn rests(agenda: &Agenda) -> Vec<Rest> {
         let window = agenda.steps[index].window;
         let next = rests[index + 1];
         let lag = agenda.lag(index);
-        let latest_start = window.close.min(next.latest_start - lag);
+        let latest_start = min(window.close, next.latest_start - lag);
         let work = next.work + lag;
-        let earliest_return = next.earliest_return.max(window.open + work);
-        let duration = (next.duration + lag).max(earliest_return - latest_start);
+        let earliest_return = max(next.earliest_return, window.open + work);
+        let duration = max(next.duration + lag, earliest_return - latest_start);
         rests[index] = Rest { latest_start, work, duration, earliest_return };
     }
     rests

@@ -99,6 +99,8 @@ pub struct InsertionSearch<'a, T: TimeModel = ConstantTravel> {
     pub(super) id: ActivityId,
     pub(super) activity: &'a ActivityData,
     pub(super) chooses_offer: bool,
+    /// Whether it spares itself the placing of breaks, and guesses at their time. An insertion may then not fit.
+    pub guesses_breaks: bool,
     rows: Option<Rows<'a>>,
     computed_rows: &'a mut ComputedRows,
 }
@@ -128,7 +130,15 @@ impl<'a, T: TimeModel> InsertionSearch<'a, T> {
         computed_rows: &'a mut ComputedRows,
     ) -> Self {
         let activity = &evaluator.activities[id];
-        Self { evaluator, id, activity, chooses_offer: false, rows: evaluator.arcs.rows(activity.site), computed_rows }
+        Self {
+            evaluator,
+            id,
+            activity,
+            chooses_offer: false,
+            guesses_breaks: false,
+            rows: evaluator.arcs.rows(activity.site),
+            computed_rows,
+        }
     }
 
     /// Whether a vehicle type has room for the customer on top of all that is on `route`, and the skills.
@@ -181,7 +191,15 @@ impl<'a, T: TimeModel> InsertionSearch<'a, T> {
         if L != PLAIN
             && let Some(rules) = &evaluator.activities.rules
         {
-            return self.scan_under::<L>(rules, route, vehicle_index, surcharge, bound, &mut each);
+            let is_taken_over = vehicle_index != route.vehicle();
+            if !rules.may_serve(vehicle_index, activity.site)
+                || (is_taken_over && !rules.may_serve_all(vehicle_index, route.calls()))
+            {
+                return;
+            }
+            if rules.moves_times {
+                return self.scan_under::<L>(rules, route, vehicle_index, surcharge, bound, &mut each);
+            }
         }
         if !evaluator.vehicles[vehicle_index].has_room(&route.usage().with(activity, 0.0)) {
             return;

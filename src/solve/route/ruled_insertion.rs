@@ -39,6 +39,7 @@ struct Host<'a, T: TimeModel> {
     vehicle: usize,
     /// What any insertion costs before its detour.
     surcharge: f64,
+    guesses_breaks: bool,
 }
 
 enum Verdict {
@@ -49,6 +50,7 @@ enum Verdict {
 
 impl<T: TimeModel> InsertionSearch<'_, T> {
     /// Whether the route may have room for the customer without a reload, and the vehicle type the skills.
+    #[inline(always)]
     pub(super) fn has_room_under(&self, rules: &Rules, route: &SearchRoute<T>, vehicle: usize) -> bool {
         let usage = route.usage();
         let load = if rules.has_trips { route.holds[0].fullest_before } else { usage.load };
@@ -56,7 +58,7 @@ impl<T: TimeModel> InsertionSearch<'_, T> {
         rules.may_serve(vehicle, self.activity.site) && self.evaluator.vehicles[vehicle].has_room(&with_it)
     }
 
-    /// [`Self::scan_gaps`] under rules. Another vehicle type must have the reloads and breaks of the route's own.
+    /// [`Self::scan_gaps`] under rules. The vehicle type has the skills, and the reloads and breaks of the route's own.
     #[inline(never)]
     pub(super) fn scan_under<const L: Level>(
         &mut self,
@@ -69,14 +71,13 @@ impl<T: TimeModel> InsertionSearch<'_, T> {
     ) {
         let evaluator = self.evaluator;
         let own = &evaluator.vehicles[vehicle];
-        let has_other_trips = own.most_trips > 1 && rules.may_serve(vehicle, self.activity.site);
-        if !has_other_trips && !self.has_room_under(rules, route, vehicle) {
+        if own.most_trips == 1 && !self.has_room_under(rules, route, vehicle) {
             return;
         }
-        if vehicle != route.vehicle() && !(own.has_room(route.usage()) && rules.may_serve_all(vehicle, route.calls())) {
+        if vehicle != route.vehicle() && !own.has_room(route.usage()) {
             return;
         }
-        let host = Host { evaluator, rules, route, vehicle, surcharge };
+        let host = Host { evaluator, rules, route, vehicle, surcharge, guesses_breaks: self.guesses_breaks };
         let may_split = !route.is_empty() && route.reloads() + 1 < own.most_trips;
         let site = self.activity.site;
         let chooses_offer = L == FULL && self.chooses_offer;
@@ -89,7 +90,9 @@ impl<T: TimeModel> InsertionSearch<'_, T> {
             for offer in offers.clone() {
                 match host.insertion::<L>(gap, offer, bound) {
                     Verdict::Fits(insertion) => bound = each(insertion),
-                    Verdict::Infeasible if may_split && !splits_anywhere => bound = host.splits::<L>(gap.after, offer, bound, each),
+                    Verdict::Infeasible if may_split && !splits_anywhere => {
+                        bound = host.splits::<L>(gap.after, offer, bound, each)
+                    }
                     Verdict::Infeasible | Verdict::TooDear => {}
                 }
             }
@@ -260,9 +263,15 @@ impl<T: TimeModel> Host<'_, T> {
             && !own.breaks.is_empty()
         {
             // More work hardly ever needs less rest, and this guess spares most of the walks.
-            let likely = Timing { duration: larger(timing.duration, route.work() + added_work + route.rest), ..timing };
-            if at(own.cost(usage, Some(likely))).estimate >= bound {
+            let work = route.work() + added_work;
+            let rest = own.breaks.iter().map(|rule| rule.least_rest(work, timing.duration)).fold(route.rest, larger);
+            let likely = Timing { duration: larger(timing.duration, work + rest), ..timing };
+            cost = own.cost(usage, Some(likely));
+            if at(cost).estimate >= bound {
                 return Verdict::TooDear;
+            }
+            if self.guesses_breaks {
+                return if own.allows(usage, Some(likely)) { Verdict::Fits(at(cost)) } else { Verdict::Infeasible };
             }
             let between = self.spliced(1..route.len() + 1, insertion.after, insertion.activity, insertion.split);
             let Some(rested) = evaluator.rested(vehicle, between, timing) else { return Verdict::Infeasible };

@@ -168,14 +168,28 @@ impl<T: TimeModel> Evaluator<'_, T> {
         if needs_none {
             return Some(Rested { timing, rest: 0.0 });
         }
+        let activities = self.activities;
         let mut here = own.start;
         let mut steps = Vec::with_capacity(between.size_hint().0 + 2);
-        for (id, window) in self.windows_along(vehicle, between) {
-            let next = &self.activities[id];
-            let travel = if steps.is_empty() { 0.0 } else { self.arcs.travel(here, next.site) };
-            steps.push(AgendaStep { travel, window, service: next.service });
+        steps.push(AgendaStep { travel: 0.0, window: activities[activities.start(vehicle)].window, service: 0.0 });
+        let mut depot = 0;
+        let cargo = &activities.rules.as_ref().expect("breaks are among the rules").cargo;
+        between.chain([activities.end(vehicle)]).for_each(|id| {
+            let next = &activities[id];
+            if activities.is_reload(id) {
+                depot = steps.len();
+            }
+            steps.push(AgendaStep {
+                travel: self.arcs.travel(here, next.site),
+                window: next.window,
+                service: next.service,
+            });
+            if next.stops > 0 {
+                let AgendaStep { window, service, .. } = &mut steps[depot];
+                window.open = larger(window.open, cargo[next.site].release - *service);
+            }
             here = next.site;
-        }
+        });
         let mut rested = None;
         Agenda { steps, rules: &own.breaks, max_duration: own.max_duration }.placements(|placement: &Placement| {
             let rest = placement.pauses.iter().map(|pause| pause.duration).sum();

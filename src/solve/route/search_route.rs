@@ -346,16 +346,13 @@ impl<T: TimeModel> SearchRoute<T> {
         evaluator.vehicles[self.vehicle].evaluate(&self.usage, timing).is_some()
     }
 
-    /// Makes an insertion that was found for the route as it is.
+    /// Makes an insertion that was found for the route as it is, and that fits.
     #[inline]
     pub fn insert<const L: Level>(&mut self, evaluator: &Evaluator<T>, insertion: Insertion) {
-        let Insertion { after, activity, split, .. } = insertion;
+        let Insertion { after, activity, .. } = insertion;
         if L != PLAIN && evaluator.activities.rules.as_ref().is_some_and(|rules| rules.moves_times) {
-            return self.insert_and_refresh::<L>(
-                evaluator,
-                after,
-                split.around(activity, evaluator.activities.reload(self.vehicle)),
-            );
+            let fits = self.try_insert::<L>(evaluator, insertion);
+            return debug_assert!(fits, "the insertion was found to fit");
         }
         let data = &evaluator.activities[activity];
         let old_distance = self.nodes[after].distance;
@@ -375,20 +372,16 @@ impl<T: TimeModel> SearchRoute<T> {
         self.reprice::<L>(evaluator);
     }
 
+    /// Makes an insertion, and returns whether the route then keeps every window and limit.
     #[inline(never)]
-    fn insert_and_refresh<const L: Level>(
-        &mut self,
-        evaluator: &Evaluator<T>,
-        after: usize,
-        activities: impl Iterator<Item = ActivityId>,
-    ) {
-        for (position, id) in (after + 1..).zip(activities) {
+    pub fn try_insert<const L: Level>(&mut self, evaluator: &Evaluator<T>, insertion: Insertion) -> bool {
+        let inserted = insertion.split.around(insertion.activity, evaluator.activities.reload(self.vehicle));
+        for (position, id) in (insertion.after + 1..).zip(inserted) {
             self.nodes.insert(position, Node::new(id, &evaluator.activities[id]));
             self.measure_leg::<L>(evaluator, position - 1);
             self.measure_leg::<L>(evaluator, position);
         }
-        let is_feasible = self.refresh::<L>(evaluator);
-        debug_assert!(is_feasible, "the insertion was found to fit");
+        self.refresh::<L>(evaluator)
     }
 
     /// Measures the leg out of a position. An empty route drives none.

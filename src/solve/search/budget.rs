@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use crate::control::Control;
 use crate::fault::Result;
-use crate::model::Problem;
+use crate::model::{Feature, Problem};
 use crate::solve::route::{FULL, Level};
 
 #[derive(Clone, Copy, Debug)]
@@ -15,10 +15,16 @@ pub enum Budget {
 
 impl Budget {
     /// About a second on two cores for 100 customers. It grows a little slower than their number, and an iteration
-    /// that needs a schedule takes longer.
+    /// that needs a schedule or places breaks takes longer.
     pub fn usual(problem: &Problem) -> Self {
         let hundreds = problem.customers().len() as f64 / 100.0;
-        let at_hundred = if problem.has_penalties() { 250_000.0 } else { 450_000.0 };
+        let at_hundred = if Feature::Breaks.is_in(problem) {
+            100_000.0
+        } else if problem.has_penalties() {
+            250_000.0
+        } else {
+            450_000.0
+        };
         let growth = hundreds.min(libm::pow(hundreds, 0.75));
         Self::Iterations((at_hundred * growth).max(10_000.0) as u64)
     }

@@ -39,6 +39,7 @@ pub struct SearchData<'a> {
     pub has_choices: bool,
     pub has_optional: bool,
     pub has_reloads: bool,
+    pub has_breaks: bool,
     /// Whether a route's cost takes more than the evaluator: a choice of offers, or a schedule.
     pub needs_exact_costs: bool,
     /// By site, whether it is best reached, or only, by way of others. An insertion can then lower a route's cost.
@@ -88,6 +89,7 @@ impl<'a> SearchData<'a> {
             upgrades: (0..tables.vehicles.len()).map(|vehicle| upgrades(tables, vehicle)).collect(),
             has_choices: tables.has_choices,
             has_optional,
+            has_breaks: (0..tables.vehicles.len()).any(|vehicle| tables.takes_breaks(vehicle)),
             has_reloads: tables.activities.has_reloads(),
             needs_exact_costs: tables.has_choices || tables.has_penalties,
             is_relaxed: false,

@@ -3,8 +3,9 @@
 
 use super::invariants::assert_same_cost;
 use super::state::State;
+use crate::model::TOLERANCE;
 use crate::solve::rng::Rng;
-use crate::solve::route::{Insertion, InsertionSearch, Level, SearchRoute};
+use crate::solve::route::{FULL, Insertion, InsertionSearch, Level, SearchRoute};
 
 /// SISR's blink rate: the chance that a place is overlooked.
 const BLINK: f64 = 0.01;
@@ -93,7 +94,40 @@ impl State<'_> {
 
     /// Puts a customer in its cheapest place, if that costs less than `worth`.
     pub fn place<const L: Level>(&mut self, site: usize, worth: f64) -> bool {
+        if L == FULL && self.data.has_breaks {
+            return self.place_around_breaks(site, worth);
+        }
         self.place_among::<L, false>(site, worth)
+    }
+
+    /// Placing the breaks for every insertion that leads would take most of the time. So it first takes the one that is
+    /// cheapest by a guess at them, and looks closer only if that turns out wrong.
+    #[inline(never)]
+    fn place_around_breaks(&mut self, site: usize, mut worth: f64) -> bool {
+        let evaluator = &self.data.evaluator;
+        let guess = self.cheapest_placement::<FULL, false>(site, worth, true);
+        if let Some(Placement { insertion, route: Some(index), vehicle }) = guess
+            && self.routes[index].vehicle() == vehicle
+        {
+            let mut tried = self.spare_route.take().unwrap_or_else(|| self.routes[index].clone());
+            tried.copy_from::<FULL>(&self.routes[index]);
+            let fits = tried.try_insert::<FULL>(evaluator, insertion);
+            let error = tried.cost() - self.routes[index].cost() - insertion.added_cost;
+            let is_cheap = fits && insertion.estimate + error < worth;
+            let is_taken = is_cheap && error <= TOLERANCE;
+            if is_taken {
+                self.edit::<FULL, _>(index, |route| std::mem::swap(route, &mut tried));
+                self.route_of[site] = index as u32;
+            }
+            self.spare_route = Some(tried);
+            if is_taken {
+                return true;
+            }
+            if is_cheap {
+                worth = worth.min(insertion.estimate + error + TOLERANCE);
+            }
+        }
+        self.place_among::<FULL, false>(site, worth)
     }
 
     /// Puts a customer on a short route nearby or on a new one, in a time that does not grow with the plan.
@@ -103,6 +137,20 @@ impl State<'_> {
 
     #[inline(always)]
     fn place_among<const L: Level, const IN_HASTE: bool>(&mut self, site: usize, worth: f64) -> bool {
+        let placement = self.cheapest_placement::<L, IN_HASTE>(site, worth, false);
+        if let Some(placement) = placement {
+            self.apply::<L>(site, placement);
+        }
+        placement.is_some()
+    }
+
+    #[inline(always)]
+    fn cheapest_placement<const L: Level, const IN_HASTE: bool>(
+        &mut self,
+        site: usize,
+        worth: f64,
+        guesses_breaks: bool,
+    ) -> Option<Placement> {
         let data = self.data;
         let has_few_routes = !IN_HASTE && self.used_routes <= FEW_ROUTES;
         let mut likely = [0; NEAR + RECENT + 1];
@@ -111,6 +159,7 @@ impl State<'_> {
         let is_tried = |route: &&SearchRoute| !route.is_empty() && (!IN_HASTE || route.len() < LONGEST_IN_HASTE);
         let used = |&index: &usize| routes.get(index).filter(is_tried).map(|route| (index, route));
         let mut search = InsertionSearch::new(&data.evaluator, site, &mut self.computed_rows);
+        search.guesses_breaks = guesses_breaks;
         let mut cheapest = Cheapest::below(worth, &mut self.rng);
         for (index, route) in likely.iter().filter_map(used) {
             cheapest.try_route::<L>(&mut search, route, Some(index));
@@ -138,12 +187,7 @@ impl State<'_> {
                 }
             }
         }
-        let placement = cheapest.placement;
-        let is_found = placement.insertion.estimate < worth;
-        if is_found {
-            self.apply::<L>(site, placement);
-        }
-        is_found
+        (cheapest.bound() < worth).then_some(cheapest.placement)
     }
 
     /// The routes to try first, each once, marked in `seen`. The nearest neighbour's route leads, since a good place

@@ -62,6 +62,7 @@ pub struct State<'a> {
     /// Buffers.
     stops: Vec<Stop>,
     pub activities: Vec<ActivityId>,
+    pub spare_route: Option<SearchRoute>,
     /// By route, with one entry to spare: the `stamp` of the last pass over routes that came by it.
     pub seen: Vec<u64>,
     pub stamp: u64,
@@ -97,6 +98,7 @@ impl<'a> State<'a> {
             chooser: OfferChooser::default(),
             stops: Vec::new(),
             activities: Vec::new(),
+            spare_route: None,
             seen: vec![0],
             stamp: 0,
             computed_rows: ComputedRows::default(),
