@@ -102,6 +102,8 @@ pub struct Stop {
     pub id: String,
     /// The planned start of service.
     pub start: f64,
+    /// The trip of its route that it is on, from 1.
+    pub trip: usize,
 }
 
 impl Results {
@@ -132,7 +134,11 @@ impl Case {
     fn of(record: CaseRecord) -> Self {
         let totals = record.totals.iter().flat_map(|totals| Totals::NAMES.into_iter().zip(totals.values()));
         let stops = |route: results::RouteRecord| {
-            route.stops.into_iter().map(|stop| Stop { id: stop.id, start: stop.start }).collect()
+            route
+                .stops
+                .into_iter()
+                .map(|stop| Stop { id: stop.id, start: stop.start, trip: stop.trip.unwrap_or(1) })
+                .collect()
         };
         Self {
             stage: record.stage,

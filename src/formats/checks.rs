@@ -39,6 +39,8 @@ fn assert_sound(problem: &Problem) {
     assert_eq!(problem.customers_by_id().len(), problem.customers().len());
     for site in &problem.sites {
         assert!(is_amount(site.demand.main()) && is_amount(site.service) && !site.offers.is_empty());
+        assert!(site.pickup.0.into_iter().chain(site.release).chain([site.setup]).all(is_amount));
+        assert!(site.needs.iter().all(|need| !need.is_empty()));
         assert!(is_amount(problem.network.distance(&problem.sites[0], site)));
         for offer in &site.offers {
             assert!(is_amount(offer.price) && is_amount(offer.window.open) && offer.window.open <= offer.window.close);
@@ -80,7 +82,9 @@ pub fn scenarios(bytes: &[u8]) {
 pub fn fleet(bytes: &[u8]) {
     let types = accepted(read_fleet(Input::new("file", bytes), &mut known(), &Control::default()));
     for (name, terms) in types.into_iter().flat_map(|table| table.types) {
-        let amounts = terms.capacity.into_iter().chain([terms.open, terms.close, terms.max_duration]);
+        let amounts =
+            terms.capacity.into_iter().chain([terms.open, terms.close, terms.max_duration, terms.reload.flatten()]);
+        assert!(terms.max_trips != Some(Some(0)) && terms.breaks.iter().flatten().all(|rule| rule.duration > 0.0));
         assert!(!name.is_empty() && amounts.flatten().all(is_amount) && terms.start.is_none_or(|depot| depot == 0));
     }
 }
@@ -116,6 +120,7 @@ pub fn routes(bytes: &[u8]) {
     let read = read_routes(Input::new("file", bytes), &problem, Absent::Refuse, &Control::default());
     let (tours, _) = accepted(read).unwrap_or_default();
     assert!(tours.iter().flat_map(|tour| &tour.stops).all(|stop| problem.customers().contains(&stop.site)));
+    assert!(tours.iter().filter_map(|tour| tour.stops.first()).all(|first| !first.reloads));
 }
 
 /// A tariff, or a table of published figures or tests.

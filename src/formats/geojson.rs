@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 
+use super::itinerary::{Shown, visit_halts};
 use crate::model::{Case, Geometry, Problem, Route};
 
 /// `None` if a site has no position.
@@ -19,7 +20,17 @@ pub fn write(case: &Case) -> Option<String> {
     for left in &case.findings.declined {
         sites[left.site]["declined"] = left.reason(problem).into();
     }
+    let shown = Shown::of(case);
     for site in problem.customers() {
+        let customer = &problem.sites[site];
+        let rules = [
+            ("pickup", shown.pickups.then(|| customer.pickup.main().into())),
+            ("release", customer.release.map(|release| time(problem, release))),
+            ("needs", shown.needs.then(|| customer.needs.join(", ").into())),
+        ];
+        for (name, value) in rules.into_iter().filter_map(|(name, value)| Some((name, value?))) {
+            sites[site][name] = value;
+        }
         if !problem.as_read.kept.is_empty() {
             sites[site]["kept"] = problem.kept(site).collect();
         }
@@ -30,7 +41,7 @@ pub fn write(case: &Case) -> Option<String> {
     }
     let mut features = Vec::new();
     for (number, route) in (1..).zip(case.plan().iter().flat_map(|plan| &plan.routes)) {
-        for (position, visit) in (1..).zip(&route.visits) {
+        for (position, (visit, halt)) in (1..).zip(visit_halts(problem, route)) {
             let site = &mut sites[visit.site];
             let offer = problem.sites[visit.site].offers[visit.offer];
             let window = problem.quoted(visit).unwrap_or(offer.window);
@@ -40,8 +51,14 @@ pub fn write(case: &Case) -> Option<String> {
             site["open"] = time(problem, window.open);
             site["close"] = time(problem, window.close);
             site["start"] = time(problem, visit.start);
+            if shown.trips {
+                site["trip"] = halt.trip.into();
+            }
+            if shown.loads {
+                site["load"] = halt.load.main().into();
+            }
         }
-        features.push(line(problem, number, route, &positions));
+        features.push(line(problem, number, route, &positions, shown));
     }
     features.extend(sites.into_iter().zip(&positions).map(|(site, position)| feature("Point", json!(position), site)));
     Some(format!("{}\n", json!({ "type": "FeatureCollection", "features": features })))
@@ -55,10 +72,10 @@ fn feature(kind: &str, coordinates: Value, properties: Value) -> Value {
     json!({ "type": "Feature", "geometry": { "type": kind, "coordinates": coordinates }, "properties": properties })
 }
 
-fn line(problem: &Problem, number: usize, route: &Route, positions: &[[f64; 2]]) -> Value {
+fn line(problem: &Problem, number: usize, route: &Route, positions: &[[f64; 2]], shown: Shown) -> Value {
     let vehicle = &problem.fleet[route.vehicle];
-    let sites = [vehicle.start].into_iter().chain(route.visits.iter().map(|visit| visit.site)).chain(vehicle.end);
-    let properties = json!({
+    let sites = [vehicle.start].into_iter().chain(route.calls(problem).filter_map(|call| call.site));
+    let mut properties = json!({
         "kind": "route",
         "route": number,
         "vehicle": vehicle.name,
@@ -67,6 +84,9 @@ fn line(problem: &Problem, number: usize, route: &Route, positions: &[[f64; 2]])
         "depart": time(problem, route.depart),
         "return": time(problem, route.returns(problem)),
     });
+    if shown.trips {
+        properties["trips"] = route.trips().count().into();
+    }
     let points: Vec<[f64; 2]> = sites.map(|site| positions[site]).collect();
     let pieces = if problem.network.geometry == Geometry::Plane { vec![points] } else { cut_at_180(&points) };
     match &pieces[..] {

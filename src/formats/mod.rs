@@ -25,6 +25,7 @@ mod published;
 pub mod results;
 mod route_records;
 pub mod routes;
+pub mod rule_sheets;
 pub mod scenarios;
 pub mod sheet;
 pub mod sheets;

@@ -2,6 +2,7 @@
 
 use indexmap::IndexSet;
 
+use super::itinerary::{VisitColumns, visit_halts};
 use super::sheet::{Cell, Sheet};
 use crate::model::{Case, Declined, Metric, Outcome, Plan, Route, TOLERANCE, Totals, VehicleType, Window};
 
@@ -82,24 +83,28 @@ pub fn stops<'a>(outcomes: &'a [&Outcome]) -> Sheet<'a> {
         ["route", "position", "id", "demand", "offer", "open", "close", "price", "arrive", "buffer", "start", "finish"];
     let found =
         ["quoted_open", "quoted_close", "saving_open", "saving_close", "saving_quote", "saving_shift", "on_time"];
-    customer_sheet(outcomes, &[&planned[..], &found, &["scenario", "vehicle"]].concat(), |outcome| {
+    let rules = VisitColumns::of(outcomes);
+    let of_rules = rules.titles();
+    let of_rules: Vec<&str> = of_rules.iter().map(String::as_str).collect();
+    customer_sheet(outcomes, &[&planned[..], &found, &["scenario", "vehicle"], &of_rules].concat(), move |outcome| {
         let customers = outcome.case.problem.customers_by_id();
         let days = outcome.case.days().flat_map(|(name, day)| {
             // A day's problem has only the customers who order.
             let in_whole = |(site, row): (usize, Vec<Cell>)| (customers[day.problem.sites[site].id.as_str()], row);
-            visit_rows(&day, Some(name)).into_iter().map(in_whole).collect::<Vec<_>>()
+            visit_rows(&day, Some(name), &rules).into_iter().map(in_whole).collect::<Vec<_>>()
         });
-        visit_rows(&outcome.case, None).into_iter().chain(days).collect()
+        visit_rows(&outcome.case, None, &rules).into_iter().chain(days).collect()
     })
 }
 
-fn visit_rows(case: &Case, scenario: Option<&str>) -> Vec<(usize, Vec<Cell>)> {
+fn visit_rows(case: &Case, scenario: Option<&str>, rules: &VisitColumns) -> Vec<(usize, Vec<Cell>)> {
     let problem = &case.problem;
     let findings = &case.findings;
     let time = |moment: f64| Cell::time(problem, moment);
     let mut rows = Vec::new();
     for (index, route) in case.plan().iter().flat_map(|plan| &plan.routes).enumerate() {
-        for (position, (visit, call)) in route.visit_calls(problem).enumerate() {
+        for (position, (visit, halt)) in visit_halts(problem, route).enumerate() {
+            let call = halt.call;
             let arrive = call.arrival();
             let site = &problem.sites[visit.site];
             let offer = site.offers[visit.offer];
@@ -129,6 +134,7 @@ fn visit_rows(case: &Case, scenario: Option<&str>) -> Vec<(usize, Vec<Cell>)> {
             row.push(findings.simulation.as_ref().map(|found| found.visits[rows.len()].on_time).into());
             row.push(scenario.map_or(Cell::Blank, Cell::text));
             row.push(Cell::text(&problem.fleet[route.vehicle].name));
+            row.extend(rules.cells(problem, site, &halt));
             rows.push((visit.site, row));
         }
     }

@@ -2,6 +2,11 @@
 
 use indexmap::IndexMap;
 
+use super::table::{Column, Reader, Row};
+
+/// The most words in the name of a skill, in a column that may as well have notes.
+const MOST_WORDS: usize = 3;
+
 /// The skills in `texts`, each once. Commas, semicolons, bars and line breaks set them apart, and capitals make no
 /// difference.
 pub fn parse_skills<'a>(texts: impl IntoIterator<Item = &'a str>) -> Vec<String> {
@@ -13,4 +18,20 @@ pub fn parse_skills<'a>(texts: impl IntoIterator<Item = &'a str>) -> Vec<String>
         }
     }
     skills.into_values().collect()
+}
+
+/// `None` for a blank cell, and no skills for `none`.
+pub fn skills_in(reader: &mut Reader, row: &Row, column: Column) -> Option<Vec<String>> {
+    reader.value(row, column)?;
+    let text = reader.name(row, column)?;
+    Some(if reader.says_none(row, column) { Vec::new() } else { parse_skills([text]) })
+}
+
+/// Whether `cells` list short names, at least half of them single words, and no sentences.
+pub fn is_plain_list(cells: &[&str]) -> bool {
+    let skills = parse_skills(cells.iter().copied());
+    let words = |skill: &String| skill.split(' ').count();
+    let is_name =
+        |skill: &String| words(skill) <= MOST_WORDS && !skill.ends_with(['.', '!', '?']) && !skill.contains(':');
+    skills.iter().all(is_name) && 2 * skills.iter().filter(|skill| words(skill) == 1).count() >= skills.len()
 }

@@ -14,7 +14,7 @@ pub struct Adjust {
     /// Keeps only this many customers, from the top of the file.
     #[schemars(range(min = 1))]
     first: Option<usize>,
-    /// One service time for all customers.
+    /// One service time for all customers. Their setups stay.
     service: Option<Time>,
     /// A factor on all distances and travel times.
     scale: Option<Positive>,
@@ -33,7 +33,7 @@ pub struct Adjust {
 #[derive(Clone, Copy, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 enum Windows {
-    /// Each customer takes a delivery at any time, at the price of its first offer.
+    /// Each customer takes a delivery at any time, at the price of its first offer. Releases stay.
     None,
 }
 

@@ -1,9 +1,9 @@
 //! Warns where the terms of a problem, taken together, are hardly what was meant.
 
-use super::break_fit::warn_of_idle_breaks;
+use super::rule_doubts::warn_of_rules;
 use crate::control::Control;
 use crate::fault::{counted, listed};
-use crate::model::{Load, Problem, Site, Window, clock, median, short};
+use crate::model::{Feature, Load, Problem, Site, Window, clock, median, short};
 
 /// A usual window of at most this many minutes is no window for a delivery.
 const NARROW: f64 = 5.0;
@@ -14,7 +14,7 @@ const DAY: f64 = 24.0;
 
 pub fn warn_of_doubts(problem: &Problem, control: &Control) {
     of_capacity(problem, control);
-    warn_of_idle_breaks(problem, control);
+    warn_of_rules(problem, control);
     if problem.counts_minutes() {
         of_windows(problem, control);
         of_nights(problem, control);
@@ -25,7 +25,8 @@ pub fn warn_of_doubts(problem: &Problem, control: &Control) {
 
 fn of_capacity(problem: &Problem, control: &Control) {
     let has_capacity = problem.fleet.iter().any(|vehicle| vehicle.capacity != Load::UNLIMITED);
-    if has_capacity && problem.total_demand() == Load::default() && problem.scenarios.is_empty() {
+    let has_loads = problem.total_demand() != Load::default() || Feature::Pickups.is_in(problem);
+    if has_capacity && !has_loads && problem.scenarios.is_empty() {
         control.warn(
             "no customer has a demand, so the capacity limits nothing; `columns: {demand: ...}` in `load` names the column",
         );

@@ -30,6 +30,7 @@ mod quote;
 mod rates;
 mod report;
 mod routes;
+mod rule_doubts;
 mod scenarios;
 mod schedule;
 mod simulate;

@@ -20,7 +20,8 @@ fields!(Visits, routes::FIELDS);
 #[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Routes {
-    /// A `.sol` file, or a table `route,id` with a row for each visit, and perhaps its `vehicle` type.
+    /// A `.sol` file, or a table `route,id` with a row for each visit, and perhaps its `vehicle` type and its `trip`.
+    /// A depot between two customers is a reload.
     path: FilePath,
     /// In a workbook, the sheet. Otherwise the one named `routes`, or the first that has their header.
     sheet: Option<String>,

@@ -9,6 +9,7 @@ use crate::fault::Result;
 use crate::formats::Guesses;
 use crate::formats::survey::Content;
 use crate::model::short;
+use crate::pipeline::BLANK;
 
 /// The schema that `init` puts beside the pipeline, for editors.
 pub const SCHEMA_FILE: &str = "pipeline.schema.json";
@@ -67,6 +68,16 @@ fn fleet(lines: &mut Lines, guesses: Option<&Guesses>, types: Option<Source>) {
     }
     let shift = if guesses.has_clock || !guesses.has_windows { "shift: [08:00, 18:00]" } else { "shift: [480, 1080]" };
     lines.option(shift, "the depot's hours, if it has any, until you set it");
+    lines.option("reload: 20 min", "the time at the depot between two trips; one trip each, until you set it");
+    if guesses.has_clock || !guesses.has_windows {
+        lines.option("breaks: [{duration: 30 min, between: [12:00, 14:00]}]", "none until you set them");
+    }
+    if guesses.columns.iter().any(|mapping| mapping.field == "needs") {
+        lines.setting(
+            format!("skills: [{BLANK}]"),
+            "what a vehicle offers to the stops' needs; `types` can differ in it",
+        );
+    }
 }
 
 fn costs(lines: &mut Lines) {

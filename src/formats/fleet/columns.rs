@@ -1,5 +1,6 @@
 //! The columns of a table of vehicles.
 
+use super::rules::{self, RuleColumns};
 use crate::fault::Result;
 use crate::formats::fields::{LOADS, SHIFT_ENDS, SHIFT_STARTS};
 use crate::formats::table::{Candidate, Clue, Column, Field, Holds, Reader, WindowColumns, Words};
@@ -78,6 +79,14 @@ pub const FIELDS: &[Field] = &[
     MAX_DURATION,
     MAX_DISTANCE,
     MAX_STOPS,
+    rules::RELOAD,
+    rules::MAX_TRIPS,
+    rules::SKILLS,
+    rules::BREAK,
+    rules::BREAK_OPEN,
+    rules::BREAK_CLOSE,
+    rules::BREAK_BETWEEN,
+    rules::BREAK_AFTER,
 ];
 
 pub struct Columns {
@@ -95,6 +104,7 @@ pub struct Columns {
     pub max_duration: Column,
     pub max_distance: Column,
     pub max_stops: Column,
+    pub rules: RuleColumns,
 }
 
 impl Columns {
@@ -127,6 +137,7 @@ impl Columns {
             max_duration,
             max_distance,
             max_stops,
+            rules: RuleColumns::find(reader)?,
         })
     }
 }

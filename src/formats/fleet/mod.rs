@@ -1,18 +1,20 @@
 //! A table with a row for each vehicle type, or for each vehicle.
 
 mod columns;
+mod rules;
 
 use std::collections::HashSet;
 
 use self::columns::Columns;
 use self::columns::NAME;
 pub use self::columns::{CAPACITY, COUNT, FIELDS};
+use self::rules::is_unlimited;
 use super::table::{Column, Reader, Row, Shape, Table, WindowColumns, Words};
 use super::text::Input;
 use super::units::Wanted;
 use crate::control::{Control, Topic};
 use crate::fault::{Fault, Result, counted};
-use crate::model::{MOST_CUSTOMERS, MOST_VEHICLE_TYPES, Problem, SomeRates, VehicleTerms, short};
+use crate::model::{MOST_CUSTOMERS, MOST_VEHICLE_TYPES, Problem, SomeRates, VehicleTerms};
 
 pub struct FleetTable {
     /// Each with its name. A blank cell sets nothing.
@@ -28,7 +30,7 @@ pub fn read_fleet(input: Input, problem: &mut Problem, control: &Control) -> Res
     let table = Table::read(input, &shape)?;
     let mut reader = Reader::for_problem(&table, problem)?;
     let columns = Columns::find(&mut reader, problem)?;
-    reader.survey_times(&[columns.shift], Some(problem));
+    reader.survey_times(&[columns.shift, columns.rules.between], Some(problem));
     let mut rows: Vec<(String, VehicleTerms)> = Vec::new();
     for row in &table.rows {
         table.proceed()?;
@@ -122,9 +124,9 @@ fn terms(reader: &mut Reader, row: &Row, columns: &Columns, problem: &Problem) -
         WindowColumns::Apart { open, .. } => reader.has_value(row, open),
         WindowColumns::Joined(_) => true,
     };
-    let is_unlimited = reader.text(row, columns.count).is_some_and(|text| text.eq_ignore_ascii_case("unlimited"));
+    let is_unlimited = reader.text(row, columns.count).is_some_and(is_unlimited);
     VehicleTerms {
-        count: if is_unlimited { Some(None) } else { whole(reader, row, columns.count).map(Some) },
+        count: if is_unlimited { Some(None) } else { reader.whole(row, columns.count).map(Some) },
         capacity: std::array::from_fn(|it| reader.load(row, *columns.capacities.get(it)?, as_read.load_unit(it))),
         start: depot(reader, row, columns.start, |id| problem.depot(id)),
         end: depot(reader, row, columns.end, |id| problem.end_depot(id)),
@@ -138,17 +140,9 @@ fn terms(reader: &mut Reader, row: &Row, columns: &Columns, problem: &Problem) -
         },
         max_duration: reader.duration(row, columns.max_duration),
         max_distance: reader.by_distance(row, columns.max_distance, as_read, Wanted::In),
-        max_stops: whole(reader, row, columns.max_stops),
-        ..VehicleTerms::default()
+        max_stops: reader.whole(row, columns.max_stops),
+        ..columns.rules.terms(reader, row)
     }
-}
-
-fn whole(reader: &mut Reader, row: &Row, column: Column) -> Option<usize> {
-    let value = reader.amount(row, column)?;
-    if value.fract() != 0.0 {
-        reader.fault_in(row, column, format!("`{}` is not a whole number: {}", reader.title(column), short(value)));
-    }
-    Some(value as usize)
 }
 
 fn depot<T>(reader: &mut Reader, row: &Row, column: Column, find: impl Fn(&str) -> Result<T, Fault>) -> Option<T> {

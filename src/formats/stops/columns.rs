@@ -2,6 +2,7 @@
 
 use super::coordinates::Coordinates;
 use super::fields::*;
+use super::rules::{Beside, RuleColumns};
 use crate::fault::Result;
 use crate::formats::fields::{CLOSE, DEMAND, ID, OPEN, SECOND_CLOSE, SECOND_OPEN, SECOND_WINDOW, WINDOW};
 use crate::formats::instance::InstanceOptions;
@@ -21,6 +22,7 @@ pub struct Columns {
     pub service: Column,
     pub price: Column,
     pub terms: Terms,
+    pub rules: RuleColumns,
     pub kept: Vec<usize>,
 }
 
@@ -81,7 +83,8 @@ impl Columns {
             loads.push(demand.or_else(|| reader.guess(DEMAND)));
         }
         let windows = [first, second];
-        Ok(Self { id, day, location, coordinates, loads, is_load_guessed, windows, service, price, terms, kept })
+        let rules = RuleColumns::find(reader, &Beside { loads: &loads, windows: &windows, day }, options);
+        Ok(Self { id, day, location, coordinates, loads, is_load_guessed, windows, service, price, terms, rules, kept })
     }
 }
 

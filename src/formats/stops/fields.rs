@@ -2,6 +2,7 @@
 
 use crate::formats::fields::{CLOSE, DEMAND, ID, OPEN, SECOND_CLOSE, SECOND_OPEN, SECOND_WINDOW, WINDOW};
 use crate::formats::table::{Clue, Field, Holds};
+use crate::model::DIMENSIONS;
 
 /// Of an order's two places, the stop is where it goes.
 const DESTINATION: Clue = Clue {
@@ -71,6 +72,29 @@ pub const ASSIGN: Field = Field::titled(&["assign_width"]);
 pub const OPTIONAL: Field = Field::titled(&["optional"]);
 pub const PENALTY: Field = Field::titled(&["decline_penalty"]);
 
+/// One for each dimension of a load. The clues of the operating rules give hints, and take no column.
+pub const PICKUPS: [Field; DIMENSIONS] = [
+    Field::guessed(
+        "pickup",
+        Clue {
+            never: "time date start end from to open close window id no number code address zip postcode lat lon lng \
+                    latitude longitude x y cost price fee duration service",
+            ..Clue::new(Holds::Amount, "pickup pickups return returns returned backhaul collect collection empties")
+        },
+    ),
+    Field::on_request("pickup_2"),
+    Field::on_request("pickup_3"),
+    Field::on_request("pickup_4"),
+];
+pub const RELEASE: Field =
+    Field::guessed("release", Clue { never: "id no number code", ..Clue::new(Holds::Moment, "release released") });
+pub const NEEDS: Field = Field::guessed(
+    "needs",
+    Clue::new(Holds::Name, "needs need skills skill requires requirements requirement equipment"),
+);
+pub const SETUP: Field =
+    Field::guessed("setup", Clue { never: "cost fee price", ..Clue::new(Holds::LengthOfTime, "setup parking") });
+
 /// Every column that a table of stops can have.
 pub const FIELDS: &[Field] = &[
     ID,
@@ -98,4 +122,11 @@ pub const FIELDS: &[Field] = &[
     ASSIGN,
     OPTIONAL,
     PENALTY,
+    PICKUPS[0],
+    PICKUPS[1],
+    PICKUPS[2],
+    PICKUPS[3],
+    RELEASE,
+    NEEDS,
+    SETUP,
 ];

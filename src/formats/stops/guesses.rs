@@ -9,6 +9,7 @@ use super::days::{self, Day, Days, MOST_DATED_ROWS};
 use super::depots::{is_surely_depot, looks_like_depot, marks};
 use super::fields::{FIELDS, LAT, LON, X, Y};
 use super::ids::{Ids, distinct_columns, is_distinct};
+use super::rules::pickups;
 use super::strays;
 use crate::fault::Result;
 use crate::formats::cells::is_padded_time;
@@ -158,6 +159,10 @@ impl Guesser<'_, '_> {
         let mut ignore = Vec::new();
         if ids.column.is_none() {
             ignore = repeating.into_iter().map(|column| self.title(column)).collect();
+        }
+        if loads.len() > 1 {
+            let loads: Vec<Column> = loads.iter().map(|&(column, _)| Some(column)).collect();
+            pickups(self.reader, &loads);
         }
         let unused_titles = self.reader.unused().into_iter().map(|(_, title)| title.to_owned());
         let unused = unused_titles.filter(|title| !title.is_empty()).collect();
@@ -383,8 +388,12 @@ impl Guesser<'_, '_> {
         } else {
             "by its title and what it holds"
         };
-        let is_settled =
-            |field: &str| ["id", "demand"].contains(&field) || degrees.is_some() && ["x", "y"].contains(&field);
+        // Among several dimensions, a pickup goes by its title.
+        let is_settled = |field: &str| {
+            ["id", "demand"].contains(&field)
+                || degrees.is_some() && ["x", "y"].contains(&field)
+                || loads.len() > 1 && field.starts_with("pickup")
+        };
         let guessed =
             self.reader.found().iter().filter(|&&(field, column)| !is_settled(field) && !is_usual(field, column));
         // `load` warns of a doubtful column only while the pipeline does not name it.

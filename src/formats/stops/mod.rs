@@ -7,6 +7,7 @@ mod depots;
 mod fields;
 mod guesses;
 mod ids;
+mod rules;
 mod site;
 mod strays;
 
@@ -22,7 +23,7 @@ use self::ids::Ids;
 use self::site::Sites;
 use super::instance::{Depot, Instance, InstanceOptions};
 use super::matrix::Places;
-use super::table::{Reader, Shape, Table, Timekeeping};
+use super::table::{Reader, Shape, Table, Timekeeping, WindowColumns};
 use super::text::Input;
 use crate::control::{Control, Topic};
 use crate::fault::Result;
@@ -77,7 +78,12 @@ impl<'a> Stops<'a> {
             None => Midnight { day: reader.times.first_day, utc_offset: reader.times.utc_offset },
         };
         let midnights = days.days.iter().map(midnight).collect();
-        let load_units = columns.loads.iter().map(|&column| reader.load_unit(column)).collect();
+        let load_units = columns
+            .loads
+            .iter()
+            .zip(&columns.rules.pickups)
+            .map(|(load, &pickup)| reader.load_unit(load.or(pickup)))
+            .collect();
         let outside = outside_depots(reader, &columns, options)?;
         let mut stops = Self { options, columns, ids, days, depots, outside, sites: Vec::new(), midnights, load_units };
         stops.sites = stops.read_sites(reader)?;
@@ -208,20 +214,31 @@ impl<'a> Stops<'a> {
 /// Settles how the table writes dates, moments and service times.
 fn survey(reader: &mut Reader, columns: &Columns, options: &InstanceOptions) {
     reader.times.unit = options.time_unit;
-    let dated: Vec<_> = columns.windows.iter().flat_map(|window| window.all()).chain([columns.day]).collect();
+    let release = columns.rules.release;
+    let dated: Vec<_> = columns.windows.iter().flat_map(|window| window.all()).chain([columns.day, release]).collect();
     reader.survey_dates(&dated, None);
     reader.survey_times(&columns.windows, None);
-    if options.time_unit.is_some() && columns.windows.iter().all(|window| window.is_absent()) {
+    // An order may be released the day before, and that day's midnight is not the one to count from.
+    if release.is_some_and(|column| reader.table.cells(column).any(|cell| reader.stamp(cell).is_some())) {
+        reader.times.clock = true;
+    } else if release.is_some() {
+        let [first, second] = columns.windows;
+        reader.survey_times(&[first, second, WindowColumns::Apart { open: release, close: None }], None);
+    }
+    if options.time_unit.is_some() && release.is_none() && columns.windows.iter().all(|window| window.is_absent()) {
         reader.warn("`time_unit` has no effect on the stops, since they have no windows");
     }
     if reader.times.unit == Some(TimeUnit::Unix) {
         reader
             .note(Topic::Units, "The windows are Unix times, so all clock times here and in the pipeline are in UTC.");
     }
-    match (options.service_unit, columns.service) {
-        (Some(_), None) => reader.warn("`service_unit` has no effect, since the stops have no service times"),
-        (Some(unit), column) => reader.impose(column, unit, "service_unit"),
-        (None, _) => {}
+    let Some(unit) = options.service_unit else { return };
+    let setup = columns.rules.setup.filter(|&column| reader.units.stated(Some(column)).is_none());
+    if columns.service.or(setup).is_none() {
+        reader.warn("`service_unit` has no effect, since the stops have no service times");
+    }
+    for column in [columns.service, setup] {
+        reader.impose(column, unit, "service_unit");
     }
 }
 

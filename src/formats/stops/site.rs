@@ -33,6 +33,9 @@ impl Sites<'_> {
         site.kept = columns.kept.iter().map(|&column| kept(reader, row, column)).collect();
         if is_depot {
             self.make_depot(reader, row, &mut site);
+            columns.rules.pass_over(reader, row);
+        } else {
+            columns.rules.read(reader, row, self.load_units, &mut site);
         }
         site
     }

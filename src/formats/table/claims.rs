@@ -21,6 +21,8 @@ pub struct Claims {
     pub guessed: Vec<usize>,
     /// The fields that were looked for and not found.
     pub absent: Vec<Field>,
+    /// What to say of a column if it stays unused.
+    pub hints: Vec<(usize, String)>,
 }
 
 impl Claims {
@@ -31,6 +33,7 @@ impl Claims {
             found: Vec::new(),
             guessed: Vec::new(),
             absent: Vec::new(),
+            hints: Vec::new(),
         }
     }
 }

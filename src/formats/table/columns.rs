@@ -248,9 +248,11 @@ impl<'a> Reader<'a> {
             same_title(field.name, title) || self.candidates(**field).iter().any(|candidate| candidate.column == index)
         };
         let name = if title.is_empty() { format!("number {}", index + 1) } else { quoted(title) };
-        match absent.iter().find(fits).or_else(|| absent.iter().find(is_near)) {
-            Some(field) => format!("{name} (is it `{}`?)", field.name),
-            None => name,
+        let hint = self.claims.hints.iter().find(|(column, _)| *column == index);
+        match (hint, absent.iter().find(fits).or_else(|| absent.iter().find(is_near))) {
+            (Some((_, hint)), _) => format!("{name} ({hint})"),
+            (None, Some(field)) => format!("{name} (is it `{}`?)", field.name),
+            (None, None) => name,
         }
     }
 }

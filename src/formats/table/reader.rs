@@ -221,6 +221,16 @@ impl<'a> Reader<'a> {
         self.unless_negative(row, column, value)
     }
 
+    /// A count.
+    pub fn whole(&mut self, row: &Row, column: Column) -> Option<usize> {
+        let value = self.amount(row, column)?;
+        if value.fract() != 0.0 {
+            self.fault_in(row, column, format!("`{}` is not a whole number: {}", self.title(column), short(value)));
+            return None;
+        }
+        Some(value as usize)
+    }
+
     pub(super) fn unless_negative(&mut self, row: &Row, column: Column, value: f64) -> Option<f64> {
         if value < 0.0 { self.refuse(row, column, format!("is negative: {}", short(value))) } else { Some(value) }
     }

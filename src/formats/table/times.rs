@@ -120,7 +120,36 @@ impl Reader<'_> {
         }
     }
 
-    fn dated(&mut self, row: &Row, column: Column, Timestamp { date, minutes, offset }: Timestamp) -> Option<f64> {
+    /// A moment before which something cannot happen. `None` also for one that is past when the day begins.
+    pub fn not_before(&mut self, row: &Row, column: Column) -> Option<f64> {
+        let text = self.value(row, column)?;
+        let moment = match self.stamp(text) {
+            Some(_) if self.times.first_day.is_none() => {
+                let cause = format!("is {}, and the stops have no date to count it from", quoted(text));
+                self.refuse_with(row, column, cause, "write the time of day alone, or give the windows their dates")
+            }
+            Some(stamp) => self.since_midnight(row, column, stamp),
+            None => self.moment(row, column, text),
+        };
+        moment.filter(|&moment| moment > 0.0)
+    }
+
+    fn dated(&mut self, row: &Row, column: Column, stamp: Timestamp) -> Option<f64> {
+        let moment = self.since_midnight(row, column, stamp)?;
+        if moment < 0.0 {
+            let cause = format!("is {}, before the first day of the stops", quoted(self.text(row, column)?));
+            return self.refuse_with(row, column, cause, "check the date");
+        }
+        Some(moment)
+    }
+
+    /// Below 0 before the first day.
+    fn since_midnight(
+        &mut self,
+        row: &Row,
+        column: Column,
+        Timestamp { date, minutes, offset }: Timestamp,
+    ) -> Option<f64> {
         let text = quoted(self.text(row, column)?);
         if self.times.dates_only {
             let cause = format!("is {text}, a date without a time of day");
@@ -138,12 +167,7 @@ impl Reader<'_> {
             }
         };
         let zone_shift = offset.zip(self.times.utc_offset).map_or(0.0, |(own, common)| common - own);
-        let moment = 1440.0 * f64::from(days) + minutes + zone_shift;
-        if moment < 0.0 {
-            let cause = format!("is {text}, before the first day of the stops");
-            return self.refuse_with(row, column, cause, "check the date");
-        }
-        Some(moment)
+        Some(1440.0 * f64::from(days) + minutes + zone_shift)
     }
 
     /// A moment that is written as a number.

@@ -16,8 +16,8 @@ const APART: f64 = 2.0;
 pub fn of_times(instance: &Instance, control: &Control) {
     let problem = &instance.problem;
     let windows = problem.sites.iter().flat_map(|site| &site.offers).map(|offer| offer.window);
-    let moments: Vec<f64> =
-        windows.flat_map(|window| [window.open, window.close]).filter(|it| it.is_finite()).collect();
+    let ends = windows.flat_map(|window| [window.open, window.close]).filter(|it| it.is_finite());
+    let moments: Vec<f64> = ends.chain(problem.sites.iter().filter_map(|site| site.release)).collect();
     if instance.has_bare_times
         && let Some(unit) = likely_time_unit(&moments, problem.counts_minutes())
     {
@@ -56,6 +56,14 @@ pub fn of_times(instance: &Instance, control: &Control) {
         control.warn(format!(
             "a usual stop takes {usual} hours; if that is minutes and seconds, title the column `Service (mm:ss)`"
         ));
+    }
+    let setups: Vec<f64> = problem.customer_sites().iter().map(|site| site.setup).collect();
+    if problem.counts_minutes()
+        && let Some((usual, unit)) = likely_service_unit(&setups, None)
+    {
+        let usual = short(usual);
+        control
+            .warn(format!("a usual setup takes {usual} minutes; a title such as `setup ({unit})` gives another unit"));
     }
 }
 

@@ -47,9 +47,9 @@ pub struct Load {
     dimensions: Option<Vec<String>>,
     /// In a table, the titles of columns to show beside each customer in reports and exports, such as a postcode.
     keep: Option<OneOrMore<String>>,
-    /// In a table, what plain numbers mean as the ends of a window. They become clock times.
+    /// In a table, what plain numbers mean as the ends of a window or as a release. They become clock times.
     time_unit: Option<TimeUnit>,
-    /// In a table, the unit of the service times, to turn them into minutes.
+    /// In a table, the unit of the service and setup times, to turn them into minutes.
     service_unit: Option<DurationUnit>,
     /// A matrix of distances, in place of those between coordinates: its path, or a map with the settings of a table.
     distances: Option<MatrixFile>,

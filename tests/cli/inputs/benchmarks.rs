@@ -89,8 +89,8 @@ fn every_explicit_layout_is_one_stream_of_numbers() {
 #[test]
 fn what_is_not_honoured_is_refused_by_name() {
     let study = Study::new();
-    let text = with("BACKHAUL_SECTION\n1\nLUNCH: 30").replace("EUC_2D", "GEO").replace("CVRP", "PDPTW");
-    let names = ["BACKHAUL_SECTION", "LUNCH", "the EDGE_WEIGHT_TYPE GEO", "the TYPE PDPTW"];
+    let text = with("PICKUP_AND_DELIVERY_SECTION\n1\nLUNCH: 30").replace("EUC_2D", "GEO").replace("CVRP", "PDPTW");
+    let names = ["PICKUP_AND_DELIVERY_SECTION", "LUNCH", "the EDGE_WEIGHT_TYPE GEO", "the TYPE PDPTW"];
     let causes = names.map(|name| format!("cannot honour {name}"));
     refused(&study, text, "", &causes.each_ref().map(String::as_str));
     refused(&study, VRPLIB.replace("CVRP", "VRPTW"), "", &["needs a TIME_WINDOW_SECTION"]);
