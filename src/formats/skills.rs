@@ -27,11 +27,12 @@ pub fn skills_in(reader: &mut Reader, row: &Row, column: Column) -> Option<Vec<S
     Some(if reader.says_none(row, column) { Vec::new() } else { parse_skills([text]) })
 }
 
-/// Whether `cells` list short names, at least half of them single words, and no sentences.
+/// Whether most `cells` list short names and no sentences, and at least half of those names are single words.
 pub fn is_plain_list(cells: &[&str]) -> bool {
-    let skills = parse_skills(cells.iter().copied());
     let words = |skill: &String| skill.split(' ').count();
     let is_name =
         |skill: &String| words(skill) <= MOST_WORDS && !skill.ends_with(['.', '!', '?']) && !skill.contains(':');
-    skills.iter().all(is_name) && 2 * skills.iter().filter(|skill| words(skill) == 1).count() >= skills.len()
+    let lists: Vec<&str> = cells.iter().copied().filter(|&cell| parse_skills([cell]).iter().all(is_name)).collect();
+    let skills = parse_skills(lists.iter().copied());
+    2 * lists.len() > cells.len() && 2 * skills.iter().filter(|skill| words(skill) == 1).count() >= skills.len()
 }

@@ -186,13 +186,13 @@ fn a_setting_that_the_table_of_types_overrules_is_named() {
 }
 
 #[test]
-fn a_depot_in_a_table_of_routes_is_an_end_or_is_explained() {
+fn a_depot_in_a_table_of_routes_is_an_end_or_a_reload() {
     let (study, routes) = (Study::new(), "routes, path: plan.csv");
     study.write("plan.csv", "route,position,id\n1,,D\n1,1,A\n1,4,D\n1,2,B\n1,3,C\n");
     assert_eq!(visits(&study.solve(&[LOAD, routes])), [["A", "B", "C"]]);
     assert_eq!(warnings(&study), "");
     study.write("plan.csv", "route,id\n1,D\n1,A\n1,D\n1,B\n1,C\n1,D\n");
-    assert_eq!(study.fails(2, &["plan.csv:4", "between two customers"]).matches("error:").count(), 1);
+    assert_eq!(study.solve(&[LOAD, routes])["violations"][0], "route 1 makes 2 trips, and its vehicle has no `reload`");
     study.write("stops.csv", TWO_DEPOTS).write("plan.csv", "route,id\n1,West\n1,B\n1,West\n");
     study.solve(&["load, path: stops.csv, depot: [West, East]", routes]);
     assert!(warnings(&study).contains("the rows for depots are not used"));
