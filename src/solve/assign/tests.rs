@@ -8,7 +8,7 @@ use super::labelling::{PathStop, Priced, Pricing};
 use super::master::{Column, Master, Restrictions, TimedVisit};
 use super::*;
 use crate::model::samples::{assert_close, cancelled, line, seeded};
-use crate::model::{Load, Matrix, Scenario, Window};
+use crate::model::{BreakRule, Due, Load, Matrix, Scenario, Window};
 
 /// The capacity and the end of the shift in [`streets`].
 const CAPACITY: f64 = 9.0;
@@ -310,4 +310,30 @@ fn a_plan_is_kept_as_it_is_when_late_and_is_not_priced_once_cancelled() {
     assert_eq!(days.assignment(&draft).err(), Some(Error::Cancelled));
     assert_eq!(days.draft(draft.opens, draft.routes).err(), Some(Error::Cancelled));
     assert_eq!(Units::of(&problem).users_assignment(&problem, assignment, &control).err(), Some(Error::Cancelled));
+}
+
+#[test]
+fn the_search_keeps_the_operating_rules_and_stays_above_its_bound() {
+    let [mut with_reloads, mut with_breaks] = [0; 2];
+    for seed in 0..3 {
+        let mut problem = streets(seed, 5);
+        problem.rates.per_vehicle = 20.0;
+        problem.rates.per_time = 0.5 * (seed % 2) as f64;
+        problem.fleet[0].shift.close = 40.0;
+        problem.fleet[0].reload = Some(1.0);
+        problem.fleet[0].breaks = vec![BreakRule { duration: 1.0, due: Due::After(12.0) }; (seed % 3).min(1) as usize];
+        for (index, site) in problem.customer_sites_mut().iter_mut().enumerate() {
+            site.offers[0].window.close = 35.0;
+            site.pickup = Load::of(index as f64);
+            site.setup = 0.5;
+            site.release = (index == 0).then_some(9.0);
+        }
+        let (searched, bound) = audited(&problem, 2.0, Request::default()).unwrap();
+        let searched = searched.unwrap();
+        assert!(bound.value >= 20.0 && searched.totals.cost <= searched.average_cost.unwrap() + 1e-6, "seed {seed}");
+        let routes = || searched.days.iter().flat_map(|day| &day.plan.routes);
+        with_reloads += usize::from(routes().any(|route| !route.reloads.is_empty()));
+        with_breaks += usize::from(routes().any(|route| !route.breaks.is_empty()));
+    }
+    assert!(with_reloads == 3 && with_breaks == 2, "{with_reloads} and {with_breaks}");
 }

@@ -1,6 +1,6 @@
 use super::time::{Leg, TimeModel, Timing};
 use super::*;
-use crate::model::samples::{assert_close, closed_roads, large, line, real_fleet};
+use crate::model::samples::{assert_close, closed_roads, large, line, real_fleet, with_rules};
 use crate::model::{Load, Problem, Stop, Tour, Window, plain_route, route_totals, route_violations};
 use crate::solve::arcs::{ComputedRows, MOST_TABLED};
 use crate::solve::rng::Rng;
@@ -14,8 +14,18 @@ fn all_insertions<T: TimeModel>(evaluator: &Evaluator<T>, route: &SearchRoute<T>
 
 /// Holds the insertions of a customer to routes that are made and evaluated afresh. Returns how many there are.
 fn check_insertions<T: TimeModel>(evaluator: &Evaluator<T>, route: &SearchRoute<T>, site: usize) -> usize {
-    let mut found = all_insertions(evaluator, route, site).into_iter();
-    let count = found.len();
+    let all = all_insertions(evaluator, route, site);
+    let count = all.len();
+    let (plain, with_reloads): (Vec<Insertion>, _) = all.into_iter().partition(|it| it.split == Split::Nowhere);
+    for insertion in with_reloads {
+        let mut activities: Vec<ActivityId> = route.activities().collect();
+        let inserted = insertion.split.around(insertion.activity, evaluator.activities.reload(route.vehicle()));
+        activities.splice(insertion.after..insertion.after, inserted);
+        let afresh =
+            SearchRoute::new(evaluator, route.vehicle(), &activities).expect("a reported insertion is feasible");
+        assert_close(route.cost() + insertion.added_cost, afresh.cost());
+    }
+    let mut found = plain.into_iter();
     for activity in evaluator.activities.offers(site) {
         for after in 0..=route.len() {
             let mut activities: Vec<ActivityId> = route.activities().collect();
@@ -71,6 +81,48 @@ fn the_insertions_are_just_the_feasible_ones_and_cost_what_they_say() {
         feasible >= 2000 && refused >= 500,
         "{feasible} insertions were feasible, and {refused} customers had none"
     );
+}
+
+#[test]
+fn so_they_are_under_the_operating_rules() {
+    let [mut feasible, mut refused] = [0; 2];
+    for seed in 0..600 {
+        let problem = with_rules(seed, 8);
+        let tables = Tables::new(&problem);
+        let [some, none] = grow_and_check(&problem, &tables.evaluator(), seed as usize % problem.fleet.len(), seed);
+        feasible += some;
+        refused += none;
+    }
+    assert!(feasible >= 2000 && refused >= 500, "{feasible} were feasible, and {refused} customers had none");
+}
+
+#[test]
+fn under_the_rules_a_route_is_feasible_when_the_audit_says_so() {
+    let [mut with_reloads, mut with_breaks, mut refused] = [0; 3];
+    for seed in 0..3000 {
+        let problem = with_rules(seed, 4);
+        let tables = Tables::new(&problem);
+        let mut rng = Rng::new(seed);
+        let vehicle = seed as usize % problem.fleet.len();
+        let mut tour = Tour::through(vehicle, problem.customers().take(1 + seed as usize % 4));
+        for (index, stop) in tour.stops.iter_mut().enumerate() {
+            stop.offer = rng.below(tables.offer_count(stop.site));
+            stop.reloads = index > 0 && problem.fleet[vehicle].reload.is_some() && rng.below(2) == 0;
+        }
+        let activities = &tables.activities;
+        let along = Vec::from_iter(activities.along(vehicle, &tour.stops, |stop| activities.visit(stop)));
+        let route = SearchRoute::new(&tables.evaluator(), vehicle, &along);
+        let timed = plain_route(&problem, &tour);
+        assert_eq!(route.is_some(), route_violations(&problem, &timed).is_empty(), "seed {seed}");
+        refused += usize::from(route.is_none());
+        let Some(route) = route else { continue };
+        with_reloads += usize::from(!timed.reloads.is_empty());
+        with_breaks += usize::from(!timed.breaks.is_empty());
+        if !problem.has_penalties() && problem.customer_sites()[0].flex.is_none() {
+            assert_close(route.cost(), route_totals(&problem, &timed, 0.0).cost);
+        }
+    }
+    assert!(with_reloads >= 100 && with_breaks >= 100 && refused >= 500, "{with_reloads}, {with_breaks}, {refused}");
 }
 
 #[test]

@@ -1,7 +1,7 @@
 use proptest::prelude::*;
 
 use super::*;
-use crate::model::samples::{assert_close, closed_roads, large, line, mixed, real_fleet, seeded, tour};
+use crate::model::samples::{assert_close, closed_roads, large, line, mixed, real_fleet, seeded, tour, with_rules};
 use crate::model::{Load, Offer, Site, Tour, plain_plan, violations};
 use crate::solve::brute::best_contribution;
 use crate::solve::search::{Budget, Goal, Subproblem, Trial, optimize};
@@ -166,22 +166,34 @@ proptest! {
     #[test]
     fn every_figure_of_a_tiny_problem_is_that_of_brute_force(seed: u64, size in 1..=4usize, fleet: bool) {
         let problem = varied(seed, size, fleet);
-        let (found, contribution) = run(&problem, &one_each(&problem), 300);
-        let best = best_contribution(&problem).unwrap();
-        assert_close(contribution, best);
-        for (site, customer) in problem.customers().zip(&found.customers) {
-            let with = |terms| {
-                let mut changed = problem.clone();
-                changed.sites[site] = terms;
-                best_contribution(&changed).unwrap()
-            };
-            for (widening, &gain) in WIDENINGS.iter().zip(&customer.gains) {
-                assert_close(gain, with(widening.applied(&problem.sites[site], 0.0)) - best);
-            }
-            let others: Vec<usize> = problem.customers().filter(|&other| other != site).collect();
-            let served = with(Site { decline: None, ..problem.sites[site].clone() });
-            assert_close(customer.margin.unwrap(), served - best_contribution(&problem.with_only(&others)).unwrap());
+        assert_figures_of_brute_force(&problem, &one_each(&problem));
+    }
+
+    #[test]
+    fn so_it_is_under_the_operating_rules(seed: u64, size in 1..=3usize) {
+        let problem = with_rules(seed, size);
+        let is_served_alone = violations(&problem, &plain_plan(&problem, &one_each(&problem))).is_empty();
+        prop_assume!(is_served_alone);
+        assert_figures_of_brute_force(&problem, &one_each(&problem));
+    }
+}
+
+fn assert_figures_of_brute_force(problem: &Problem, start: &[Tour]) {
+    let (found, contribution) = run(problem, start, 300);
+    let best = best_contribution(problem).unwrap();
+    assert_close(contribution, best);
+    for (site, customer) in problem.customers().zip(&found.customers) {
+        let with = |terms| {
+            let mut changed = problem.clone();
+            changed.sites[site] = terms;
+            best_contribution(&changed).unwrap()
+        };
+        for (widening, &gain) in WIDENINGS.iter().zip(&customer.gains) {
+            assert_close(gain, with(widening.applied(&problem.sites[site], 0.0)) - best);
         }
+        let others: Vec<usize> = problem.customers().filter(|&other| other != site).collect();
+        let served = with(Site { decline: None, ..problem.sites[site].clone() });
+        assert_close(customer.margin.unwrap(), served - best_contribution(&problem.with_only(&others)).unwrap());
     }
 }
 
