@@ -117,7 +117,7 @@ fn value_and_crosscheck_keep_the_trips() {
     assert_eq!([costs("marginal_cost"), costs("cost_share")], [[55.0, 95.0], [97.5, 137.5]]);
     study.write(
         "study.yaml",
-        "stages:\n- {use: load, path: stops.csv}\n- {use: fleet, capacity: 10, reload: {matrix: [5, 15]}}\n\
+        "stages:\n- {use: load, path: stops.csv}\n- {use: fleet, capacity: 10, matrix: {reload: [5, 15]}}\n\
          - {use: costs, per_vehicle: 100, per_time: 1}\n- {use: optimize, iterations: 1}\n- {use: crosscheck}\n- {use: export}\n",
     );
     assert_eq!(Vec::from_iter(study.run(&[]).cases().iter().map(|case| total(case, "cost"))), [225.0, 235.0]);

@@ -103,6 +103,8 @@ impl<const MARKS: usize> Marks<MARKS> {
             end.0[mark] = 0.0;
             done.0[mark] = left_to_do;
         }
+        // A break that waits for its span holds back the work before it, if that work's stretch would be too long.
+        *done = done.or_later(end.plus(left_to_do));
         end
     }
 }

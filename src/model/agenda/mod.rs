@@ -9,7 +9,7 @@ mod planner;
 mod tests;
 mod timetable;
 
-pub use self::planner::{Enough, MOST_BREAKS, Pause, Placement};
+pub use self::planner::{Enough, Pause, Placement};
 pub use self::timetable::Timetable;
 use super::{BreakRule, Problem, Stop, Tour, Window};
 
