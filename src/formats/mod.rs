@@ -15,7 +15,7 @@ pub mod fleet;
 pub mod geojson;
 mod instance;
 mod interruptible;
-mod itinerary;
+pub mod itinerary;
 mod likely_units;
 pub mod matrix;
 pub mod offers;

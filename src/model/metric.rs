@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Case, Outcome, Totals, shown};
+use super::{Case, Outcome, Route, Totals, shown};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
@@ -28,6 +28,8 @@ pub enum Metric {
     ContributionPerStop,
     /// The most vehicles on the road at one moment. It is less than `routes` where one route ends before another starts.
     VehiclesAtOnce,
+    /// The trips from a depot. It is more than `routes` where a vehicle reloads.
+    Trips,
     /// Earliness, lateness, tardiness and overtime as a percentage of the cost.
     PenaltyRatio,
     /// After `simulate`: the percentage of visits that met their deadline.
@@ -58,6 +60,7 @@ impl Metric {
         match self {
             Self::CostPerStop | Self::ContributionPerStop => Some(self.total().of(case)? / case.stops()?),
             Self::VehiclesAtOnce => case.on_a_day(|plan| plan.vehicles_at_once(&case.problem)),
+            Self::Trips => case.on_a_day(|plan| plan.routes.iter().flat_map(Route::trips).count()),
             Self::PenaltyRatio => case.totals().map(|totals| totals.penalty_ratio()),
             Self::LeastOnTimePercent => {
                 let visits = &case.findings.simulation.as_ref()?.visits;
@@ -85,6 +88,7 @@ impl Metric {
             Self::CostPerStop => "cost_per_stop",
             Self::ContributionPerStop => "contribution_per_stop",
             Self::VehiclesAtOnce => "vehicles_at_once",
+            Self::Trips => "trips",
             Self::PenaltyRatio => "penalty_ratio",
             Self::LeastOnTimePercent => "least_on_time_percent",
             Self::OnTimePercent => "on_time_percent",
@@ -138,6 +142,11 @@ impl Metric {
     /// Whether it tells all that a day costs or earns, and not a part of that.
     pub fn is_result(self) -> bool {
         matches!(self.total(), Self::Contribution | Self::Cost | Self::SimulatedCost | Self::FreshCost)
+    }
+
+    /// Whether it is a whole number for one plan.
+    pub fn is_count(self) -> bool {
+        matches!(self, Self::Routes | Self::VehiclesAtOnce | Self::Trips)
     }
 
     pub fn is_money(self) -> bool {

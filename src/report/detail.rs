@@ -7,6 +7,7 @@ use super::chart::{self, Chart, Screen};
 use super::embed::{Charted, Figure};
 use super::view::{self, Declined, Fleet, Money, Moved, Problem, Route, Savings, Simulation, Stages, Summary};
 use super::wording::Wording;
+use crate::formats::itinerary::Shown;
 use crate::model::{Labels, Outcome, Totals};
 
 /// The most broken limits listed for one case.
@@ -27,7 +28,12 @@ pub struct Detail<'a> {
     buffered: bool,
     /// Whether the stops have a chance of being on time to show.
     has_punctuality: bool,
+    /// Whether the tables count trips, and follow the load along each route.
+    has_trips: bool,
+    has_loads: bool,
+    has_breaks: bool,
     problem: Problem<'a>,
+    rules: Vec<view::Rule>,
     pub summary: Summary,
     value: Option<view::Value>,
     /// The map of what `value` found.
@@ -82,8 +88,9 @@ impl<'a> Detail<'a> {
         let value = view::Value::new(case, wording);
         let mut summary = Summary::new(case, stages.as_ref(), moved.as_ref(), simulation.as_ref(), wording);
         if let Some(value) = &value {
-            summary.sentences.splice(..0, value.headline.clone());
+            summary.lead_with(value);
         }
+        let shown = Shown::of(case);
         Self {
             number: row.number,
             name: row.name.clone(),
@@ -95,7 +102,11 @@ impl<'a> Detail<'a> {
             violation_count: case.violations().len(),
             has_punctuality: simulation.is_some() && case.deadlines() > 0,
             buffered: view::has_buffers(case),
+            has_trips: shown.trips,
+            has_loads: shown.loads,
+            has_breaks: case.plan().is_some_and(|plan| plan.routes.iter().any(|route| !route.breaks.is_empty())),
             problem,
+            rules: view::rules(&case.problem, wording),
             summary,
             value,
             worth: chart::worth(case, wording).map(|chart| figure("map of window values", chart)),

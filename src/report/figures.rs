@@ -34,6 +34,11 @@ pub fn percent(share: f64) -> String {
     format!("{}%", fixed(100.0 * share, usize::from(share.abs() < 0.0995)))
 }
 
+/// What `revenue` covers of a larger `cost`. It never reads as all of it.
+pub fn covered(revenue: f64, cost: f64) -> String {
+    if revenue / cost > 0.99 { "over 99%".into() } else { percent(revenue / cost) }
+}
+
 /// A probability as `97.3%`. Only what is certain reads as 0% or 100%.
 pub fn chance(share: f64) -> String {
     match share {
@@ -77,6 +82,7 @@ pub fn p_is(p: f64) -> String {
 pub fn metric_name(metric: Metric) -> String {
     match metric {
         Metric::Routes => "number of routes".into(),
+        Metric::Trips => "number of trips".into(),
         Metric::EarlyLateCost => "cost of early or late service".into(),
         Metric::OnTimePercent => "share on time".into(),
         Metric::LeastOnTimePercent => "share on time at the least punctual customer".into(),

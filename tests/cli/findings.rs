@@ -193,6 +193,9 @@ fn a_route_that_is_saved_is_not_called_no_difference() {
     study.stages(&[&late[..], &early, &rest].concat()).run(&[]);
     let saving = "-hour windows, which is worth £70 a day, but that is not yet sure.**";
     assert_says(&opening(&study), &["**The routes go from 2 with 30-minute windows to 1 with", saving]);
+    let rest = [rest[0], "compare, by: width, metric: cost, baseline: 30", rest[2]];
+    let page = study.stages(&[&late[..], &early, &rest].concat()).run(&[]).read("out/report.md");
+    assert!(page.contains("| not yet sure |") && !page.contains("| within the noise |"), "{page}");
 }
 
 #[test]
@@ -209,7 +212,7 @@ fn routes_that_follow_each_other_need_one_vehicle() {
     let study = Study::new();
     study.write("two.csv", "id,x,y,demand,open,close\nD,0,0,0,0,900\nA,10,0,1,50,60\nB,10,0,1,500,510\n");
     study.stages(&["load, path: two.csv", "fleet, capacity: 1", "costs, per_time: 1", BRIEF, "schedule", "report"]);
-    assert_says(&opening(study.run(&[])), &["with 2 routes", "At most 1 vehicle is on the road at once."]);
+    assert_says(&opening(study.run(&[])), &["with 2 routes", "At most 1 vehicle is on the road at once.", "“reload”"]);
 }
 
 #[test]
@@ -224,6 +227,27 @@ fn no_tile_repeats_the_headline() {
             "{opening}"
         );
     }
+}
+
+#[test]
+fn the_cost_of_an_order_is_in_the_headline_of_value_or_in_a_tile() {
+    let study = Study::new();
+    study.write("one.csv", "id,x,y\nD,0,0\nA,7,0\nB,7,0\n");
+    for terms in ["costs", "adjust, price: 50"] {
+        let stages = ["load, path: one.csv", terms, BRIEF, "value, by: [window]", "report, currency: £"];
+        let opening = opening(study.stages(&stages).run(&[]));
+        assert!(opening.contains("An order costs £7") && opening.matches("£7").count() == 1, "{opening}");
+    }
+}
+
+#[test]
+fn fees_below_the_cost_are_told_as_the_share_that_they_cover() {
+    let study = Study::new();
+    study.write("days/mon.csv", "id,x,y,price\nD,0,0,0\nA,10,0,5\n");
+    study.write("days/tue.csv", "id,x,y,price\nD,0,0,0\nA,5,0,5\n");
+    study.stages(&["load, path: days/*.csv", "construct", "report"]).run(&[]);
+    assert_says(&opening(&study), &["**The prices charged cover between 25% and 50% of the cost of delivery.**"]);
+    assert_says(&study.read("out/report.md"), &["loses 15 on delivery: the prices charged cover 25% of its cost."]);
 }
 
 #[test]

@@ -24,6 +24,7 @@ mod real_slurm;
 mod report;
 mod report_formats;
 mod report_studies;
+mod rules_reports;
 mod solvers;
 mod studies;
 mod study;

@@ -59,7 +59,7 @@ fn only_in<'a>(text: &'a str, other: &str) -> BTreeSet<&'a str> {
 }
 
 /// Small studies that between them reach every section.
-const STUDIES: [&[&str]; 6] = [
+const STUDIES: [&[&str]; 7] = [
     &[
         "generate, recipe: mixed, customers: 12",
         "tariff",
@@ -86,6 +86,11 @@ const STUDIES: [&[&str]; 6] = [
         "compare, by: per_distance, metric: cost, reference_tests: tests.csv",
         "compare, by: capacity",
     ],
+    &[
+        "load, path: rules.csv",
+        "fleet, reload: 5, skills: [cold], breaks: [{duration: 5, after: 30}]",
+        "routes, path: trips.csv",
+    ],
     &["load, path: odd.csv", "flex, allowance: 5, late: 0.5", "optimize, iterations: 50", "schedule"],
     &["generate, recipe: retail, customers: 5", "scenarios, count: 5, fresh: 2", "assign, matrix: {width: [1, 2]}"],
     &[
@@ -97,7 +102,7 @@ const STUDIES: [&[&str]; 6] = [
 ];
 
 /// For each file of templates/sections, words that show it to be in a report.
-const SECTIONS: [(&str, &str); 26] = [
+const SECTIONS: [(&str, &str); 27] = [
     ("assignment", "What the windows save"),
     ("assignments", "No expected cost is below the bound"),
     ("changes", "Two cases side by side"),
@@ -115,6 +120,7 @@ const SECTIONS: [(&str, &str); 26] = [
     ("overview", "| Case | Routes |"),
     ("provenance", "How this was made"),
     ("reading", "before you rely"),
+    ("rules", "The operating rules"),
     ("run-times", "spends its time"),
     ("savings", "Where more time would save"),
     ("simulation", "How the plan holds up"),
@@ -132,6 +138,11 @@ fn each_format_has_every_sentence_and_cell_of_the_other() {
     study.write("days/mon.csv", STOPS).write("days/tue.csv", STOPS);
     study.write("paper.csv", "per_distance,cost\n1,60\n2,100\n").write("tests.csv", "a,b,p\n1,2,0.04\n");
     study.write("odd.csv", "id,x,y,open,close,optional,unused\nD,0,0,0,200,,\n<a>_*,10,0,0,8,,1\nB,20,0,0,50,yes,1\n");
+    study.write(
+        "rules.csv",
+        "id,x,y,demand,pickup,setup,release,needs\nD,0,0,,,,,\nA,10,0,2,1,3,,cold\nB,20,0,1,,,50,\n",
+    );
+    study.write("trips.csv", "route,id\n1,A\n1,D\n1,B\n");
     let mut all_markdown = String::new();
     for stages in STUDIES {
         study.stages(&[stages, &["report"]].concat()).run(&[]);

@@ -273,7 +273,10 @@ fn unless_named_the_baseline_stands_beside_the_case_furthest_from_it() {
     let study = Study::new();
     let rates = "costs, matrix: {per_vehicle: [0, 10, 50, 30]}";
     study.stages(&[LOAD, "construct", rates, "compare, by: per_vehicle, baseline: 10", "report"]).run(&[]);
-    assert_says(&study.read("out/report.md"), &["**A** is per_vehicle 10. **B** is per_vehicle 50, the workable case"]);
+    assert_says(
+        &study.read("out/report.md"),
+        &["**A** is fixed cost of 10 a vehicle. **B** is fixed cost of 50 a vehicle, the workable case"],
+    );
 }
 
 /// A van holds one order. Three drive 120 and cost 3, and one lorry drives 60 and costs 100.

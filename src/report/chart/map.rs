@@ -5,9 +5,9 @@ use super::palette::marker;
 use super::scale::{round_step, span};
 use super::svg::{Chart, Point};
 use super::tooltip;
-use crate::model::{Case, Geometry, Problem, short};
+use crate::model::{self, Case, Geometry, Problem, Visit, short};
 use crate::report::figures::count;
-use crate::report::view::Route;
+use crate::report::view::{Route, Stop};
 
 pub const WIDTH: f64 = 600.0;
 const MARGIN: f64 = 26.0;
@@ -55,6 +55,19 @@ impl Projection {
     }
 }
 
+/// A trip with the depots at its ends. The last of an open route ends at none.
+pub struct Trip<'a> {
+    pub from: usize,
+    pub visits: &'a [Visit],
+    pub to: Option<usize>,
+}
+
+pub fn trips<'a>(problem: &Problem, route: &'a model::Route) -> Vec<Trip<'a>> {
+    let vehicle = &problem.fleet[route.vehicle];
+    let end = |index: usize| if index < route.reloads.len() { Some(vehicle.start) } else { vehicle.end };
+    route.trips().enumerate().map(|(index, visits)| Trip { from: vehicle.start, visits, to: end(index) }).collect()
+}
+
 /// Draws every route of the plan, and the stops of `routes`. `None` where there are no coordinates.
 pub fn map(case: &Case, routes: &[Route]) -> Option<Chart> {
     let problem = &case.problem;
@@ -65,14 +78,15 @@ pub fn map(case: &Case, routes: &[Route]) -> Option<Chart> {
     let mut chart = Chart::new("map", [WIDTH, height + FOOT], description);
     let radius = (40.0 / (points.len() as f64).sqrt()).clamp(1.8, 4.5);
     for (number, route) in (1..).zip(planned) {
-        let vehicle = &problem.fleet[route.vehicle];
-        let stops = route.visits.iter().map(|visit| points[visit.site]);
         chart.route_group(number, |chart| {
-            chart.line("stem", std::iter::once(points[vehicle.start]).chain(stops.clone().take(1)));
-            if let Some(depot) = vehicle.end {
-                chart.line("stem", stops.clone().next_back().into_iter().chain([points[depot]]));
+            for Trip { from, visits, to } in trips(problem, route) {
+                let stops = visits.iter().map(|visit| points[visit.site]);
+                chart.line("stem", std::iter::once(points[from]).chain(stops.clone().take(1)));
+                if let Some(depot) = to {
+                    chart.line("stem", stops.clone().next_back().into_iter().chain([points[depot]]));
+                }
+                chart.line("leg", stops);
             }
-            chart.line("leg", stops);
         });
     }
     for route in routes {
@@ -118,20 +132,30 @@ fn depots(chart: &mut Chart, problem: &Problem, points: &[Point], labels: &mut L
     }
 }
 
-/// Puts each route's number beside whichever of its stops has the most room.
+/// Numbers each route, and as `2.1` each trip of one that has several, unless those are too many.
 fn route_numbers(chart: &mut Chart, routes: &[Route], points: &[Point], labels: &mut Labels) {
+    let has_room_for_trips = routes.iter().map(|route| route.trips).sum::<usize>() <= MOST_NUMBERED_ROUTES;
     for route in routes {
-        let stops = route.stops.iter().step_by(route.stops.len().div_ceil(8).max(1)).map(|stop| points[stop.site]);
-        let around = |[x, y]: Point| {
-            [[1.0, -1.0], [-1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]].map(|[dx, dy]| [x + 10.0 * dx, y + 10.0 * dy])
-        };
-        if let Some(spot) = labels.take(stops.flat_map(around), 0.0) {
-            chart.route_group(route.number, |chart| {
-                chart.circle("badge", spot, 9.0);
-                chart.text("number middle", spot, &route.number.to_string());
-            });
+        let by_trip = route.trips > 1 && has_room_for_trips;
+        for stops in route.stops.chunk_by(|stop, next| !by_trip || stop.trip == next.trip) {
+            let number = if by_trip { format!("{}.{}", route.number, stops[0].trip) } else { route.number.to_string() };
+            let radius = (2.5 + 3.0 * number.len() as f64).max(9.0);
+            if let Some(spot) = labels.take(spots_beside(stops, points, radius + 1.0), radius - 9.0) {
+                chart.route_group(route.number, |chart| {
+                    chart.circle("badge", spot, radius);
+                    chart.text("number middle", spot, &number);
+                });
+            }
         }
     }
+}
+
+/// The corners around a few of `stops`.
+fn spots_beside(stops: &[Stop], points: &[Point], gap: f64) -> impl Iterator<Item = Point> {
+    let some = stops.iter().step_by(stops.len().div_ceil(8).max(1)).map(|stop| points[stop.site]);
+    some.flat_map(move |[x, y]| {
+        [[1.0, -1.0], [-1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]].map(|[dx, dy]| [x + gap * dx, y + gap * dy])
+    })
 }
 
 fn scale_bar(chart: &mut Chart, problem: &Problem, zoom: f64, y: f64) {

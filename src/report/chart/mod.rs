@@ -52,5 +52,6 @@ fn tooltip(route: &Route, stop: &Stop, clock: bool) -> String {
         }
     }
     let start = moment(stop.start, clock);
-    format!("Customer {}, route {}: starts at {start}, {}", stop.id, route.number, windows.join(", "))
+    let trip = if route.trips > 1 { format!(", trip {}", stop.trip) } else { String::new() };
+    format!("Customer {}, route {}{trip}: starts at {start}, {}", stop.id, route.number, windows.join(", "))
 }

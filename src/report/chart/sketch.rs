@@ -2,7 +2,7 @@
 //!
 //! Hundreds of customers on dozens of days make for many marks, so these share paths and have whole pixels.
 
-use super::map::{Projection, WIDTH};
+use super::map::{Projection, Trip, WIDTH, trips};
 use super::palette::COLOURS;
 use super::svg::{Chart, Point};
 use crate::model::{Case, Problem, Route};
@@ -34,18 +34,18 @@ impl<'a> Sketch<'a> {
     }
 
     /// Draws routes in one colour, which `class` gives.
-    pub fn routes<'r>(&self, chart: &mut Chart, class: &str, routes: impl Iterator<Item = &'r Route> + Clone) {
-        let stops = |route: &Route| route.visits.iter().map(|visit| self.points[visit.site]).collect::<Vec<Point>>();
-        let stems = |route: &Route| {
-            let vehicle = &self.problem.fleet[route.vehicle];
-            let stops = stops(route);
-            let ends = [(Some(vehicle.start), stops.first().copied()), (vehicle.end, stops.last().copied())];
+    pub fn routes<'r>(&self, chart: &mut Chart, class: &str, routes: impl Iterator<Item = &'r Route>) {
+        let trips = routes.flat_map(|route| trips(self.problem, route)).collect::<Vec<Trip>>();
+        let stops = |trip: &Trip| trip.visits.iter().map(|visit| self.points[visit.site]).collect::<Vec<Point>>();
+        let stems = |trip: &Trip| {
+            let stops = stops(trip);
+            let ends = [(Some(trip.from), stops.first().copied()), (trip.to, stops.last().copied())];
             ends.into_iter().filter_map(|(depot, stop)| Some(vec![self.points[depot?], stop?]))
         };
         chart.group(format_args!(r#"class="{class}""#), |chart| {
-            chart.lines("stem", routes.clone().flat_map(stems));
-            chart.lines("leg", routes.clone().map(stops));
-            chart.dots("visits", routes.flat_map(stops));
+            chart.lines("stem", trips.iter().flat_map(stems));
+            chart.lines("leg", trips.iter().map(stops));
+            chart.dots("visits", trips.iter().flat_map(stops));
         });
     }
 

@@ -101,6 +101,12 @@ impl Chart {
         self.body.push_str("</g>");
     }
 
+    pub(super) fn titled_group(&mut self, tooltip: &str, marks: impl FnOnce(&mut Self)) {
+        self.markup(format_args!("<g><title>{}</title>", Xml(tooltip)));
+        marks(self);
+        self.body.push_str("</g>");
+    }
+
     pub(super) fn line(&mut self, class: &str, points: impl IntoIterator<Item = Point>) {
         self.path("polyline", class, points);
     }

@@ -44,6 +44,7 @@ const TEMPLATES: &[(&str, &str)] = templates![
     "sections/overview.jinja",
     "sections/provenance.jinja",
     "sections/reading.jinja",
+    "sections/rules.jinja",
     "sections/run-times.jinja",
     "sections/savings.jinja",
     "sections/simulation.jinja",

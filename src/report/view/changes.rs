@@ -8,6 +8,7 @@ use serde::Serialize;
 
 use super::table::{Cell, Table};
 use super::{Overview, Pair, ShownWindow};
+use crate::formats::itinerary::Shown;
 use crate::model::{Case, Metric, Outcome, Totals, is_tie};
 use crate::report::figures::{count, fixed, flagged, signed, window};
 use crate::report::wording::Wording;
@@ -111,6 +112,9 @@ fn totals(cases: [&Case; 2], totals: [Totals; 2], priced: bool, wording: &Wordin
     let distance = problem.distance_unit.map_or("Distance".into(), |unit| format!("Distance ({unit})"));
     row(&wording.money_heading("Cost"), totals.map(|it| it.cost), 2);
     row("Routes", totals.map(|it| it.routes), 0);
+    if cases.iter().any(|case| Shown::of(case).trips) {
+        row("Trips", cases.map(|case| Metric::Trips.of(case).unwrap_or_default()), 0);
+    }
     row("Vehicles at once", cases.map(|case| Metric::VehiclesAtOnce.of(case).unwrap_or_default()), 0);
     row(&distance, totals.map(|it| it.distance), 1);
     row(&problem.timed("Working time"), totals.map(|it| it.duration), 1);

@@ -107,6 +107,13 @@ impl<'a> Choices<'a> {
         self.wording.is_rate(self.label) && self.metric().is_money()
     }
 
+    /// Whether `choice` is an operating rule that allows no plan that `other` does not.
+    pub fn is_stricter(&self, choice: usize, other: usize) -> bool {
+        self.wording
+            .rule(self.label)
+            .is_some_and(|rule| rule.is_stricter(&self.all[choice].value, &self.all[other].value))
+    }
+
     /// The figure of `to` less that of `from`.
     pub fn difference(&self, from: usize, to: usize) -> Difference {
         Difference::new(self.metric(), self.evidence, [from, to], [self.mean(from), self.mean(to)])

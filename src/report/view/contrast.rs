@@ -8,6 +8,7 @@ use super::response::response;
 use crate::fault::listed;
 use crate::model::{Metric, is_tie};
 use crate::report::figures::{capitalised, fixed, flagged, is_share, metric_name, percent};
+use crate::report::wording::Rule;
 
 pub struct Contrast<'a> {
     choices: &'a Choices<'a>,
@@ -47,14 +48,19 @@ impl<'a> Contrast<'a> {
         let ranked = if fit.len() > 1 { fit } else { all };
         let by_amount = choices.by_amount(&ranked);
         let is_baseline_best = choices.baseline.is_some() && choices.baseline == ranked.first().copied();
+        let rule = choices.wording.rule(choices.label);
         let candidates = match &by_amount {
             // That the lowest rate costs least is no finding. What the highest one costs is.
             Some(rising) if choices.is_foregone() => rising.iter().rev().copied().collect(),
             Some(_) if is_baseline_best => ranked.into_iter().rev().collect(),
+            // Nor is it one that breaks cost money. How much is.
+            _ if rule == Some(Rule::Breaks) || (rule.is_some() && is_baseline_best) => {
+                ranked.into_iter().rev().collect()
+            }
             _ => ranked,
         };
         let subject = *candidates.iter().find(|&&choice| choices.baseline != Some(choice))?;
-        let other = if by_amount.is_some() { candidates.last() } else { candidates.get(1) };
+        let other = if by_amount.is_some() || rule.is_some() { candidates.last() } else { candidates.get(1) };
         let against = choices.baseline.or(other.copied()).filter(|&against| against != subject)?;
         Some(Self::new(choices, subject, against))
     }
@@ -66,7 +72,8 @@ impl<'a> Contrast<'a> {
 
     /// The answer comes first.
     pub fn sentences(&self) -> Vec<String> {
-        let mut sentences = Vec::from_iter(self.only_workable().or_else(|| self.false_economy()));
+        let mut sentences =
+            Vec::from_iter(self.only_workable().or_else(|| self.false_economy()).or_else(|| self.false_gain()));
         sentences.extend(self.answer());
         if self.difference.is_shown() {
             sentences.extend(self.behind_the_charge());
@@ -85,21 +92,32 @@ impl<'a> Contrast<'a> {
         if self.choices.is_foregone() && is_told { response(self.choices, [self.subject, self.against]) } else { None }
     }
 
+    /// How far the difference can be trusted, for a table.
+    pub fn reading(&self) -> &'static str {
+        if self.has_route_in_doubt() { "not yet sure" } else { self.difference.reading() }
+    }
+
+    fn better_first(&self) -> [usize; 2] {
+        if self.difference.is_better() { [self.subject, self.against] } else { [self.against, self.subject] }
+    }
+
     /// A route saved is no small difference, even where the luck of the searches was as large.
-    fn route_in_doubt(&self) -> Option<Vec<String>> {
-        let Choices { wording, .. } = self.choices;
-        let metric = self.difference.metric;
-        let mut pair = [self.subject, self.against];
-        if !self.difference.is_better() {
-            pair.reverse();
-        }
-        let [fewer, more] = pair.map(|choice| self.choices.standing(choice).routes);
+    fn has_route_in_doubt(&self) -> bool {
+        let Difference { metric, certainty, .. } = self.difference;
+        let [fewer, more] = self.better_first().map(|choice| self.choices.standing(choice).routes);
         let is_about_routes = metric.is_result() || matches!(metric, Metric::Routes | Metric::VehicleCost);
-        if !is_about_routes || more - fewer < 1.0 || self.choices.is_foregone() {
+        certainty == Certainty::WithinNoise && is_about_routes && more - fewer >= 1.0 && !self.choices.is_foregone()
+    }
+
+    fn route_in_doubt(&self) -> Option<Vec<String>> {
+        if !self.has_route_in_doubt() {
             return None;
         }
+        let Choices { wording, .. } = self.choices;
+        let metric = self.difference.metric;
+        let pair = self.better_first();
         let [better, worse] = pair.map(|choice| self.choices.phrase(choice).text);
-        let [fewer, more] = [fewer, more].map(|routes| wording.figure(Metric::Routes, routes));
+        let [fewer, more] = pair.map(|choice| wording.figure(Metric::Routes, self.choices.standing(choice).routes));
         let worth = match metric {
             Metric::Routes => String::new(),
             _ => format!(", which is worth {}{}", wording.gap(metric, self.difference.mean), each(metric)),
@@ -161,7 +179,7 @@ impl<'a> Contrast<'a> {
                     ]
                 }
             }
-            Certainty::Unsure if self.choices.is_foregone() => {
+            Certainty::Unsure if self.choices.is_foregone() || self.is_price_of_a_rule() => {
                 let doubt =
                     format!("That is the mean of {}, which differ too much to give it a range.", difference.days());
                 self.response().into_iter().chain([self.claim(), doubt]).collect()
@@ -217,7 +235,7 @@ impl<'a> Contrast<'a> {
         } else if !wording.is_price(label) && self.response().is_some() {
             // The response has named both.
             format!("{} then {verb}s {gap} {more_or_less}", capitalised(each.trim()))
-        } else if wording.is_rate(label) || subject.is_bare {
+        } else if wording.is_rate(label) || wording.rule(label).is_some() || subject.is_bare {
             format!("With {},{each} {verb}s {gap} {more_or_less} than {with_against}", subject.text)
         } else if verb == "cost" && mean < 0.0 {
             format!("{} {} {gap}{each} against {against}", subject.opening(), subject.verb("save"))
@@ -289,8 +307,7 @@ impl<'a> Contrast<'a> {
     /// A choice can cost less by serving fewer orders, or by asking less for them.
     fn false_economy(&self) -> Option<String> {
         let Difference { metric, certainty, .. } = self.difference;
-        let [cheaper, dearer] =
-            if self.difference.is_better() { [self.subject, self.against] } else { [self.against, self.subject] };
+        let [cheaper, dearer] = self.better_first();
         let [own, other] = [cheaper, dearer].map(|choice| self.choices.standing(choice).contribution);
         let is_about_cost = matches!(metric, Metric::Cost | Metric::SimulatedCost);
         let is_false = is_about_cost && self.difference.is_shown() && certainty != Certainty::Unpaired && own < other;
@@ -298,6 +315,29 @@ impl<'a> Contrast<'a> {
         let loss = self.choices.wording.money(other - own);
         (is_false && !is_tie(own, other)).then(|| {
             format!("With {cheaper} a day costs less than with {dearer}, but it brings in less too, and ends {loss} worse off.")
+        })
+    }
+
+    /// Whether the stricter of two rules does worse, as it must, so that only the size is in question.
+    fn is_price_of_a_rule(&self) -> bool {
+        let [better, worse] = self.better_first();
+        self.difference.metric.is_result() && self.choices.is_stricter(worse, better)
+    }
+
+    /// A stricter rule can only seem to gain, since its plan would do under the other rule too.
+    fn false_gain(&self) -> Option<String> {
+        let [better, worse] = self.better_first();
+        let is_planned = matches!(self.difference.metric.total(), Metric::Cost | Metric::Contribution);
+        let is_paired = self.difference.is_shown() && self.difference.certainty != Certainty::Unpaired;
+        let gains = self.choices.standing(better).contribution > self.choices.standing(worse).contribution;
+        let is_stricter = self.choices.is_workable(better) && self.choices.is_stricter(better, worse);
+        let is_false = is_planned && is_paired && gains && is_stricter;
+        let [better, worse] = [better, worse].map(|choice| self.choices.phrase(choice).text);
+        is_false.then(|| {
+            format!(
+                "A stricter rule saves nothing by itself: the plans with {better} would also do with {worse}, so \
+                 search longer or add a crosscheck stage."
+            )
         })
     }
 

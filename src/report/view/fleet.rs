@@ -4,7 +4,8 @@ use serde::Serialize;
 
 use super::table::{Cell, Table};
 use crate::fault::listed;
-use crate::model::{Case, Load, Plan, Problem, Totals, VehicleType, route_totals, short};
+use crate::formats::itinerary::Shown;
+use crate::model::{Case, Load, Plan, Problem, Route, Totals, VehicleType, route_totals, short};
 use crate::report::figures::{capitalised, fixed, percent};
 use crate::report::wording::Wording;
 
@@ -32,7 +33,10 @@ impl Fleet {
         if has_base {
             table.words("Runs");
         }
-        table.figure_columns(["Used", "Available", "Stops", &wording.money_heading("Cost")]);
+        let has_trips = Shown::of(case).trips;
+        table.figure_columns(["Used", "Available"]);
+        table.figure_columns(has_trips.then_some("Trips"));
+        table.figure_columns(["Stops", &wording.money_heading("Cost")]);
         for &at in &dimensions {
             match problem.dimensions.len() {
                 1 => table.figure_columns(["Capacity", "Filled"]),
@@ -43,16 +47,20 @@ impl Fleet {
         for (index, vehicle) in problem.fleet.iter().enumerate() {
             let mut totals = Totals::default();
             let mut load = Load::default();
+            let mut trips = 0;
             let mut stops = 0;
             for route in plan.routes.iter().filter(|route| route.vehicle == index) {
                 totals.add(route_totals(problem, route, leg_probability), 1.0);
-                load += route.load(problem);
+                load += fullest_by_trip(problem, route).into_iter().sum();
+                trips += route.trips().count();
                 stops += route.visits.len();
             }
             let available = vehicle.count.map_or("any".into(), |count| fixed(count as f64, 0));
-            let mut cells = vec![fixed(totals.routes, 0), available, fixed(stops as f64, 0), fixed(totals.cost, 2)];
+            let mut cells = vec![fixed(totals.routes, 0), available];
+            cells.extend(has_trips.then(|| fixed(trips as f64, 0)));
+            cells.extend([fixed(stops as f64, 0), fixed(totals.cost, 2)]);
             for &at in &dimensions {
-                let room = totals.routes * vehicle.capacity.0[at];
+                let room = trips as f64 * vehicle.capacity.0[at];
                 cells.push(short(vehicle.capacity.0[at]));
                 cells.push(if room.is_normal() { percent(load.0[at] / room) } else { "–".into() });
             }
@@ -63,6 +71,12 @@ impl Fleet {
         }
         Some(Self { finding: finding(problem, plan), table })
     }
+}
+
+/// The most that is on board on each trip.
+fn fullest_by_trip(problem: &Problem, route: &Route) -> Vec<Load> {
+    let mut legs = route.loads(problem).into_iter();
+    route.trips().map(|trip| legs.by_ref().take(trip.len() + 1).fold(Load::default(), Load::max)).collect()
 }
 
 /// Where a type's routes start and end.

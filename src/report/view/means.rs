@@ -4,6 +4,7 @@ use indexmap::IndexSet;
 use serde_json::Value;
 
 use super::choices::Choices;
+use super::contrast::Contrast;
 use super::pairing::BlockKind;
 use super::table::{Cell, Table};
 use super::target::limit_in_words;
@@ -42,10 +43,13 @@ fn label_of(comparison: &Comparison) -> &str {
     comparison.by.as_deref().unwrap_or_default()
 }
 
-/// Whether a group can be called best. A day is not chosen, and the lowest rate is the cheapest by definition.
+/// Whether a group can be called best. A day is not chosen, and the lowest rate and the loosest rule are the cheapest
+/// by definition.
 fn is_ranked(comparison: &Comparison, metric: Metric, wording: &Wording) -> bool {
     let label = label_of(comparison);
-    let is_given = wording.is_rate(label) && metric.is_money() || wording.is_width(label) && metric.is_punctuality();
+    let is_given = wording.is_rate(label) && metric.is_money()
+        || wording.rule(label).is_some() && metric.is_result()
+        || wording.is_width(label) && metric.is_punctuality();
     !wording.is_sample(label) && !is_given
 }
 
@@ -66,8 +70,7 @@ fn mean_cells(comparison: &Comparison, wording: &Wording) -> Vec<Vec<Cell>> {
     let base = comparison.groups.iter().find(|group| comparison.baseline.as_ref() == Some(&group.value));
     let column = |(index, metric): (usize, Metric)| {
         let is_whole = |group: &Group| group.cases == 1 && group.means[index].mean.fract() == 0.0;
-        let is_count =
-            matches!(metric, Metric::Routes | Metric::VehiclesAtOnce) && comparison.groups.iter().all(is_whole);
+        let is_count = metric.is_count() && comparison.groups.iter().all(is_whole);
         MetricColumn { index, least: least_loss(comparison, index, wording), decimals: if is_count { 0 } else { 2 } }
     };
     let columns: Vec<_> = comparison.metrics().into_iter().enumerate().map(column).collect();
@@ -148,8 +151,9 @@ fn effect_cells(choices: &Choices, group: usize) -> [Cell; 3] {
     let Some(baseline) = choices.baseline.filter(|&baseline| baseline != group) else {
         return ["–", "", "the baseline"].map(|text| text.to_owned().into());
     };
-    let difference = choices.difference(baseline, group);
-    let verdict = if choices.is_workable(group) { difference.reading() } else { "breaks a limit" };
+    let contrast = Contrast::new(choices, group, baseline);
+    let difference = contrast.difference;
+    let verdict = if choices.is_workable(group) { contrast.reading() } else { "breaks a limit" };
     let interval = difference.estimate.and_then(|estimate| estimate.interval());
     let range = interval.map(|ends| ends.map(|end| signed(end, 2)).join(" to "));
     [signed(difference.mean, 2), range.unwrap_or("–".into()), verdict.into()].map(Cell::from)

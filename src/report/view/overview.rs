@@ -7,8 +7,9 @@ use serde_json::Value;
 
 use super::MOST_STOPS;
 use super::bar::{Bar, Extent};
+use crate::formats::itinerary::Shown;
 use crate::model::{Labels, Metric, Outcome, Totals};
-use crate::report::figures::count;
+use crate::report::figures::{count, covered};
 use crate::report::wording::Wording;
 
 /// The most cases shown in full.
@@ -21,6 +22,8 @@ const MOST_LISTED: usize = 100;
 pub struct Overview<'a> {
     /// Whether any case has prices, so that all are judged by contribution.
     pub priced: bool,
+    /// Whether a vehicle may reload in any case.
+    has_trips: bool,
     /// The words before the number of detailed cases: `the best ` of one instance, `the first `, or none.
     picked: &'static str,
     /// The labels that all cases have in common.
@@ -45,6 +48,7 @@ pub struct CaseRow<'a> {
     /// The contribution, or the cost where there are no prices.
     result: Option<f64>,
     vehicles_at_once: Option<f64>,
+    trips: Option<f64>,
     /// The vehicles of each type, where there are several types.
     pub mix: Option<String>,
     bar: Bar,
@@ -82,6 +86,7 @@ impl<'a> Overview<'a> {
             bar: extent.bar(0.0, result(outcome).unwrap_or(0.0)),
             timed_by_clock: outcome.case.timed_by_clock,
             vehicles_at_once: Metric::VehiclesAtOnce.of(&outcome.case),
+            trips: Metric::Trips.of(&outcome.case),
             mix: super::fleet::mix(&outcome.case),
             detailed: false,
             bound_only: outcome.case.findings.bound.is_some() && outcome.case.totals().is_none(),
@@ -113,7 +118,8 @@ impl<'a> Overview<'a> {
         let listed = if cases.len() > MOST_LISTED { order[..MOST_LISTED].to_vec() } else { (0..cases.len()).collect() };
         let has_one_to_show = cases.len() <= MANY_CASES || answer.is_some();
         let unfolded = if has_one_to_show { order.first().map(|&case| cases[case].number) } else { None };
-        Self { priced, unfolded, subject: wording.names(&common), picked, cases, listed }
+        let has_trips = outcomes.iter().any(|outcome| Shown::of(&outcome.case).trips);
+        Self { priced, has_trips, unfolded, subject: wording.names(&common), picked, cases, listed }
     }
 
     /// The range of the results. A plan that breaks a limit does not count towards it.
@@ -151,9 +157,20 @@ impl<'a> Overview<'a> {
         };
         match results.iter().filter(|(result, _)| self.priced && *result < 0.0).count() {
             0 => range,
-            losses if losses == results.len() => format!("Every plan loses money. {range}"),
+            losses if losses == results.len() => format!("{} {range}", self.shortfall()),
             losses => format!("{range} There is a loss in {}.", count(losses, noun)),
         }
+    }
+
+    /// For plans that all cost more than their prices. A price may be only the fee for delivery, so that is no loss to the
+    /// business.
+    fn shortfall(&self) -> String {
+        let sound = self.cases.iter().filter(|case| case.feasible == Some(true));
+        let mut totals: Vec<Totals> = sound.filter_map(|case| case.totals).collect();
+        totals.sort_by(|a, b| (a.revenue / a.cost).total_cmp(&(b.revenue / b.cost)));
+        let [least, most] = [totals[0], totals[totals.len() - 1]].map(|it| covered(it.revenue, it.cost));
+        let share = if least == most { least } else { format!("between {least} and {most}") };
+        format!("The prices charged cover {share} of the cost of delivery.")
     }
 
     /// A warning if a limit in seconds had a say in any case.

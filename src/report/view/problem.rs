@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::ShownWindow;
-use crate::model;
+use crate::model::{self, Feature};
 
 #[derive(Serialize)]
 pub struct Problem<'a> {
@@ -23,6 +23,11 @@ pub struct Problem<'a> {
     windowed: bool,
     flexible: bool,
     quoted: bool,
+    /// Whether any customer has the column of that name.
+    has_pickups: bool,
+    has_needs: bool,
+    has_releases: bool,
+    has_setups: bool,
 }
 
 impl<'a> Problem<'a> {
@@ -44,6 +49,10 @@ impl<'a> Problem<'a> {
                 .any(|offer| ShownWindow::from(offer.window).limits(horizon)),
             flexible: sites.iter().any(|site| site.flex.is_some()),
             quoted: sites.iter().any(|site| site.quote.is_some()),
+            has_pickups: Feature::Pickups.is_in(problem),
+            has_needs: Feature::Skills.is_in(problem),
+            has_releases: Feature::Releases.is_in(problem),
+            has_setups: Feature::Setups.is_in(problem),
         }
     }
 

@@ -130,7 +130,7 @@ fn absent_limits(problems: &[&Problem]) -> Vec<String> {
     if all_customers(|site| site.offers.iter().all(|offer| offer.window == Window::ALWAYS)) {
         sentences.push("No customer has a window.".into());
     }
-    if all_customers(|site| site.service == 0.0) {
+    if all_customers(|site| site.service == 0.0 && site.setup == 0.0) {
         sentences.push("A stop takes no time.".into());
     }
     if all(&|problem| (0..problem.fleet.len()).all(|vehicle| problem.rates_of(vehicle) == Rates::default())) {

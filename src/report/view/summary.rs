@@ -3,10 +3,13 @@
 use serde::Serialize;
 
 use super::timing::Timing;
-use super::{Declined, Fleet, Moved, Simulation, Stages};
-use crate::model::{Case, Metric, Totals};
-use crate::report::figures::{chance, count, fixed, percent};
+use super::{Declined, Fleet, Moved, Simulation, Stages, Value};
+use crate::model::{Case, Feature, Metric, Totals};
+use crate::report::figures::{chance, count, covered, fixed, percent};
 use crate::report::wording::Wording;
+
+const COST: &str = "Cost";
+const COST_OF_AN_ORDER: &str = "Cost of an order";
 
 #[derive(Serialize)]
 pub struct Summary {
@@ -59,12 +62,18 @@ impl Summary {
         let outcome = match (case.problem.is_priced(), totals.contribution < 0.0) {
             (false, _) => format!("at a cost of {}", wording.money(totals.cost)),
             (true, false) => format!("and earns a contribution of {}", wording.money(totals.contribution)),
-            (true, true) => format!("and loses {}", wording.money(-totals.contribution)),
+            (true, true) => format!(
+                "and loses {} on delivery: the prices charged cover {} of its cost",
+                wording.money(-totals.contribution),
+                covered(totals.revenue, totals.cost)
+            ),
         };
         let routes = solution.plan.routes.len();
         let at_once = solution.plan.vehicles_at_once(&case.problem);
         let fleet = if at_once < routes { count(routes, "route") } else { count(routes, "vehicle") };
-        let mut sentences = vec![format!("The plan serves {whom} with {fleet} {outcome}.")];
+        let trips = solution.plan.routes.iter().flat_map(|route| route.trips()).count();
+        let in_trips = if trips > routes { format!(" in {}", count(trips, "trip")) } else { String::new() };
+        let mut sentences = vec![format!("The plan serves {whom} with {fleet}{in_trips} {outcome}.")];
         if !solution.violations.is_empty() {
             sentences.push(format!(
                 "It breaks {}, so it cannot be driven as it stands.",
@@ -74,6 +83,12 @@ impl Summary {
         if at_once < routes {
             let verb = if at_once == 1 { "is" } else { "are" };
             sentences.push(format!("At most {} {verb} on the road at once.", count(at_once, "vehicle")));
+            if !Feature::Reloads.is_in(&case.problem) {
+                sentences.push(
+                    "Each route still counts as a vehicle: with “reload” in the fleet, one can make several trips."
+                        .into(),
+                );
+            }
         }
         sentences.extend(Fleet::new(case, wording).map(|fleet| fleet.finding));
         sentences.extend(Declined::new(case, wording).map(|declined| declined.finding));
@@ -89,6 +104,21 @@ impl Summary {
         sentences.extend(timing.sentences(wording));
         sentences.extend(simulation.map(|simulation| simulation.headline.clone()));
         Self { sentences, figures: figures(case, totals, [served, at_once], &timing, wording) }
+    }
+
+    /// Opens with what `value` found. If that gives the cost of an order, no figure does.
+    pub fn lead_with(&mut self, value: &Value) {
+        self.sentences.splice(..0, value.headline.clone());
+        if !value.leads_with_mean {
+            return;
+        }
+        for figure in &mut self.figures {
+            match figure.name {
+                COST_OF_AN_ORDER => figure.is_said = true,
+                COST => figure.note.clear(),
+                _ => {}
+            }
+        }
     }
 }
 
@@ -114,18 +144,24 @@ fn figures(
         figures.push(figure("Revenue", wording.money(totals.revenue), an_order(totals.revenue)));
     }
     let routes = format!("{} on the road at once", count(at_once, "vehicle"));
-    let cost = figure("Cost", wording.money(totals.cost), an_order(totals.cost));
+    let cost = figure(COST, wording.money(totals.cost), an_order(totals.cost));
     if case.problem.is_priced() {
         figures.push(cost);
     } else {
         figures.push(cost.said());
-        figures.extend(share(totals.cost, served as f64).map(|it| figure("Cost of an order", wording.money(it), None)));
+        figures.extend(share(totals.cost, served as f64).map(|it| figure(COST_OF_AN_ORDER, wording.money(it), None)));
     }
     figures.extend([
         figure("Routes", fixed(totals.routes, 0), Some(routes)).said(),
         figure("Distance", wording.distance(totals.distance), a_route(Metric::Distance, totals.distance)),
         figure("Working time", wording.length(totals.duration), a_route(Metric::Duration, totals.duration)),
     ]);
+    for (name, noun, times) in [("Reloading", "reload", &timing.reloads), ("Breaks", "break", &timing.breaks)] {
+        if !times.is_empty() {
+            let note = format!("{}, in working time", count(times.len(), noun));
+            figures.push(KeyFigure::new(name, wording.length(times.iter().sum()), note));
+        }
+    }
     if !timing.buffers.is_empty() {
         let note = format!("before {}", count(timing.buffers.len(), "stop"));
         figures.push(KeyFigure::new("Buffers", wording.length(timing.buffers.iter().sum()), note));

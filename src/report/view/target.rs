@@ -38,6 +38,7 @@ pub fn limit_in_words(Limit { metric, limit }: Limit, wording: &Wording) -> Stri
         Metric::OnTimePercent => format!("{limit}% on time"),
         Metric::LeastOnTimePercent => format!("{limit}% on time at a day’s least punctual customer"),
         Metric::Routes => format!("at most {limit} routes"),
+        Metric::Trips => format!("at most {limit} trips"),
         Metric::VehiclesAtOnce => format!("at most {limit} vehicles on the road at once"),
         _ => {
             let side = if metric.more_is_better() { "least" } else { "most" };

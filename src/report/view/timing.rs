@@ -1,6 +1,6 @@
-//! What a plan's times amount to: quotes, buffers, and service outside the windows.
+//! What a plan's times amount to: quotes, buffers, breaks, reloads, and service outside the windows.
 
-use crate::model::{Case, TOLERANCE};
+use crate::model::{Case, Purpose, TOLERANCE};
 use crate::report::figures::count;
 use crate::report::wording::Wording;
 
@@ -9,6 +9,8 @@ use crate::report::wording::Wording;
 pub struct Timing {
     /// Empty unless the plan [`has_buffers`].
     pub buffers: Vec<f64>,
+    pub breaks: Vec<f64>,
+    pub reloads: Vec<f64>,
     early: Vec<f64>,
     late: Vec<f64>,
     /// The width of each quoted window, which may be zero.
@@ -31,11 +33,17 @@ impl Timing {
             }
         };
         for route in case.plan().into_iter().flat_map(|plan| &plan.routes) {
-            for (visit, call) in route.visit_calls(problem) {
-                let window = problem.sites[visit.site].offers[visit.offer].window;
+            timing.breaks.extend(route.breaks.iter().map(|pause| pause.end - pause.start));
+            for call in route.calls(problem) {
                 if buffered {
                     keep(&mut timing.buffers, call.buffer());
                 }
+                if call.purpose == Purpose::Reload {
+                    keep(&mut timing.reloads, call.service);
+                }
+            }
+            for visit in &route.visits {
+                let window = problem.sites[visit.site].offers[visit.offer].window;
                 keep(&mut timing.early, window.open - visit.start);
                 keep(&mut timing.late, visit.start - window.close);
                 if let Some(quoted) = problem.quoted(visit) {

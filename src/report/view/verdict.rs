@@ -24,7 +24,7 @@ pub fn verdict(comparisons: &[&Comparison], kind: BlockKind, wording: &Wording) 
         several => of_several(several),
     };
     if all.len() > 1 && all.iter().all(|(_, choices)| choices.loses_money()) {
-        sentences.push("Every choice loses money.".into());
+        sentences.push("Every choice loses money on delivery.".into());
     }
     if comparisons[0].within.keys().any(|label| wording.is_day(label)) {
         sentences.retain(|sentence| sentence != ONE_DAY);
@@ -69,7 +69,7 @@ pub fn answer(choices: &Choices) -> Vec<String> {
     };
     if choices.loses_money() && !sentences.is_empty() {
         let least = choices.wording.money(-choices.mean(choices.ranked()[0]));
-        let loss = format!("Every choice loses money: at best {least}{}.", each(choices.metric()));
+        let loss = format!("Every choice loses money on delivery: at best {least}{}.", each(choices.metric()));
         sentences.insert(sentences.len().min(2), loss);
     }
     sentences

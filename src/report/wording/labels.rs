@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use serde_json::Value;
 
-use super::{Wording, hours_and_minutes, with_unit};
+use super::{Rule, Wording, hours_and_minutes, with_unit};
 use crate::formats::amount_of;
 use crate::model::{Outcome, is_named_as_a_day, is_seed, setting_of, shown};
 use crate::report::figures::{capitalised, setting};
@@ -18,6 +18,7 @@ pub(super) enum Quantity {
     Rate(&'static str, Per),
     /// A number of these.
     Count(&'static str),
+    Rule(Rule),
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -46,6 +47,10 @@ impl Quantity {
             "price" => Self::Rate("price", Per::Order),
             "vehicles" => Self::Count("vehicle"),
             "customers" => Self::Count("customer"),
+            "reload" => Self::Rule(Rule::Reload),
+            "max_trips" => Self::Rule(Rule::Trips),
+            "breaks" => Self::Rule(Rule::Breaks),
+            "skills" => Self::Rule(Rule::Skills),
             _ => return None,
         })
     }
@@ -60,11 +65,11 @@ pub struct Phrase {
 }
 
 impl Phrase {
-    fn one(text: String) -> Self {
+    pub(super) fn one(text: String) -> Self {
         Self { text, is_plural: false, is_bare: false }
     }
 
-    fn several(text: String) -> Self {
+    pub(super) fn several(text: String) -> Self {
         Self { text, is_plural: true, is_bare: false }
     }
 
@@ -80,9 +85,14 @@ impl Phrase {
 
     /// At the start of a sentence. The name of a label keeps its case, since a pipeline has it so.
     pub fn opening(&self) -> String {
-        let has_article = ["a ", "an ", "the ", "windows "].iter().any(|word| self.text.starts_with(word));
-        if has_article { capitalised(&self.text) } else { self.text.clone() }
+        let is_ours =
+            ["a ", "an ", "the ", "windows ", "no ", "one ", "up to "].iter().any(|it| self.text.starts_with(it));
+        if is_ours { capitalised(&self.text) } else { self.text.clone() }
     }
+}
+
+fn without_article(text: &str) -> String {
+    ["a ", "an ", "the "].iter().find_map(|article| text.strip_prefix(article)).unwrap_or(text).to_owned()
 }
 
 pub(super) fn quantities(outcomes: &[&Outcome]) -> HashMap<String, Quantity> {
@@ -158,6 +168,20 @@ impl Wording {
         self.is_rate(label) && setting_of(label) == "tardiness"
     }
 
+    /// The operating rule that a label varies.
+    pub fn rule(&self, label: &str) -> Option<Rule> {
+        if let Some(Quantity::Rule(rule)) = self.quantities.get(label) { Some(*rule) } else { None }
+    }
+
+    /// With the name of the stage, if the label has one.
+    fn as_rule(&self, label: &str, value: &Value) -> Option<Phrase> {
+        let mut phrase = self.rule_phrase(self.rule(label)?, value)?;
+        if let Some((stage, _)) = label.rsplit_once('.') {
+            phrase.text += &format!(" in “{stage}”");
+        }
+        Some(phrase)
+    }
+
     /// The number that a value stands for, also where it is written as `2h` or `18/h`.
     pub fn amount(&self, label: &str, value: &Value) -> Option<f64> {
         if self.quantities.contains_key(label) { amount_of(value) } else { value.as_f64() }
@@ -165,6 +189,9 @@ impl Wording {
 
     /// For a sentence: `4-hour windows`, `a tardiness charge of £5 a minute`, `the “i1” method`.
     pub fn phrase(&self, label: &str, value: &Value) -> Phrase {
+        if let Some(phrase) = self.as_rule(label, value) {
+            return phrase;
+        }
         let quantity = self.worded(label);
         match (quantity, self.amount(label, value), value) {
             _ if self.is_day(label) => Phrase::one(shown(value)),
@@ -196,8 +223,15 @@ impl Wording {
 
     /// For a heading or a list, as short as it can be: `mon`, `4-hour windows`, `tardiness 5`, `“i1” method`.
     pub fn name(&self, label: &str, value: &Value) -> String {
+        if let Some(phrase) = self.as_rule(label, value) {
+            return without_article(&phrase.text);
+        }
         match self.amount(label, value) {
             _ if self.is_day(label) => shown(value),
+            // Such a setting's name is no word.
+            Some(_) if label.contains('_') && self.worded(label).is_some() => {
+                without_article(&self.phrase(label, value).text)
+            }
             Some(width) if label == "width" && self.is_width(label) && self.minutes(width).is_some() => {
                 self.windows(width)
             }
@@ -222,6 +256,7 @@ impl Wording {
     /// For a cell or a tick under the label's [`Self::title`]: `4 h`.
     pub fn cell(&self, label: &str, value: &Value) -> String {
         match (self.quantities.get(label), self.amount(label, value)) {
+            (Some(Quantity::Rule(rule)), _) => self.rule_cell(*rule, value).unwrap_or_else(|| shown(value)),
             (Some(Quantity::Width | Quantity::Length(_)), Some(time)) => self.exactly(time),
             _ => shown(value),
         }
@@ -235,6 +270,7 @@ impl Wording {
                 with_unit(&capitalised(name), unit.as_deref())
             }
             Some(Quantity::Width) => "Window width".into(),
+            Some(Quantity::Rule(rule)) => capitalised(rule.topic()),
             _ if label == "instance" => "Day".into(),
             _ => label.to_owned(),
         }
@@ -242,7 +278,8 @@ impl Wording {
 
     /// The same for an axis whose ticks are plain numbers.
     pub fn title_with_unit(&self, label: &str) -> String {
-        let is_time = matches!(self.quantities.get(label), Some(Quantity::Width | Quantity::Length(_)));
+        let quantity = self.quantities.get(label);
+        let is_time = matches!(quantity, Some(Quantity::Width | Quantity::Length(_) | Quantity::Rule(Rule::Reload)));
         with_unit(&self.title(label), (is_time && self.has_minutes).then_some("min"))
     }
 
@@ -251,6 +288,7 @@ impl Wording {
         match self.worded(label) {
             Some(Quantity::Rate(name, _)) => (*name).into(),
             Some(Quantity::Width) => "window width".into(),
+            Some(Quantity::Rule(rule)) => rule.topic().into(),
             _ if label == "instance" => "day".into(),
             _ => label.to_owned(),
         }
@@ -263,7 +301,7 @@ impl Wording {
     }
 
     /// `None` where the unit of time is not known.
-    fn minutes(&self, time: f64) -> Option<f64> {
+    pub(super) fn minutes(&self, time: f64) -> Option<f64> {
         if self.has_minutes { Some(time) } else { self.has_hours.then_some((6e7 * time).round() / 1e6) }
     }
 
@@ -276,7 +314,7 @@ impl Wording {
     }
 
     /// A length of time that a user chose, which no rounding may turn into another's.
-    fn exactly(&self, time: f64) -> String {
+    pub fn exactly(&self, time: f64) -> String {
         match self.minutes(time) {
             None => time.to_string(),
             Some(minutes) if minutes.fract() == 0.0 => hours_and_minutes(minutes),

@@ -1,6 +1,7 @@
 //! Figures in the study's own currency and units, and [labels] in the words of a sentence.
 
 mod labels;
+mod rules;
 
 use std::collections::{HashMap, HashSet};
 
@@ -8,6 +9,7 @@ use serde_json::Value;
 
 pub use self::labels::Phrase;
 use self::labels::Quantity;
+pub use self::rules::Rule;
 use super::figures::{chance, fixed, is_share, metric_heading, rounded};
 use crate::fault::{Fault, Result};
 use crate::formats::comparison::Words;
@@ -22,6 +24,8 @@ pub struct Wording {
     /// Whether every case counts time in minutes, and distance in kilometres.
     has_minutes: bool,
     has_kilometres: bool,
+    /// Whether every case has clock times.
+    has_clock: bool,
     /// Whether every case is of the one recipe that counts in hours.
     has_hours: bool,
     /// The labels that are settings of a kind that has words of its own.
@@ -49,6 +53,7 @@ impl Wording {
             currency: given.or(shared).map(str::to_owned),
             has_minutes: outcomes.iter().all(|outcome| counts_minutes(outcome)),
             has_kilometres: problems().all(|problem| problem.as_read.distance_unit.as_deref() == Some("km")),
+            has_clock: problems().all(|problem| problem.clock),
             has_hours: outcomes
                 .iter()
                 .all(|it| it.trail.first().is_some_and(|step| step.settings["recipe"] == "retail")),
@@ -101,7 +106,7 @@ impl Wording {
             _ if metric.is_money() => self.money(figure),
             Metric::Duration => self.length(figure),
             Metric::Distance => self.distance(figure),
-            Metric::Routes | Metric::VehiclesAtOnce if figure.fract() != 0.0 => fixed(figure, 1),
+            _ if metric.is_count() && figure.fract() != 0.0 => fixed(figure, 1),
             _ => rounded(figure),
         }
     }
@@ -111,7 +116,7 @@ impl Wording {
         match difference.abs() {
             gap if is_share(metric) => format!("{}\u{a0}points", fixed(gap, 1 + usize::from(gap < 0.1))),
             // The near end of a clear range must not read as nothing.
-            gap if gap > 0.0 && gap < 0.1 && matches!(metric, Metric::Routes | Metric::VehiclesAtOnce) => fixed(gap, 2),
+            gap if gap > 0.0 && gap < 0.1 && metric.is_count() => fixed(gap, 2),
             gap => self.figure(metric, gap),
         }
     }

@@ -164,6 +164,7 @@ impl<'a> Book<'a> {
                        ± is how far separate searches differed. Even where they agreed, a longer one may find more.";
         lines.truncate(MOST_OPEN);
         Section {
+            gives_mean: false,
             heading: "Whom to call first".into(),
             answer: Some(answer),
             findings,
@@ -231,6 +232,7 @@ impl<'a> Book<'a> {
         let mut everyone: Vec<&Line> = self.lines.iter().collect();
         everyone.sort_by_key(|line| line.rank());
         Section {
+            gives_mean: false,
             heading: heading.into(),
             answer,
             findings,

@@ -22,6 +22,9 @@ pub struct Value {
     /// For the summary. No section says it again.
     #[serde(skip)]
     pub headline: Vec<String>,
+    /// Whether the headline gives the mean cost of an order.
+    #[serde(skip)]
+    pub leads_with_mean: bool,
     /// Ends the headings of a sum over days: ` over 5 days`.
     scope: String,
     sections: Vec<Section>,
@@ -33,6 +36,9 @@ struct Section {
     /// The answer in a sentence, if there is one.
     #[serde(skip)]
     answer: Option<String>,
+    /// Whether the answer gives the mean cost of an order.
+    #[serde(skip)]
+    gives_mean: bool,
     findings: Vec<String>,
     has_map: bool,
     table: Option<Table>,
@@ -93,7 +99,7 @@ impl Value {
 
     fn of(mut sections: Vec<Section>, later: Vec<Section>) -> Self {
         sections.extend(later);
-        Self { headline: Vec::new(), scope: String::new(), sections }
+        Self { headline: Vec::new(), leads_with_mean: false, scope: String::new(), sections }
     }
 
     /// Makes the first `most` answers the headline. Each other one opens its section.
@@ -102,6 +108,7 @@ impl Value {
             let Some(answer) = section.answer.take() else { continue };
             if self.headline.len() < most {
                 self.headline.push(answer);
+                self.leads_with_mean |= section.gives_mean;
             } else {
                 section.findings.insert(0, answer);
             }

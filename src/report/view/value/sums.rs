@@ -76,6 +76,7 @@ impl Sums<'_> {
                 LEAST_ORDERS - 1
             ));
         }
+        section.gives_mean = scope.is_some();
         section.answer = match (scope.map(|scope| self.mean(scope)), range) {
             (Some(mean), Some(range)) => Some(format!("{mean}. By {by} it {range}")),
             (Some(mean), None) => Some(mean + "."),

@@ -1,16 +1,18 @@
 //! Each vehicle's day along one axis of time, with its customers' windows beneath.
 
+mod key;
+
+use self::key::key;
 use super::axis::{time_title, widest};
 use super::palette::marker;
 use super::scale::{Scale, span};
-use super::svg::{Chart, Point, Screen, fitted, text_width};
+use super::svg::{Chart, Screen, fitted, text_width};
 use super::tooltip;
 use crate::model::{Case, Window, short};
 use crate::report::escape::Xml;
-use crate::report::figures::{count, moment};
-use crate::report::view::{Route, ShownWindow, Stop, has_buffers};
+use crate::report::figures::{count, moment, window};
+use crate::report::view::{Doing, Route, ShownWindow, Spell, Stop, has_buffers};
 
-const KEY_ROW: f64 = 22.0;
 /// The height of a service.
 const BAND: f64 = 15.0;
 /// The distance between windows that overlap in time.
@@ -121,14 +123,20 @@ impl<'a> Row<'a> {
             chart.line("overtime", [[scale.at(end), middle], [scale.at(route.returns), middle]]);
             chart.line("overtime", [[scale.at(end), top - 4.0], [scale.at(end), top + BAND + 4.0]]);
         }
+        for spell in &route.spells {
+            // A wait is a buffer or not, as the key says.
+            let name = if spell.doing == Doing::Wait { "Time to spare" } else { look(spell.doing).name };
+            let tooltip = format!("{name}, route {}: {}", route.number, window(spell.from, Some(spell.to), clock));
+            chart.titled_group(&tooltip, |chart| draw_spell(chart, scale, spell, middle));
+        }
         for (stop, lane) in route.stops.iter().zip(&self.lanes) {
             chart.stop_group(stop.id, &tooltip(route, stop, clock), |chart| {
-                let [arrive, start, leave] = [stop.arrive, stop.start, stop.leave].map(|time| scale.at(time));
+                let [start, leave] = [stop.start, stop.leave].map(|time| scale.at(time));
                 if let Some(lane) = lane {
                     windows(chart, scale, stop, self.horizon, top + BAND, top + BAND + LANE * (lane + 1) as f64);
                 }
-                if stop.wait > 0.0 {
-                    chart.rect("wait", [arrive, middle - 4.5], [start - arrive, 9.0]);
+                for spell in &stop.spells {
+                    draw_spell(chart, scale, spell, middle);
                 }
                 chart.rect("service", [start, top], [(leave - start).max(2.5), BAND]);
                 if let Some(name) = fitted(stop.id, leave - start - 1.0) {
@@ -136,6 +144,33 @@ impl<'a> Row<'a> {
                 }
             });
         }
+    }
+}
+
+/// How a spell is drawn.
+struct Look {
+    class: &'static str,
+    name: &'static str,
+    height: f64,
+}
+
+fn look(doing: Doing) -> Look {
+    match doing {
+        Doing::Break => Look { class: "break", name: "Break", height: BAND },
+        Doing::Reload => Look { class: "reload", name: "Reload", height: BAND + 6.0 },
+        Doing::Setup => Look { class: "setup", name: "Setup", height: BAND },
+        Doing::Wait => Look { class: "wait", name: "Waiting", height: 9.0 },
+    }
+}
+
+fn draw_spell(chart: &mut Chart, scale: &Scale, spell: &Spell, middle: f64) {
+    let Look { class, name, height } = look(spell.doing);
+    let [from, to] = [spell.from, spell.to].map(|time| scale.at(time));
+    let is_halt = matches!(spell.doing, Doing::Break | Doing::Reload);
+    let width = if is_halt { (to - from).max(2.5) } else { to - from };
+    chart.rect(class, [from, middle - height / 2.0], [width, height]);
+    if is_halt && text_width(name) < width {
+        chart.text(&format!("on-{class} middle"), [f64::midpoint(from, to), middle], name);
     }
 }
 
@@ -186,64 +221,4 @@ fn windows(chart: &mut Chart, scale: &Scale, stop: &Stop, horizon: Window, servi
 
 fn is_outside(stop: &Stop) -> bool {
     stop.early > 0.0 || stop.late > 0.0
-}
-
-/// Names the marks that the chart has.
-fn key(rows: &[Row], buffered: bool, width: f64) -> Vec<KeyEntry> {
-    let any = |test: fn(&Stop) -> bool| rows.iter().flat_map(|row| &row.route.stops).any(test);
-    let drawn = |class: &str| {
-        let has_band = |stop: &Stop, horizon| bands(stop, horizon).iter().any(|band| band.class == class);
-        rows.iter().any(|row| row.route.stops.iter().any(|stop| has_band(stop, row.horizon)))
-    };
-    let mut entries = Vec::new();
-    let mut next = [4.0, 14.0];
-    let mut add = |class, name, height| {
-        let length = 28.0 + text_width(name);
-        let at = if next[0] + length > width { [4.0, next[1] + KEY_ROW] } else { next };
-        next = [at[0] + length + 12.0, at[1]];
-        entries.push(KeyEntry { class, name, height, at });
-    };
-    add("drive", "Driving", 1.5);
-    add("service", "Service", BAND);
-    if any(|stop| stop.wait > 0.0) {
-        add("wait", if buffered { "Buffer" } else { "Waiting" }, 9.0);
-    }
-    if drawn("window") {
-        add("window", "Window", 3.0);
-    }
-    if drawn("allowance") {
-        add("allowance", "Allowance", 3.0);
-    }
-    if drawn("quoted") {
-        add("quoted", "Quoted", 4.0);
-    }
-    if any(|stop| stop.moved) {
-        add("window moved", "Wider, cheaper", 3.0);
-    }
-    if any(is_outside) {
-        add("outside", "Early or late", 0.0);
-    }
-    if rows.iter().any(|row| row.route.overtime_from.is_some()) {
-        add("overtime", "Past the shift", 0.0);
-    }
-    entries
-}
-
-struct KeyEntry {
-    class: &'static str,
-    name: &'static str,
-    height: f64,
-    at: Point,
-}
-
-impl KeyEntry {
-    fn draw(&self, chart: &mut Chart) {
-        let Self { class, name, height, at: [x, y] } = *self;
-        match class {
-            "drive" | "overtime" => chart.line(class, [[x, y], [x + 22.0, y]]),
-            "outside" => chart.circle(class, [x + 17.0, y], 3.2),
-            _ => chart.rect(class, [x, y - height / 2.0], [22.0, height]),
-        }
-        chart.text("label", [x + 28.0, y], name);
-    }
 }
