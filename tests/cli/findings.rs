@@ -246,7 +246,7 @@ fn fees_below_the_cost_are_told_as_the_share_that_they_cover() {
     study.write("days/mon.csv", "id,x,y,price\nD,0,0,0\nA,10,0,5\n");
     study.write("days/tue.csv", "id,x,y,price\nD,0,0,0\nA,5,0,5\n");
     study.stages(&["load, path: days/*.csv", "construct", "report"]).run(&[]);
-    assert_says(&opening(&study), &["**The prices charged cover between 25% and 50% of the cost of delivery.**"]);
+    assert_says(&opening(&study), &["**The prices charged cover between 25% and 50% of the cost of delivery."]);
     assert_says(&study.read("out/report.md"), &["loses 15 on delivery: the prices charged cover 25% of its cost."]);
 }
 

@@ -109,7 +109,7 @@ fn simulated_cases_open_with_what_punctuality_costs() {
             "| 1 | 0 | 0% | 0% | 40.00 | 0.00 |\n| 10 | 0 | 100% | 100% | 46.00 | +6.00 |\n\n",
         ],
     );
-    assert!(html.contains(">tardiness 10, fixed cost of 0 a vehicle</text>"));
+    assert!(html.contains(">tardiness 10, fixed cost 0</text>"));
     // Two choices and the key have a ring.
     assert_eq!(
         study.read("out/report-charts/cost-against-punctuality.svg").matches(r#"class="undominated""#).count(),

@@ -181,7 +181,7 @@ fn long_published_tables_are_set_apart_by_their_labels() {
 fn two_settings_get_a_heat_map() {
     let study = Study::new();
     let markdown = study.stages(&[&RATES[..], &["report"]].concat()).run(&[]).read("out/report.md");
-    let finding = "runs from 30 (scale 0.5, per_distance 1) at best to 120 (scale 1, per_distance 2) at worst.";
+    let finding = "runs from 30 (scale 0.5, cost of driving 1) at best to 120 (scale 1, cost of driving 2) at worst.";
     assert_says(&markdown, &["## Cost by scale and cost of driving", finding]);
     assert_says(
         &study.read("out/report-charts/cost-by-scale-and-cost-of-driving.svg"),
@@ -254,7 +254,7 @@ fn side_by_side_shows_the_cases_that_it_names() {
         with("[{scale: 1.0, per_distance: 1}, {scale: 0.5, per_distance: 1}]").run(&[]).read("out/report.md");
     assert_says(
         &markdown,
-        &["**A** is scale 1, per_distance 1. **B** is scale 0.5, per_distance 1.", "B costs 30 less"],
+        &["**A** is scale 1, cost of driving 1. **B** is scale 0.5, cost of driving 1.", "B costs 30 less"],
     );
     let one = "{scale: 1, per_distance: 1}";
     for (other, words) in [
@@ -273,10 +273,7 @@ fn unless_named_the_baseline_stands_beside_the_case_furthest_from_it() {
     let study = Study::new();
     let rates = "costs, matrix: {per_vehicle: [0, 10, 50, 30]}";
     study.stages(&[LOAD, "construct", rates, "compare, by: per_vehicle, baseline: 10", "report"]).run(&[]);
-    assert_says(
-        &study.read("out/report.md"),
-        &["**A** is fixed cost of 10 a vehicle. **B** is fixed cost of 50 a vehicle, the workable case"],
-    );
+    assert_says(&study.read("out/report.md"), &["**A** is fixed cost 10. **B** is fixed cost 50, the workable case"]);
 }
 
 /// A van holds one order. Three drive 120 and cost 3, and one lorry drives 60 and costs 100.
@@ -289,9 +286,9 @@ fn a_fleet_that_changes_from_case_to_case_is_part_of_the_answer() {
     study
         .stages(&[LOAD, VANS_OR_LORRY, "costs, matrix: {per_distance: [1, 5]}", "optimize, iterations: 500", "report"])
         .run(&[]);
-    let mix = "The fleet goes from 3 × van (per_distance 1) to 1 × lorry (per_distance 5).\n";
+    let mix = "The fleet goes from 3 × van (cost of driving 1) to 1 × lorry (cost of driving 5).\n";
     assert_says(&study.read("out/report.md"), &[mix]);
-    assert_says(&study.read("out/report-charts/vehicles-by-type.svg"), &["<title>per_distance 1: 3 × van</title>"]);
+    assert_says(&study.read("out/report-charts/vehicles-by-type.svg"), &["<title>cost of driving 1: 3 × van</title>"]);
 }
 
 #[test]
@@ -313,7 +310,7 @@ fn the_fleet_is_compared_within_one_instance() {
     let plan =
         ["load, path: in/*.csv", VANS_OR_LORRY, "costs, matrix: {per_distance: [1, 5]}", "optimize, iterations: 500"];
     study.stages(&[&plan[..], &["compare, by: per_distance", "report"]].concat()).run(&[]);
-    let mix = "The fleet goes from 3 × van (a, per_distance 1) to 1 × lorry (a, per_distance 5).";
+    let mix = "The fleet goes from 3 × van (a, cost of driving 1) to 1 × lorry (a, cost of driving 5).";
     assert_says(&study.read("out/report.md"), &["on each of 2 days", mix]);
 }
 
@@ -383,7 +380,7 @@ fn a_plan_that_breaks_a_limit_is_never_the_answer() {
     );
     says(
         &[rates],
-        &["from 60 (“old” plan, per_distance 1; breaks a limit) at best to 240 (“new” plan, per_distance 2)"],
+        &["from 60 (“old” plan, cost of driving 1; breaks a limit) at best to 240 (“new” plan, cost of driving 2)"],
     );
 }
 

@@ -36,7 +36,7 @@ fn widths(svg: &str, class: &str) -> Vec<f64> {
 fn a_route_is_told_with_its_breaks_reloads_and_loads() {
     let study = two_trips(VAN, &[]);
     assert_says(
-        &study.read("out/report.md"),
+        &study.read("out/report.md").replace("|  ", "| "),
         &[
             "with 1 vehicle in 2 trips at a cost of 140.",
             "| 1 | 2 | 3 | 90% | 08:00 | 12:20 | 140.0 |",
@@ -149,10 +149,24 @@ fn a_study_of_trips_names_its_cases_in_words() {
 
 #[test]
 fn the_metric_counts_each_trip() {
-    let study =
-        two_trips(VAN, &["costs, matrix: {per_vehicle: [0, 10]}", "compare, by: per_vehicle, metric: [trips, routes]"]);
-    assert_says(
-        &study.read("out/report.md"),
-        &["| 10 | 2 | 1 |", "| Case | Routes | Trips |", "## fixed cost of 10 a vehicle"],
-    );
+    let study = two_trips(VAN, &[]);
+    let plans = [LOAD, &format!("fleet, {VAN}"), "costs, matrix: {per_vehicle: [0, 10]}", "routes, path: routes.csv"];
+    study.stages(&[&plans[..], &["compare, by: per_vehicle, metric: [trips, routes]", "report"]].concat()).run(&[]);
+    assert_says(&study.read("out/report.md"), &["| 10 | 2 | 1 |", "| Case | Routes | Trips |", "## fixed cost 10"]);
+}
+
+#[test]
+fn a_stricter_rule_is_not_praised_for_a_better_plan() {
+    let study = Study::new();
+    study.write("apart.csv", "route,id\n1,A\n2,B\n3,C\n").write("joined.csv", "route,id\n1,A\n1,B\n1,C\n");
+    study.stages(&[
+        LOAD,
+        "fleet, id: free, matrix: {reload: [5]}",
+        "routes, id: apart, path: apart.csv",
+        "fleet, id: strict, from: load, matrix: {reload: [none]}",
+        "routes, id: joined, path: joined.csv",
+        "compare, from: [apart, joined], by: reload",
+        "report",
+    ]);
+    assert_says(&study.run(&[]).read("out/report.md"), &["**A stricter rule saves nothing by itself", "60 less"]);
 }

@@ -17,9 +17,11 @@ pub struct Rule {
     text: String,
 }
 
+type Describe = fn(&Problem, &Wording) -> String;
+
 /// Empty for a problem that has none.
 pub fn rules(problem: &Problem, wording: &Wording) -> Vec<Rule> {
-    let topics: [(Feature, &str, fn(&Problem, &Wording) -> String); 6] = [
+    let topics: [(Feature, &str, Describe); 6] = [
         (Feature::Reloads, "Trips", trips),
         (Feature::Releases, "Release times", releases),
         (Feature::Breaks, "Breaks", breaks),
@@ -81,7 +83,7 @@ fn releases(problem: &Problem, _: &Wording) -> String {
     let whose = customers(problem, |site| site.release.is_some(), ["has", "have"]);
     let releases = problem.customer_sites().iter().filter_map(|site| site.release);
     let times = range(releases, |time| moment(time, problem.clock));
-    format!("{whose} an order that is released at a set time ({times}). A trip leaves once all its orders are.")
+    format!("{whose} an order that is released at a set time ({times}). A trip waits for all of its orders.")
 }
 
 fn breaks(problem: &Problem, wording: &Wording) -> String {

@@ -229,15 +229,26 @@ impl Wording {
         match self.amount(label, value) {
             _ if self.is_day(label) => shown(value),
             // Such a setting's name is no word.
-            Some(_) if label.contains('_') && self.worded(label).is_some() => {
-                without_article(&self.phrase(label, value).text)
-            }
+            Some(_) if label.contains('_') && self.worded(label).is_some() => self.spelt_out(label, value),
             Some(width) if label == "width" && self.is_width(label) && self.minutes(width).is_some() => {
                 self.windows(width)
             }
             Some(_) => format!("{label} {}", shown(value)),
             None if value.is_string() => format!("“{}” {label}", shown(value)),
             None => setting(label, value),
+        }
+    }
+
+    /// `fixed cost £10`, `cost of driving £0.35 a km`.
+    fn spelt_out(&self, label: &str, value: &Value) -> String {
+        let Some(&Quantity::Rate(name, per)) = self.worded(label) else {
+            return without_article(&self.phrase(label, value).text);
+        };
+        let has_unit = per == Per::Time && self.has_minutes || per == Per::Distance && self.has_kilometres;
+        match value {
+            Value::String(rate) => format!("{name} {rate}"),
+            _ if has_unit => format!("{name} {} {}", self.rate(value), self.each(per)),
+            _ => format!("{name} {}", self.rate(value)),
         }
     }
 

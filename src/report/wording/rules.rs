@@ -17,7 +17,7 @@ pub enum Rule {
 
 /// Whether a value says that there is none of the thing.
 fn is_none(value: &Value) -> bool {
-    value.is_null() || value == "none" || value.as_array().is_some_and(Vec::is_empty)
+    value == "none" || value.as_array().is_some_and(Vec::is_empty)
 }
 
 impl Rule {
@@ -34,6 +34,7 @@ impl Rule {
     pub fn is_stricter(self, value: &Value, other: &Value) -> bool {
         let [own_amount, other_amount] = [value, other].map(|it| amount_of(it).unwrap_or(f64::INFINITY));
         match self {
+            _ if value.is_null() || other.is_null() => false,
             Self::Reload => own_amount > other_amount,
             Self::Trips => own_amount < other_amount,
             Self::Breaks => !is_none(value) && is_none(other),
@@ -46,9 +47,11 @@ impl Wording {
     /// `None` for a value that the setting does not take, such as a word from `labels`.
     pub(super) fn rule_phrase(&self, rule: Rule, value: &Value) -> Option<Phrase> {
         Some(match rule {
+            // The file or an earlier stage may have set it.
+            _ if value.is_null() => Phrase::one(format!("the {} left unset", rule.topic())),
             Rule::Reload if is_none(value) => Phrase::one("no reloading".into()),
             Rule::Reload => Phrase::one(self.lasting(amount_of(value)?, "reload")),
-            Rule::Trips if value.is_null() || value == "unlimited" => Phrase::one("no limit on trips".into()),
+            Rule::Trips if value == "unlimited" => Phrase::one("no limit on trips".into()),
             Rule::Trips if value.as_f64()? == 1.0 => Phrase::one("one trip per vehicle".into()),
             Rule::Trips => Phrase::several(format!("up to {} trips per vehicle", shown(value))),
             Rule::Breaks if is_none(value) => Phrase::several("no breaks".into()),
@@ -68,9 +71,10 @@ impl Wording {
         })
     }
 
-    /// Under the rule's topic, where there is little room: `20 min`, `30 min at 12:00–14:00`.
+    /// Under the rule's topic, where there is little room: `20 min`, `30 min, 12:00–14:00`.
     pub(super) fn rule_cell(&self, rule: Rule, value: &Value) -> Option<String> {
         let items: Vec<String> = match rule {
+            _ if value.is_null() => return Some("not set".into()),
             Rule::Trips if value.as_f64().is_some() => return Some(shown(value)),
             Rule::Reload if !is_none(value) => return Some(self.exactly(amount_of(value)?)),
             Rule::Breaks if !is_none(value) => {
@@ -100,7 +104,7 @@ impl Wording {
     fn brief_pause(&self, setting: &Value) -> Option<String> {
         let duration = self.exactly(amount_of(&setting["duration"])?);
         Some(match self.span(setting) {
-            Some([open, close]) => format!("{duration} in {open}–{close}"),
+            Some([open, close]) => format!("{duration}, {open}–{close}"),
             None => format!("{duration} after {}", self.exactly(amount_of(&setting["after"])?)),
         })
     }
@@ -128,11 +132,12 @@ mod tests {
         let rest = json!({"duration": "45 min", "after": "4.5h"});
         for (rule, value, words) in [
             (Rule::Reload, json!("none"), "no reloading; no reloading"),
+            (Rule::Reload, json!(null), "the reload time left unset; not set"),
             (Rule::Reload, json!(18), "an 18-minute reload; 18 min"),
             (Rule::Trips, json!(1), "one trip per vehicle; 1"),
             (Rule::Trips, json!("unlimited"), "no limit on trips; no limit on trips"),
             (Rule::Breaks, json!([]), "no breaks; no breaks"),
-            (Rule::Breaks, json!([lunch]), "a 30-minute break between 12:00 and 14:00; 30 min in 12:00–14:00"),
+            (Rule::Breaks, json!([lunch]), "a 30-minute break between 12:00 and 14:00; 30 min, 12:00–14:00"),
             (Rule::Breaks, json!([rest]), "a 45-minute break after at most 4 h 30 min; 45 min after 4 h 30 min"),
             (Rule::Skills, json!(["cold", "lift"]), "the skills “cold” and “lift”; cold + lift"),
         ] {
