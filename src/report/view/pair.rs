@@ -2,7 +2,7 @@
 
 use super::CaseRow;
 use crate::fault::{Fault, Result, listed};
-use crate::model::{Outcome, is_named, shown};
+use crate::model::{Outcome, caption, is_named, shown};
 use crate::report::{Request, Selector};
 
 /// Among more cases than this, no one pair is the study's question unless the study names it.
@@ -64,7 +64,12 @@ fn named(selector: &Selector, outcomes: &[&Outcome], rows: &[CaseRow]) -> Result
     let has = |at: usize, name: &str, text: &str| outcomes[at].label(name).is_some_and(|value| is_named(&value, text));
     let found = (0..outcomes.len()).filter(|&at| selector.iter().all(|(name, text)| has(at, name, text)));
     let written = shown(&selector.iter().map(|(name, text)| (name.clone(), text.as_str())).collect());
-    let names = |cases: &[usize]| listed(cases.iter().map(|&at| format!("`{}`", rows[at].name)), 5);
+    // The reader is to copy the labels, so they are as the pipeline has them. Only a name tells stages apart.
+    let name = |at: usize| match outcomes.iter().filter(|other| other.labels == outcomes[at].labels).count() {
+        1 if !outcomes[at].labels.is_empty() => caption(&outcomes[at].labels),
+        _ => rows[at].name.clone(),
+    };
+    let names = |cases: &[usize]| listed(cases.iter().map(|&at| format!("`{}`", name(at))), 5);
     match found.collect::<Vec<_>>()[..] {
         [only] if outcomes[only].case.plan().is_some() => Ok(only),
         [only] => Err(Fault::new(format!("`side_by_side` needs one day's routes, and {} has none", rows[only].name))),
