@@ -26,6 +26,7 @@ mod report_formats;
 mod report_studies;
 mod rules;
 mod rules_files;
+mod rules_reports;
 mod solvers;
 mod studies;
 mod study;
