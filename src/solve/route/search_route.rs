@@ -349,11 +349,20 @@ impl<T: TimeModel> SearchRoute<T> {
     /// Makes an insertion that was found for the route as it is, and that fits.
     #[inline]
     pub fn insert<const L: Level>(&mut self, evaluator: &Evaluator<T>, insertion: Insertion) {
-        let Insertion { after, activity, .. } = insertion;
-        if L != PLAIN && evaluator.activities.rules.as_ref().is_some_and(|rules| rules.moves_times) {
-            let fits = self.try_insert::<L>(evaluator, insertion);
-            return debug_assert!(fits, "the insertion was found to fit");
+        match &evaluator.activities.rules {
+            Some(rules) if L != PLAIN && rules.moves_times => self.insert_under::<L>(evaluator, rules, insertion),
+            _ => self.insert_and_push::<L, false>(evaluator, insertion),
         }
+    }
+
+    /// For an insertion that moves no departure from a depot, and no break.
+    #[inline(always)]
+    pub(super) fn insert_and_push<const L: Level, const TRIPS: bool>(
+        &mut self,
+        evaluator: &Evaluator<T>,
+        insertion: Insertion,
+    ) {
+        let Insertion { after, activity, .. } = insertion;
         let data = &evaluator.activities[activity];
         let old_distance = self.nodes[after].distance;
         self.nodes.insert(after + 1, Node::new(activity, data));
@@ -361,13 +370,16 @@ impl<T: TimeModel> SearchRoute<T> {
         self.measure_leg::<L>(evaluator, after + 1);
         let detour = self.nodes[after].distance + self.nodes[after + 1].distance - old_distance;
         self.usage = self.usage.with(data, detour);
+        if TRIPS {
+            self.fill_holds(evaluator);
+        }
         if L != PLAIN {
-            self.pass_forward::<true, false>(evaluator, after + 1);
+            self.pass_forward::<true, TRIPS>(evaluator, after + 1);
             self.pass_backward::<true>(evaluator, after + 1);
         }
         if L == FULL {
             self.segments.insert(after + 1, self.segments[after].clone());
-            self.join_segments::<false>(evaluator, after + 1, after + 1);
+            self.join_segments::<TRIPS>(evaluator, after + 1, after + 1);
         }
         self.reprice::<L>(evaluator);
     }

@@ -4,6 +4,8 @@ use std::ops::Range;
 
 use super::activity::ActivityId;
 use super::evaluator::{Evaluator, FULL, Level};
+use super::insertion::Insertion;
+use super::ruled_insertion::Split;
 use super::rules::Rules;
 use super::search_route::{Node, SearchRoute};
 use super::time::{TimeModel, larger};
@@ -35,7 +37,7 @@ impl<T: TimeModel> SearchRoute<T> {
             return false;
         }
         let is_feasible = if rules.has_trips {
-            self.fill_holds(evaluator, rules);
+            self.fill_holds(evaluator);
             vehicle.has_room(&self.usage) && self.retime::<L, true>(evaluator)
         } else {
             self.retime::<L, false>(evaluator)
@@ -50,6 +52,26 @@ impl<T: TimeModel> SearchRoute<T> {
         self.cost = vehicle.cost(&self.usage, Some(rested.timing));
         self.rest = rested.rest;
         true
+    }
+
+    /// [`Self::insert`] where there are trips or breaks.
+    #[inline(never)]
+    pub(super) fn insert_under<const L: Level>(
+        &mut self,
+        evaluator: &Evaluator<T>,
+        rules: &Rules,
+        insertion: Insertion,
+    ) {
+        let release = rules.cargo[evaluator.activities[insertion.activity].site].release;
+        let keeps_departures = rules.has_trips && insertion.split == Split::Nowhere && {
+            let depot = self.trip_at(insertion.after).start;
+            release <= self.holds[depot].opens
+        };
+        if keeps_departures && evaluator.vehicles[self.vehicle].breaks.is_empty() {
+            return self.insert_and_push::<L, true>(evaluator, insertion);
+        }
+        let fits = self.try_insert::<L>(evaluator, insertion);
+        debug_assert!(fits, "the insertion was found to fit");
     }
 
     fn tidy_reloads<const L: Level>(&mut self, evaluator: &Evaluator<T>) {
@@ -75,8 +97,9 @@ impl<T: TimeModel> SearchRoute<T> {
     }
 
     /// Also makes the load of the usage the most that is ever on board.
-    fn fill_holds(&mut self, evaluator: &Evaluator<T>, rules: &Rules) {
+    pub(super) fn fill_holds(&mut self, evaluator: &Evaluator<T>) {
         let activities = evaluator.activities;
+        let rules = activities.rules.as_ref().expect("a route with trips has rules");
         let last = self.len() + 1;
         self.holds.resize(last + 1, Hold::default());
         self.usage.load = Load::default();

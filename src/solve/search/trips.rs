@@ -7,7 +7,7 @@ use super::state::{State, UNROUTED};
 use crate::solve::route::{ActivityId, Level};
 
 /// The chance that two trips of a ruined route are made one, if they can be.
-const MERGE: f64 = 0.5;
+const MERGE: f64 = 0.9;
 /// The chance that a ruined route gets a reload anywhere, which may pay by letting a trip leave before a release.
 const SPLIT: f64 = 0.01;
 /// How many places are drawn in search of one for a trip.
