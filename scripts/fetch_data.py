@@ -18,6 +18,8 @@ HOMES = {
     "augerat.sol": f"{CVRPLIB}/A/Solutions",
     "homberger": f"{PYVRP_INSTANCES}/VRPTW",
     "x": f"{PYVRP_INSTANCES}/CVRP",
+    "trips": f"{PYVRP_INSTANCES}/MTVRPTWR",
+    "sites": f"{PYVRP_INSTANCES}/SDVRPTW",
     "convrp": f"{GITHUB}/rodrigofvc/cmibaco-lre-mogenconvrp/e3eeb9298d1c9d3bf64ed8a174c10e11b902cf55/src/dataset",
 }
 LARGEST_FILE = 10_000_000

@@ -1,13 +1,19 @@
-"""Usage: python -m bench BINARY [NAME...]"""
+"""Usage: python -m bench BINARY [--short] [NAME...]"""
 
 import sys
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from . import answers, assignment, engine, fleets, growth, instructions, races
+from . import answers, assignment, breaks, engine, fleets, growth, instructions, races, rules
 from .study import Study
 
+WITH_SHORT_VERSION: dict[str, Callable[[Study], None]] = {
+    "trips": rules.trips,
+    "sites": rules.sites,
+    "returns": rules.returns,
+    "breaks": breaks.lunch,
+}
 BENCHMARKS: dict[str, Callable[[Study], None]] = {
     "first-study": engine.first_study,
     "snakemake": engine.against_snakemake,
@@ -24,6 +30,7 @@ BENCHMARKS: dict[str, Callable[[Study], None]] = {
     "mixed-fleet": fleets.mixed,
     "depots": fleets.depots,
     "prizes": fleets.prizes,
+    **WITH_SHORT_VERSION,
     "assign": assignment.sizes,
     "value": answers.value,
     "reports": answers.reports,
@@ -34,13 +41,15 @@ BENCHMARKS: dict[str, Callable[[Study], None]] = {
 }
 
 
-def main(binary: str, *names: str) -> None:
-    if unknown := [name for name in names if name not in BENCHMARKS]:
-        sys.exit(f"there is no benchmark {', '.join(unknown)}; choose from {', '.join(BENCHMARKS)}")
-    for name in names or BENCHMARKS:
+def main(binary: str, *words: str) -> None:
+    short, names = "--short" in words, [word for word in words if word != "--short"]
+    known, what = (WITH_SHORT_VERSION, "short benchmark") if short else (BENCHMARKS, "benchmark")
+    if unknown := [name for name in names if name not in known]:
+        sys.exit(f"there is no {what} {', '.join(unknown)}; choose from {', '.join(known)}")
+    for name in names or known:
         print(f"\n{name}", flush=True)
         with tempfile.TemporaryDirectory() as folder:
-            BENCHMARKS[name](Study(Path(binary).resolve(), Path(folder)))
+            known[name](Study(Path(binary).resolve(), Path(folder), short))
 
 
 main(*sys.argv[1:])

@@ -57,7 +57,12 @@ class Instance:
         return [[rounded(math.hypot(a.x - b.x, a.y - b.y)) for b in self.sites] for a in self.sites]
 
     def best_known(self) -> float:
-        return float(re.findall(r"Cost\W+([\d.]+)", self.path.with_suffix(".sol").read_text())[0])
+        return best_known(self.path)
+
+
+def best_known(path: Path) -> float:
+    """The cost in the `.sol` file beside an instance."""
+    return float(re.findall(r"Cost\W+([\d.]+)", path.with_suffix(".sol").read_text())[0])
 
 
 def read(path: Path, rounding: str = "exact") -> Instance:
@@ -83,6 +88,10 @@ def read(path: Path, rounding: str = "exact") -> Instance:
 
 
 def public(pattern: str, rounding: str = "exact") -> list[Instance]:
+    return [read(path, rounding) for path in public_files(pattern)]
+
+
+def public_files(pattern: str) -> list[Path]:
     if found := sorted(PUBLIC.glob(pattern)):
-        return [read(path, rounding) for path in found]
+        return found
     raise SystemExit(f"there is no {pattern} in {PUBLIC}: run `just data` first")

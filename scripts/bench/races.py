@@ -49,9 +49,13 @@ class Race:
     def leads(self, entries: list[tuple[list[Stage], Instance, Callable[[Instance, float], Routes]]]) -> None:
         pairs = [(self.ours(stages), self.theirs(stages, instance, peer)) for stages, instance, peer in entries]
         leads = [(ours - theirs) / abs(theirs) for ours, theirs in pairs]
-        print(*(f"{lead:+.2%}" for lead in leads))
-        print(f"in {self.seconds} s against {self.seconds * self.factor} s, on {len(leads)} instances", end=": ")
-        print(f"{mean(leads):+.2%} better on average, from {min(leads):+.2%} to {max(leads):+.2%}")
+        print_leads(leads, f"{self.seconds} s against {self.seconds * self.factor} s")
+
+
+def print_leads(leads: list[float], times: str) -> None:
+    print(*(f"{lead:+.2%}" for lead in leads))
+    print(f"in {times}, on {len(leads)} instances", end=": ")
+    print(f"{mean(leads):+.2%} better on average, from {min(leads):+.2%} to {max(leads):+.2%}")
 
 
 def solomon(study: Study) -> None:

@@ -27,6 +27,8 @@ class Study:
 
     binary: Path
     folder: Path
+    short: bool = False
+    """Whether to race on fewer instances, and for less time."""
 
     def write(self, stages: list[Stage]) -> Path:
         """JSON is YAML too."""
