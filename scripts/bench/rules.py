@@ -14,6 +14,11 @@ from .study import Study, install_peers, use
 
 FACTOR = 10
 """How many times our time the peer gets."""
+FORBIDDEN = 10**8
+"""The ticks of a leg that a vehicle may not drive, far beyond any horizon.
+
+PyVRP's reader puts 2**44 there. Its first local search can then run for minutes, whatever the time limit.
+"""
 
 
 @dataclass(frozen=True)
@@ -37,7 +42,11 @@ class Entry:
         install_peers()
         self.study, self.path, self.rounding = study, path, rounding
         self.pyvrp: Any = importlib.import_module("pyvrp")
-        self.data = self.pyvrp.read(path, rounding.theirs)
+        data = self.pyvrp.read(path, rounding.theirs)
+        self.data = data.replace(
+            distance_matrices=[matrix.clip(max=FORBIDDEN) for matrix in data.distance_matrices()],
+            duration_matrices=[matrix.clip(max=FORBIDDEN) for matrix in data.duration_matrices()],
+        )
 
     def ours(self, seconds: float) -> int:
         load = use("load", path=str(self.path), rounding=self.rounding.ours)
