@@ -15,7 +15,9 @@ pub use super::route_records::RouteRecord;
 pub use super::valuation::{ValuationRecord, ValueRecord};
 use crate::control::Control;
 use crate::fault::{Error, Result};
-use crate::model::{Comparison, Crosschecked, Declined, FreshDays, Outcome, Scenario, Simulation, Solution, Totals};
+use crate::model::{
+    Case, Comparison, Crosschecked, Declined, FreshDays, Outcome, Scenario, Simulation, Solution, Totals,
+};
 
 /// The version of the format.
 pub const FORMAT: u32 = 1;
@@ -194,12 +196,15 @@ impl CaseRecord {
             CustomerRecord { id: problem.sites[site].id.clone(), offers: offers.collect(), assigned, value, kept }
         };
         let shown = Shown::of(case);
-        let days = case.assignment.iter().flat_map(|found| &found.days).zip(&problem.scenarios);
-        let day = |(day, scenario): (&Solution, &Scenario)| ScenarioRecord {
-            name: scenario.name.clone(),
-            probability: scenario.probability,
-            totals: day.totals,
-            routes: day.plan.routes.iter().map(|route| RouteRecord::new(problem, route, None, shown)).collect(),
+        let day = |((_, day), scenario): ((&str, Case), &Scenario)| {
+            let Solution { plan, totals, .. } = day.solution.as_ref().expect("each day has its plan");
+            let routes = plan.routes.iter().map(|route| RouteRecord::new(&day.problem, route, None, shown));
+            ScenarioRecord {
+                name: scenario.name.clone(),
+                probability: scenario.probability,
+                totals: *totals,
+                routes: routes.collect(),
+            }
         };
         let vehicle = |index: usize| {
             let vehicle = &problem.fleet[index];
@@ -229,7 +234,7 @@ impl CaseRecord {
             declined: case.findings.declined.iter().map(declined).collect(),
             crosscheck: case.findings.crosschecked.map(CrosscheckRecord::new),
             simulation: case.findings.simulation.clone(),
-            scenarios: days.map(day).collect(),
+            scenarios: case.days().zip(&problem.scenarios).map(day).collect(),
             bound: case.findings.bound.map(|bound| bound.value),
             proven: case.findings.bound.map(|bound| bound.proven),
             columns: case.findings.bound.and_then(|bound| bound.columns),

@@ -30,7 +30,7 @@ mod timing;
 mod valuation;
 mod value_sums;
 
-pub use agenda::{Agenda, Enough, Pause, Placement, Step as AgendaStep, Timetable};
+pub use agenda::{Agenda, Enough, MOST_BREAKS, Pause, Placement, Step as AgendaStep, Timetable};
 pub use as_read::{AsRead, TimeUnit};
 pub use audit::{route_violations, violations};
 pub use breaks::{Break, BreakRule, Due, MOST_BREAK_RULES, MOST_STRETCH_RULES};

@@ -183,6 +183,13 @@ impl Problem {
         if self.rates_of(vehicle).overtime.is_some() { f64::INFINITY } else { self.fleet[vehicle].shift.close }
     }
 
+    /// The time after which it may not start a reload. A shift is for the depot that a route returns to, so one that it
+    /// only starts from keeps its own hours.
+    pub fn latest_reload(&self, vehicle: usize) -> f64 {
+        let VehicleType { start, end, .. } = self.fleet[vehicle];
+        if end == Some(start) { f64::INFINITY } else { self.sites[start].offers[0].window.close }
+    }
+
     /// From the first shift's start to the last one's end.
     pub fn horizon(&self) -> Window {
         self.fleet.iter().map(|vehicle| vehicle.shift).reduce(Window::hull).unwrap_or(Window::ALWAYS)

@@ -1,7 +1,8 @@
 //! Finds the customers that no vehicle could serve, whatever the plan.
 
 use super::{
-    Agenda, AgendaStep, Problem, Stop, TOLERANCE, Tour, VehicleType, Window, plain_route, route_violations, short,
+    Agenda, AgendaStep, BreakRule, MOST_BREAKS, Problem, Stop, TOLERANCE, Tour, VehicleType, Window, plain_route,
+    route_violations, short,
 };
 use crate::control::Control;
 use crate::fault::{Result, listed};
@@ -90,7 +91,7 @@ fn capacity_obstacle(problem: &Problem, site: usize, vehicle: usize) -> Option<S
         }
         let pickup = problem.sites[site].pickup.0[dimension];
         if pickup > capacity + TOLERANCE {
-            return Some(format!("{name} {} to pick up, capacity {}", short(pickup), short(capacity)));
+            return Some(format!("a pickup of {} in {name}, capacity {}", short(pickup), short(capacity)));
         }
     }
     None
@@ -167,12 +168,22 @@ fn break_obstacle(problem: &Problem, site: usize, paths: &Paths) -> Option<Strin
     if has_room_for(&vehicle.breaks) || !has_room_for(&[]) {
         return None;
     }
+    let work = paths.duration(problem, site);
+    let is_beyond_count =
+        |rule: &&BreakRule| rule.longest_stretch().is_some_and(|longest| work / longest > MOST_BREAKS as f64);
+    if let Some(rule) = vehicle.breaks.iter().find(is_beyond_count) {
+        return Some(format!(
+            "a trip of {} needs the {} more than the limit of {MOST_BREAKS} times",
+            short(work),
+            rule.described(problem)
+        ));
+    }
     let service = short(problem.sites[site].service);
     let what = match vehicle.breaks.chunks(1).find(|rule| !has_room_for(rule)) {
         Some(rule) => format!("the {}", rule[0].described(problem)),
         None => "all of the `breaks`".into(),
     };
-    Some(format!("the drive there and back and its service of {service} leave no time for {what}"))
+    Some(format!("the drive and its service of {service} leave no time for {what}"))
 }
 
 /// Some customer at its place has to be the first there.

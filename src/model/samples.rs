@@ -220,6 +220,7 @@ pub fn with_rules(seed: u64, customers: usize) -> Problem {
     problem.rates.per_vehicle += draw.one_of(&[0.0, 60.0]);
     problem.network.pace = draw.one_of(&[1.0, 0.5]);
     let day = 20 * customers as i32;
+    problem.sites[0].offers[0].window.close = draw.one_of(&[f64::INFINITY, f64::from(30 + day / 2)]);
     for (index, vehicle) in problem.fleet.iter_mut().enumerate() {
         vehicle.capacity.0[0] = draw.whole(9..16);
         vehicle.skills = words(&mut draw, if index == 0 { 0.9 } else { 0.5 });

@@ -4,7 +4,7 @@ use super::cost_cache::RouteCostCache;
 use super::offers::OfferChooser;
 use super::origin::Origin;
 use super::tables::Tables;
-use crate::model::{Plan, Problem, Stop, Tour, plain_plan, plan_totals, route_violations};
+use crate::model::{Feature, Plan, Problem, Stop, Tour, plain_plan, plan_totals, route_violations};
 
 /// The routes of `plan` under the problem `after`, with plain times. Customers that are gone leave their routes, and
 /// a route on which offers changed takes the best of the new ones.
@@ -17,7 +17,16 @@ pub fn carry_over(before: &Problem, plan: &Plan, after: &Problem) -> Plan {
             choose_offers(&tables, &mut tours[index]);
         }
     }
-    plain_plan(after, &tours)
+    plainly_timed(after, &tours)
+}
+
+/// Breaks are placed within the solvers' tolerance, which takes small times.
+fn plainly_timed(problem: &Problem, tours: &[Tour]) -> Plan {
+    if !Feature::Breaks.is_in(problem) {
+        return plain_plan(problem, tours);
+    }
+    let origin = Origin::of(problem);
+    origin.users_plan(plain_plan(&origin.local_problem(problem), tours))
 }
 
 pub(super) struct CarriedTours {
@@ -62,7 +71,7 @@ pub fn with_best_offers(problem: &Problem, mut tours: Vec<Tour>) -> Plan {
     for tour in &mut tours {
         choose_offers(&tables, tour);
     }
-    plain_plan(problem, &tours)
+    plainly_timed(problem, &tours)
 }
 
 /// How well a vehicle type suits a tour.
@@ -119,5 +128,27 @@ fn choose_offers(tables: &Tables, tour: &mut Tour) {
     }
     for stop in &mut tour.stops {
         stop.offer = tables.problem.sites[stop.site].widest();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::samples::line;
+    use crate::model::{BreakRule, Due};
+
+    #[test]
+    fn breaks_fall_on_the_same_legs_in_unix_seconds() {
+        let legs = |offset: f64| {
+            let customers: Vec<_> =
+                (1..=12).map(|k| (7.7 * f64::from(k), offset + 41.3 * f64::from(k), offset + 900.0)).collect();
+            let mut problem = line(offset + 2000.0, &customers);
+            problem.fleet[0].shift.open = offset;
+            problem.fleet[0].breaks = vec![BreakRule { duration: 7.3, due: Due::After(61.7) }];
+            let plan = with_best_offers(&problem, vec![Tour::through(0, problem.customers())]);
+            Vec::from_iter(plan.routes[0].breaks.iter().map(|pause| pause.leg))
+        };
+        assert_eq!(legs(0.0).len(), 2);
+        assert_eq!(legs(1.8e9), legs(0.0));
     }
 }

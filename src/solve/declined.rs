@@ -168,6 +168,16 @@ mod tests {
     }
 
     #[test]
+    fn a_trip_of_its_own_before_a_late_release_is_a_place() {
+        let mut problem = line(500.0, &[(10.0, 0.0, 400.0), (-10.0, 0.0, 50.0)]);
+        problem.fleet[0].count = Some(1);
+        problem.fleet[0].reload = Some(5.0);
+        problem.sites[1].release = Some(100.0);
+        problem.sites[2].decline = Some(1.0);
+        assert_eq!(declined(&problem, &plain_plan(&problem, &[tour(&[1])]))[0].cause, Cause::Cost(20.0));
+    }
+
+    #[test]
     fn the_cheapest_place_is_found_behind_any_number_that_look_as_good() {
         // All are at one address. Only after the last of twenty can the declined one have its better paid offer.
         let pinned: Vec<_> =

@@ -80,7 +80,8 @@ impl OfferChooser {
             latest_start = visit.window.close.min(*latest_finish - visit.service);
             next = stop.site;
             if stop.reloads {
-                latest_start -= tables.travel(vehicle.start, next) + vehicle.reload;
+                latest_start =
+                    vehicle.latest_reload.min(latest_start - tables.travel(vehicle.start, next) - vehicle.reload);
                 next = vehicle.start;
             }
         }

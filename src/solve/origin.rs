@@ -22,11 +22,12 @@ pub fn origin_near(moment: f64) -> f64 {
 pub struct Origin(f64);
 
 impl Origin {
-    /// Just before the first shift or window opens. What opens at 0 has usually been given no opening at all.
+    /// Just before the first shift or window opens, or the first release. What opens at 0 has usually been given no opening at all.
     pub fn of(problem: &Problem) -> Self {
         let shifts = problem.fleet.iter().map(|vehicle| vehicle.shift.open);
         let windows = problem.customer_sites().iter().flat_map(|site| &site.offers).map(|offer| offer.window.open);
-        let first = shifts.chain(windows).filter(|&open| open != 0.0).reduce(f64::min);
+        let releases = problem.customer_sites().iter().filter_map(|site| site.release);
+        let first = shifts.chain(windows).chain(releases).filter(|&open| open != 0.0).reduce(f64::min);
         Self(first.map_or(0.0, origin_near))
     }
 

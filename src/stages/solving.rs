@@ -5,7 +5,7 @@ use indexmap::IndexMap;
 use super::doubts::warn_of_doubts;
 use crate::control::Control;
 use crate::fault::{Error, Fault, MOST_APART, Result, listed, outline};
-use crate::model::{Case, Feature, Load, Plan, Problem, Site, TOLERANCE, VehicleType, short, unservable};
+use crate::model::{Case, Load, Plan, Problem, Site, TOLERANCE, VehicleType, short, unservable};
 use crate::solve::declined;
 
 /// Warns of each column of the stops table that no stage has put to use.
@@ -61,28 +61,46 @@ pub fn prepare(problem: &Problem, control: &Control) -> Result<()> {
     Error::unless_none(messages.map(Fault::new).collect())
 }
 
-/// Fails if the fleet as a whole cannot carry what must be delivered, or what must be picked up.
+/// Fails if the fleet as a whole cannot carry what must be delivered or picked up, or the vehicles with some skill what needs it.
 pub fn ensure_capacity(problem: &Problem) -> Result<()> {
     let required = || problem.customer_sites().iter().filter(|site| site.decline.is_none());
-    let totals: [(&str, Load); 2] =
-        [("", required().map(|site| site.demand).sum()), (" to pick up", required().map(|site| site.pickup).sum())];
     let types = || problem.fleet.iter().filter(|vehicle| vehicle.count != Some(0));
+    ensure_room(problem, &Vec::from_iter(required()), &Vec::from_iter(types()), None)?;
+    let mut by_need: IndexMap<&String, Vec<&Site>> = IndexMap::new();
+    for (need, site) in required().flat_map(|site| site.needs.iter().map(move |need| (need, site))) {
+        by_need.entry(need).or_default().push(site);
+    }
+    for (need, customers) in by_need {
+        let skilled = types().filter(|vehicle| vehicle.lacks(customers[0]).all(|lacking| lacking != need));
+        ensure_room(problem, &customers, &Vec::from_iter(skilled), Some(need))?;
+    }
+    Ok(())
+}
+
+fn ensure_room(problem: &Problem, customers: &[&Site], types: &[&VehicleType], need: Option<&String>) -> Result<()> {
+    let deliveries: Load = customers.iter().map(|site| site.demand).sum();
+    let pickups: Load = customers.iter().map(|site| site.pickup).sum();
     for (dimension, name) in problem.dimensions.iter().enumerate() {
-        let of_type = |vehicle: &VehicleType| {
+        let of_type = |vehicle: &&VehicleType| {
             vehicle.count.map_or(f64::INFINITY, |count| count as f64 * vehicle.carries_in_a_day(dimension))
         };
-        let room: f64 = types().map(of_type).sum();
-        if let Some((which, total)) = totals.iter().find(|(_, total)| total.0[dimension] > room + TOLERANCE) {
-            let [total, room] = [total.0[dimension], room].map(short);
-            let (trips, remedy) = match Feature::Reloads.is_in(problem) {
-                true => (" over all of its trips", "give `fleet` more vehicles, more capacity or a higher `max_trips`"),
-                false => ("", "give `fleet` more vehicles or more capacity, or a `reload` for further trips"),
-            };
-            let fault = Fault::new(format!(
-                "a feasible plan is impossible: the total {name}{which} is {total}, and the whole fleet carries {room}{trips}"
-            ));
-            return Err(Error::Failed(fault.help(remedy)));
-        }
+        let room: f64 = types.iter().map(of_type).sum();
+        let totals = [("", deliveries.0[dimension]), (" to pick up", pickups.0[dimension])];
+        let Some((which, total)) = totals.into_iter().find(|&(_, total)| total > room + TOLERANCE) else { continue };
+        let [total, room] = [total, room].map(short);
+        let shortfall = match need {
+            Some(need) => {
+                format!("the {name}{which} that needs {need} is {total}, and the vehicles that have it carry {room}")
+            }
+            None => format!("the total {name}{which} is {total}, and the whole fleet carries {room}"),
+        };
+        let (trips, remedy) = match types.iter().any(|vehicle| vehicle.most_trips() > 1) {
+            true => (" over all trips", "give `fleet` more vehicles, more capacity or a higher `max_trips`"),
+            false => ("", "give `fleet` more vehicles or more capacity, or a `reload` for further trips"),
+        };
+        return Err(Error::Failed(
+            Fault::new(format!("a feasible plan is impossible: {shortfall}{trips}")).help(remedy),
+        ));
     }
     Ok(())
 }

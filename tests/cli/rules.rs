@@ -37,7 +37,7 @@ fn a_van_that_reloads_saves_a_van_and_carries_more_than_the_fleet_holds() {
     study.stages(&[LOAD, "fleet, capacity: 10, vehicles: 1", OPTIMIZE]).fails(1, &["total demand is 20", "`reload`"]);
     study.write("stops.csv", format!("{TWO_LOADS}C,5,0,1\n"));
     study.stages(&[LOAD, "fleet, capacity: 10, vehicles: 1, reload: 0, max_trips: 2", OPTIMIZE]);
-    study.fails(1, &["total demand is 21", "carries 20 over all of its trips"]);
+    study.fails(1, &["total demand is 21", "carries 20 over all trips"]);
 }
 
 #[test]
@@ -62,6 +62,9 @@ fn only_a_vehicle_with_the_skill_goes_and_a_need_that_none_has_is_named() {
     assert_eq!((&case["routes"][0]["vehicle"], total(&case, "cost")), (&json!("cool"), 47.0));
     study.write("stops.csv", "id,x,y,needs\nD,0,0,\nA,10,0,cold;crane\n").stages(&[LOAD, fleet, OPTIMIZE]);
     study.fails(2, &["customer A", "it needs crane, which no vehicle has"]);
+    study.write("stops.csv", "id,x,y,demand,needs\nD,0,0,,\nA,10,0,9,cold\nB,20,0,9,cold\n");
+    study.stages(&[LOAD, &fleet.replace("per_vehicle: 7", "count: 1, capacity: 10"), OPTIMIZE]);
+    study.fails(1, &["the demand that needs cold is 18, and the vehicles that have it carry 10"]);
 }
 
 #[test]
@@ -130,4 +133,43 @@ fn the_papers_methods_refuse_each_rule_by_name() {
     let rules = ["`reload`", "`release`", "`pickup`", "`needs`", "`breaks`", "`setup`"];
     study.stages(&[LOAD, fleet, "construct"]).fails(2, &rules);
     study.stages(&[LOAD, fleet, "optimize, iterations: 1", "tabu"]).fails(2, &rules);
+}
+
+#[test]
+fn a_van_that_ends_elsewhere_reloads_only_while_its_first_depot_is_open() {
+    let study =
+        with_stops("id,x,y,demand,open,close\nD,0,0,0,0,30\nE,0,0,0,0,500\nA,10,0,10,0,500\nB,-20,0,10,0,500\n");
+    let load = format!("{LOAD}, depot: [D, E]");
+    let fleet = "fleet, types: [{name: van, count: 1, capacity: 10, start: D, end: E, reload: 5}]";
+    assert_eq!(visits(&study.solve(&[&load, fleet, OPTIMIZE])), [["A", "B"]]);
+    study.write("routes.csv", "route,id\n1,B\n1,D\n1,A\n");
+    let case = study.solve(&[&load, fleet, "routes, path: routes.csv"]);
+    assert_eq!(case["violations"], json!(["route 1 reloads at 40, after its depot closes at 30"]));
+}
+
+#[test]
+fn a_release_in_the_morning_before_a_night_shift_is_doubted() {
+    let study = with_stops("id,x,y,open,close,release\nD,0,0,22:00,30:00,\nA,10,0,22:00,29:00,02:30\n");
+    let printed = study.stages(&[LOAD, OPTIMIZE]).call(&["run", "study.yaml", "--out", "out"], 0).err;
+    assert!(printed.contains("holds nothing back: A"), "{printed}");
+}
+
+#[test]
+fn after_assign_each_day_has_its_own_loads() {
+    let study = with_stops("id,x,y,demand,open,close\nD,0,0,0,0,500\nA,10,0,6,0,400\nB,-20,0,6,0,400\n");
+    study.write("days.csv", "scenario,id,demand\nMon,A,8\nMon,B,8\nTue,A,3\nTue,B,2\n");
+    let fleet = "fleet, vehicles: 1, capacity: 10, reload: 15";
+    let case = study.solve(&[LOAD, fleet, "costs, per_time: 1", "scenarios, path: days.csv", "assign, width: 60"]);
+    let loads = [0, 1].map(|day| &case["scenarios"][day]["routes"][0]["load"]);
+    assert_eq!(
+        loads.map(|load| load.to_string().replace(|c: char| !c.is_ascii_digit() && c != '.', "")),
+        ["8.0", "5.0"]
+    );
+    assert_close(total(&case, "cost"), 127.5);
+}
+
+#[test]
+fn the_shipped_study_of_a_second_trip_is_sound() {
+    let study = crate::study::repository().join("pipelines/second-trip.yaml");
+    Study::new().call(&["check", study.to_str().unwrap()], 0);
 }

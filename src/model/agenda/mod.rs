@@ -9,7 +9,7 @@ mod planner;
 mod tests;
 mod timetable;
 
-pub use self::planner::{Enough, Pause, Placement};
+pub use self::planner::{Enough, MOST_BREAKS, Pause, Placement};
 pub use self::timetable::Timetable;
 use super::{BreakRule, Problem, Stop, Tour, Window};
 
@@ -40,12 +40,13 @@ impl<'a> Agenda<'a> {
         for trip in tour.trips() {
             let releases = trip.iter().filter_map(|stop| problem.sites[stop.site].release);
             let leaves = releases.fold(vehicle.shift.open, f64::max);
-            let (travel, service) = if steps.is_empty() {
-                (0.0, 0.0)
+            steps.push(if steps.is_empty() {
+                Step { travel: 0.0, window: Window::new(leaves, f64::INFINITY), service: 0.0 }
             } else {
-                (problem.travel(here, vehicle.start), vehicle.reload.unwrap_or(0.0))
-            };
-            steps.push(Step { travel, window: Window::new(leaves - service, f64::INFINITY), service });
+                let service = vehicle.reload.unwrap_or(0.0);
+                let window = Window::new(leaves - service, problem.latest_reload(tour.vehicle));
+                Step { travel: problem.travel(here, vehicle.start), window, service }
+            });
             here = vehicle.start;
             for &stop in trip {
                 let travel = problem.travel(here, stop.site) + problem.setup(here, stop.site);

@@ -8,7 +8,7 @@ use super::marks::{DEPARTURE, MIDNIGHT, Marks, Moment, RESTED, max, min};
 use crate::model::{EPSILON, MOST_BREAK_RULES, MOST_STRETCH_RULES, Window};
 
 /// The most breaks on a route.
-const MOST_BREAKS: usize = 100;
+pub const MOST_BREAKS: usize = 100;
 /// A search with some number of breaks ends after so many steps, and so many more for each step of the route. That settles any route with two breaks
 /// and up to about 60 stops. A longer one gets the best placement found by then.
 const EFFORT: usize = 2000;

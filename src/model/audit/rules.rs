@@ -25,6 +25,10 @@ pub fn check_trips(problem: &Problem, route: &Route, found: &mut Vec<String>) {
                 if exceeds(call.ready(), call.start) {
                     found.push(format!("reloads at {}, before it is back at {}", time(call.start), time(call.ready())));
                 }
+                let closes = problem.latest_reload(route.vehicle);
+                if exceeds(call.start, closes) {
+                    found.push(format!("reloads at {}, after its depot closes at {}", time(call.start), time(closes)));
+                }
                 leaves = call.end();
             }
             Purpose::Visit(visit) => {

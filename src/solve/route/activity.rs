@@ -48,7 +48,8 @@ impl ActivityData {
             Activity::Start(vehicle) => Self::call_at(vehicle.start, Window::new(vehicle.hours.open, f64::INFINITY)),
             Activity::End(vehicle) => Self::call_at(vehicle.end, vehicle.hours),
             Activity::Reload(vehicle) => {
-                Self { service: vehicle.reload, ..Self::new(problem, Activity::Start(vehicle), dawn) }
+                let hours = Window::new(vehicle.hours.open, vehicle.latest_reload);
+                Self { service: vehicle.reload, ..Self::call_at(vehicle.start, hours) }
             }
             Activity::Visit(Stop { site, offer, .. }) => {
                 let customer = &problem.sites[site];

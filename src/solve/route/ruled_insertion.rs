@@ -86,7 +86,9 @@ impl<T: TimeModel> InsertionSearch<'_, T> {
         let offers = evaluator.activities.offers(site).take(count).map(|offer| if chooses_offer { offer } else { id });
         // A reload adds to a detour, and so is only for a visit that does not fit without, unless it may be a shortcut.
         let splits_anywhere = may_split && rules.has_shortcuts;
+        let mut has_tried_first_gap = false;
         self.each_gap::<L>(route, vehicle, surcharge, bound, |gap| {
+            has_tried_first_gap |= gap.after == 0;
             for offer in offers.clone() {
                 match host.insertion::<L>(gap, offer, bound) {
                     Verdict::Fits(insertion) => bound = each(insertion),
@@ -103,6 +105,11 @@ impl<T: TimeModel> InsertionSearch<'_, T> {
                 for offer in offers.clone() {
                     bound = host.splits::<L>(after, offer, bound, each);
                 }
+            }
+        } else if may_split && !has_tried_first_gap && route.holds[0].opens > own.hours.open {
+            // A trip of its own may come before one that waits for a release.
+            for offer in offers {
+                bound = host.splits::<L>(0, offer, bound, each);
             }
         }
     }

@@ -20,7 +20,7 @@ pub struct Rules {
     /// Whether a route's loads and departures have to be followed trip by trip.
     pub has_trips: bool,
     pub has_reloads: bool,
-    /// Whether there are those or breaks, so that an insertion may move the times before it too.
+    /// Whether it has trips or breaks, so that an insertion may move the times before it too.
     pub(super) moves_times: bool,
     /// Whether a way by the depot may be shorter or quicker than the direct one.
     pub(super) has_shortcuts: bool,
@@ -142,7 +142,7 @@ impl<T: TimeModel> Evaluator<'_, T> {
         for (id, window) in along {
             let next = &self.activities[id];
             let leg = self.leg(here, next.site);
-            if self.time.arrival(leg, self.time.timing(&segment).finish) > window.close + EPSILON {
+            if larger(self.time.arrival(leg, self.time.timing(&segment).finish), window.open) > window.close + EPSILON {
                 return None;
             }
             segment = self.time.join(&segment, leg, &self.time.segment(window, next.service));

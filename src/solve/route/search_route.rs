@@ -426,7 +426,8 @@ impl<T: TimeModel> SearchRoute<T> {
             if AFTER_INSERTION && departure == node.earliest_departure {
                 break;
             }
-            is_in_time &= arrival <= activity.window.close + EPSILON;
+            // A release may keep a reload waiting until its depot has closed.
+            is_in_time &= if TRIPS { larger(arrival, open) } else { arrival } <= activity.window.close + EPSILON;
             node.earliest_departure = departure;
             before = *node;
         }

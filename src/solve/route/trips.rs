@@ -193,7 +193,12 @@ impl<T: TimeModel> SearchRoute<T> {
                 return false;
             }
             let mut here = activities[depot].site;
-            now = larger(now, evaluator.window_at_depot(depot, release).open) + activities[depot].service;
+            let window = evaluator.window_at_depot(depot, release);
+            now = larger(now, window.open);
+            if now > window.close + EPSILON {
+                return false;
+            }
+            now += activities[depot].service;
             for id in between.by_ref() {
                 let next = &activities[id];
                 now = time.arrival(evaluator.leg(here, next.site), now);

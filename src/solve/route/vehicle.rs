@@ -41,6 +41,7 @@ pub struct Vehicle {
     pub max_stops: usize,
     /// The time that a reload takes.
     pub reload: f64,
+    pub latest_reload: f64,
     pub most_trips: usize,
     pub breaks: Vec<BreakRule>,
     /// The distance that a unit of money buys.
@@ -64,6 +65,7 @@ impl Vehicle {
             max_distance: vehicle.max_distance.min(distance_on_roads),
             max_stops: vehicle.max_stops.unwrap_or(usize::MAX),
             reload: vehicle.reload.unwrap_or(0.0),
+            latest_reload: problem.latest_reload(index),
             most_trips: vehicle.most_trips(),
             breaks: vehicle.breaks.clone(),
             distance_per_cost: 1.0 / rates.per_distance,

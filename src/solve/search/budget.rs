@@ -4,8 +4,21 @@ use std::time::{Duration, Instant};
 
 use crate::control::Control;
 use crate::fault::Result;
-use crate::model::{Feature, Problem};
+use crate::model::{Feature, Problem, VehicleType};
 use crate::solve::route::{FULL, Level};
+
+/// With more stretches between breaks than this in a day, an iteration takes ever longer.
+const FEW_STRETCHES: f64 = 3.0;
+
+/// How many stretches the longest day of any vehicle type holds. A day without an end counts for none.
+fn most_stretches(problem: &Problem) -> f64 {
+    let of_type = |vehicle: &VehicleType| {
+        let day = vehicle.max_duration.min(vehicle.shift.width());
+        let stretch = vehicle.breaks.iter().filter_map(|rule| rule.longest_stretch()).fold(f64::INFINITY, f64::min);
+        if day.is_finite() { day / stretch } else { 0.0 }
+    };
+    problem.fleet.iter().map(of_type).fold(0.0, f64::max)
+}
 
 #[derive(Clone, Copy, Debug)]
 pub enum Budget {
@@ -19,7 +32,7 @@ impl Budget {
     pub fn usual(problem: &Problem) -> Self {
         let hundreds = problem.customers().len() as f64 / 100.0;
         let at_hundred = if Feature::Breaks.is_in(problem) {
-            100_000.0
+            100_000.0 * (FEW_STRETCHES / most_stretches(problem)).min(1.0).powi(2)
         } else if problem.has_penalties() {
             250_000.0
         } else {

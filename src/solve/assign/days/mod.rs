@@ -27,7 +27,7 @@ const FAR: f64 = 86_400.0;
 /// How many iterations of `optimize` one thread is assumed to get through on a single day, to fit a search to a time limit.
 pub const ITERATIONS_PER_SECOND: f64 = 100_000.0;
 
-/// There is one.
+/// The site of the one depot that `assign` knows.
 pub const DEPOT: usize = 0;
 
 /// The sites of each route of one day. The depot among them is a reload.

@@ -277,6 +277,7 @@ impl<'a> Joint<'a> {
         if let Some(reload) = (1..=route.len()).find(can_go) {
             let merged: Vec<ActivityId> =
                 route.activities_at(1..reload).chain(route.activities_at(reload + 1..route.len() + 1)).collect();
+            // If that breaks another limit, the route stays as it is.
             self.set_route(day, index, &merged);
         }
     }
