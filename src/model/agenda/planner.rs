@@ -9,8 +9,8 @@ use crate::model::{EPSILON, MOST_BREAK_RULES, MOST_STRETCH_RULES, Window};
 
 /// The most breaks on a route.
 pub const MOST_BREAKS: usize = 100;
-/// A search with some number of breaks ends after so many steps, and so many more for each step of the route. That settles any route with two breaks
-/// and up to about 60 stops. A longer one gets the best placement found by then.
+/// A search with some number of breaks ends after so many steps, and so many more for each step of the route.
+/// A route with many stops and breaks then gets the best placement found by then.
 const EFFORT: usize = 2000;
 const EFFORT_PER_STEP: usize = 100;
 /// A placement must be shorter by this much to be worth finding.

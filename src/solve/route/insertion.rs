@@ -46,8 +46,8 @@ impl<T: TimeModel> Evaluator<'_, T> {
         for offer in self.activities.offers(site) {
             let mut search = InsertionSearch::of_activity(self, offer, computed_rows);
             match self.level {
-                FULL => search.scan::<FULL>(route, unbounded, &mut report),
-                _ => search.scan::<WINDOWS>(route, unbounded, &mut report),
+                FULL => search.scan::<FULL, true>(route, unbounded, &mut report),
+                _ => search.scan::<WINDOWS, true>(route, unbounded, &mut report),
             }
         }
     }
@@ -92,7 +92,8 @@ impl<T: TimeModel> Evaluator<'_, T> {
     }
 }
 
-/// The search for the cheap insertions of one customer, route by route.
+/// The search for the cheap insertions of one customer, route by route. Its methods look for operating rules only with
+/// `RULES`, which is never wrong.
 pub struct InsertionSearch<'a, T: TimeModel = ConstantTravel> {
     pub(super) evaluator: &'a Evaluator<'a, T>,
     /// What is to be inserted. With `chooses_offer` it is the hull of the customer's offers, which are tried in its place.
@@ -143,10 +144,10 @@ impl<'a, T: TimeModel> InsertionSearch<'a, T> {
 
     /// Whether a vehicle type has room for the customer on top of all that is on `route`, and the skills.
     #[inline(always)]
-    pub fn has_room(&self, route: &SearchRoute<T>, vehicle: usize) -> bool {
+    pub fn has_room<const RULES: bool>(&self, route: &SearchRoute<T>, vehicle: usize) -> bool {
         match &self.evaluator.activities.rules {
-            Some(rules) => self.has_room_under(rules, route, vehicle),
-            None => self.evaluator.vehicles[vehicle].has_room(&route.usage().with(self.activity, 0.0)),
+            Some(rules) if RULES => self.has_room_under(rules, route, vehicle),
+            _ => self.evaluator.vehicles[vehicle].has_room(&route.usage().with(self.activity, 0.0)),
         }
     }
 
@@ -155,12 +156,17 @@ impl<'a, T: TimeModel> InsertionSearch<'a, T> {
     /// A gap whose detour alone costs as much as the bound is not evaluated. That is exact, unless time costs money and
     /// a detour saves time.
     #[inline(always)]
-    pub fn scan<const L: Level>(&mut self, route: &SearchRoute<T>, bound: f64, each: impl FnMut(Insertion) -> f64) {
-        self.scan_gaps::<L>(route, route.vehicle(), 0.0, bound, each);
+    pub fn scan<const L: Level, const RULES: bool>(
+        &mut self,
+        route: &SearchRoute<T>,
+        bound: f64,
+        each: impl FnMut(Insertion) -> f64,
+    ) {
+        self.scan_gaps::<L, RULES>(route, route.vehicle(), 0.0, bound, each);
     }
 
     /// As [`Self::scan`], if the route also takes another vehicle type that `keeps_times_of` its own.
-    pub fn scan_with_vehicle<const L: Level>(
+    pub fn scan_with_vehicle<const L: Level, const RULES: bool>(
         &mut self,
         route: &SearchRoute<T>,
         vehicle: usize,
@@ -173,13 +179,13 @@ impl<'a, T: TimeModel> InsertionSearch<'a, T> {
         let surcharge =
             other.cost(route.usage(), timing) - self.evaluator.vehicles[route.vehicle()].cost(route.usage(), timing);
         if surcharge < bound {
-            self.scan_gaps::<L>(route, vehicle, surcharge, bound, each);
+            self.scan_gaps::<L, RULES>(route, vehicle, surcharge, bound, each);
         }
     }
 
     /// `surcharge` is what any insertion costs before its detour.
     #[inline(always)]
-    fn scan_gaps<const L: Level>(
+    fn scan_gaps<const L: Level, const RULES: bool>(
         &mut self,
         route: &SearchRoute<T>,
         vehicle_index: usize,
@@ -188,7 +194,8 @@ impl<'a, T: TimeModel> InsertionSearch<'a, T> {
         mut each: impl FnMut(Insertion) -> f64,
     ) {
         let Self { evaluator, id, activity, chooses_offer, .. } = *self;
-        if L != PLAIN
+        if RULES
+            && L != PLAIN
             && let Some(rules) = &evaluator.activities.rules
         {
             let is_taken_over = vehicle_index != route.vehicle();

@@ -17,6 +17,7 @@ mod insertion;
 mod ruled_insertion;
 mod rules;
 mod search_route;
+mod segments;
 #[cfg(test)]
 mod tests;
 mod time;

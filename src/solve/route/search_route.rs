@@ -6,15 +6,16 @@ use super::activity::{ActivityData, ActivityId};
 use super::evaluator::{Evaluator, FULL, Level, PLAIN, WINDOWS};
 use super::insertion::Insertion;
 use super::ruled_insertion::Split;
+use super::segments::{NodeSegments, SoftTimes};
 use super::time::{ConstantTravel, Leg, TimeModel, Timing, larger, smaller};
-use super::trips::Hold;
+use super::trips::{Hold, window};
 use super::vehicle::Usage;
-use crate::model::{EPSILON, Stop, Tour, Window};
+use crate::model::{EPSILON, Stop, Tour};
 
 /// An activity at its position in a route.
 #[derive(Clone, Copy)]
 pub struct Node {
-    site: u32,
+    pub(super) site: u32,
     pub activity: ActivityId,
     /// The distance and the travel time to the next node.
     pub distance: f64,
@@ -50,23 +51,6 @@ impl Node {
     }
 }
 
-/// What a node has at the level [`FULL`].
-#[derive(Clone, Copy)]
-pub(super) struct NodeSegments<Segment> {
-    /// From the start to this node, and from this node to the end, both with the node itself.
-    pub prefix: Segment,
-    pub suffix: Segment,
-    /// The time of service and travel in the prefix.
-    work: f64,
-}
-
-/// As a node's own two times, for the soft windows. A start that is late counts as on time for what follows.
-#[derive(Clone, Copy)]
-pub(super) struct SoftTimes {
-    pub departure: f64,
-    pub latest_start: f64,
-}
-
 /// Positions count the start as 0, so the activities between the depots are at `1..=len`.
 ///
 /// [`Self::insert`] leaves the route up to date. After any other change, only the activities and their legs are valid
@@ -78,9 +62,9 @@ pub struct SearchRoute<T: TimeModel = ConstantTravel> {
     depots: usize,
     pub(super) nodes: Vec<Node>,
     /// One for each node, at the level [`FULL`].
-    segments: Vec<NodeSegments<T::Segment>>,
+    pub(super) segments: Vec<NodeSegments<T::Segment>>,
     /// The same, where windows are soft.
-    soft_times: Vec<SoftTimes>,
+    pub(super) soft_times: Vec<SoftTimes>,
     /// The same, where loads and departures are followed trip by trip.
     pub(super) holds: Vec<Hold>,
     pub(super) usage: Usage,
@@ -191,9 +175,10 @@ impl<T: TimeModel> SearchRoute<T> {
     }
 
     pub fn tour(&self) -> Tour {
-        let mut stops = Vec::with_capacity(self.len());
-        stops.extend(self.tour_stops());
-        Tour { vehicle: self.vehicle, stops }
+        if self.holds.is_empty() {
+            return Tour::through(self.vehicle, self.calls());
+        }
+        Tour { vehicle: self.vehicle, stops: self.tour_stops().collect() }
     }
 
     /// The position of a customer that is on the route.
@@ -255,14 +240,14 @@ impl<T: TimeModel> SearchRoute<T> {
         self.nodes.clone_from(&other.nodes);
         if L == FULL {
             self.segments.clone_from(&other.segments);
+            self.rest = other.rest;
             if !other.soft_times.is_empty() {
                 self.soft_times.clone_from(&other.soft_times);
             }
         }
-        if !other.holds.is_empty() {
+        if L != PLAIN && !other.holds.is_empty() {
             self.holds.clone_from(&other.holds);
         }
-        self.rest = other.rest;
         self.usage = other.usage;
         self.cost = other.cost;
         self.lower_bound = other.lower_bound;
@@ -295,7 +280,7 @@ impl<T: TimeModel> SearchRoute<T> {
         self.nodes[position].activity = activity;
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn remove<const L: Level>(&mut self, evaluator: &Evaluator<T>, positions: Range<usize>) {
         debug_assert!(positions.start >= 1 && positions.end <= self.len() + 1, "the depots stay");
         let before = positions.start - 1;
@@ -346,11 +331,13 @@ impl<T: TimeModel> SearchRoute<T> {
         evaluator.vehicles[self.vehicle].evaluate(&self.usage, timing).is_some()
     }
 
-    /// Makes an insertion that was found for the route as it is, and that fits.
+    /// Makes an insertion that was found for the route as it is, and that fits. Without `RULES`, there must be none.
     #[inline]
-    pub fn insert<const L: Level>(&mut self, evaluator: &Evaluator<T>, insertion: Insertion) {
+    pub fn insert<const L: Level, const RULES: bool>(&mut self, evaluator: &Evaluator<T>, insertion: Insertion) {
         match &evaluator.activities.rules {
-            Some(rules) if L != PLAIN && rules.moves_times => self.insert_under::<L>(evaluator, rules, insertion),
+            Some(rules) if RULES && L != PLAIN && rules.moves_times => {
+                self.insert_under::<L>(evaluator, rules, insertion)
+            }
             _ => self.insert_and_push::<L, false>(evaluator, insertion),
         }
     }
@@ -467,79 +454,6 @@ impl<T: TimeModel> SearchRoute<T> {
         self.lower_bound = vehicle.cost(&self.usage, Some(Timing { duration: whole.work, finish }));
         Some(timing)
     }
-
-    fn join_all_segments<const TRIPS: bool>(&mut self, evaluator: &Evaluator<T>) {
-        let last = self.len() + 1;
-        let [start, end] = [0, last].map(|position| {
-            let depot = &evaluator.activities[self.nodes[position].activity];
-            let own = evaluator.time.segment(window::<TRIPS>(&self.holds, position, depot), 0.0);
-            NodeSegments { prefix: own.clone(), suffix: own, work: 0.0 }
-        });
-        self.segments.resize(last + 1, start.clone());
-        self.segments[0] = start;
-        self.segments[last] = end;
-        self.join_segments::<TRIPS>(evaluator, 1, last - 1);
-    }
-
-    /// Sets the prefixes from the position `first` on, and the suffixes from `last` back.
-    fn join_segments<const TRIPS: bool>(&mut self, evaluator: &Evaluator<T>, first: usize, last: usize) {
-        let time = evaluator.time;
-        let NodeSegments { mut prefix, mut work, .. } = self.segments[first - 1].clone();
-        let own = |position: usize, activity: &ActivityData| {
-            time.segment(window::<TRIPS>(&self.holds, position, activity), activity.service)
-        };
-        for (offset, (segments, pair)) in
-            self.segments[first..].iter_mut().zip(self.nodes[first - 1..].windows(2)).enumerate()
-        {
-            let activity = &evaluator.activities[pair[1].activity];
-            prefix = time.join(&prefix, pair[0].leg_to(&pair[1]), &own(first + offset, activity));
-            work += pair[0].travel + activity.service;
-            segments.prefix = prefix.clone();
-            segments.work = work;
-        }
-        let mut suffix = self.segments[last + 1].suffix.clone();
-        for (position, (segments, pair)) in
-            self.segments[..=last].iter_mut().zip(self.nodes[..=last + 1].windows(2)).enumerate().rev()
-        {
-            let activity = &evaluator.activities[pair[0].activity];
-            suffix = time.join(&own(position, activity), pair[0].leg_to(&pair[1]), &suffix);
-            segments.suffix = suffix.clone();
-        }
-        if evaluator.activities.has_soft_windows {
-            self.find_soft_times(evaluator);
-        }
-    }
-
-    fn find_soft_times(&mut self, evaluator: &Evaluator<T>) {
-        let time = evaluator.time;
-        let mut departure = self.nodes[0].earliest_departure;
-        // The start follows itself, at no distance.
-        let mut before = Node { travel: 0.0, ..self.nodes[0] };
-        self.soft_times.clear();
-        self.soft_times.extend(self.nodes.iter().map(|node| {
-            let activity = &evaluator.activities[node.activity];
-            let soft = activity.soft_window;
-            let start = smaller(larger(time.arrival(before.leg_to(node), departure), soft.open), soft.close);
-            departure = start + activity.service;
-            before = *node;
-            SoftTimes { departure, latest_start: soft.close }
-        }));
-        let (end, others) = self.soft_times.split_last_mut().expect("a route has its depots");
-        let mut latest_start = end.latest_start;
-        for (times, pair) in others.iter_mut().zip(self.nodes.windows(2)).rev() {
-            let activity = &evaluator.activities[pair[0].activity];
-            let soft = activity.soft_window;
-            let latest = time.latest_departure(pair[0].leg_to(&pair[1]), latest_start) - activity.service;
-            latest_start = larger(smaller(latest, soft.close), soft.open);
-            times.latest_start = latest_start;
-        }
-    }
-}
-
-/// When the activity at a position may start.
-#[inline(always)]
-fn window<const TRIPS: bool>(holds: &[Hold], position: usize, activity: &ActivityData) -> Window {
-    if TRIPS { Window::new(holds[position].opens, activity.window.close) } else { activity.window }
 }
 
 /// The start and the end, with the two times that all others follow from.

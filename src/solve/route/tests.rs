@@ -54,8 +54,8 @@ fn grow_and_check<T: TimeModel>(problem: &Problem, evaluator: &Evaluator<T>, veh
         counts[1] += usize::from(count == 0);
         if let Some(insertion) = all_insertions(evaluator, &route, site).get(rng.below(count)) {
             match evaluator.level {
-                FULL => route.insert::<FULL>(evaluator, *insertion),
-                _ => route.insert::<WINDOWS>(evaluator, *insertion),
+                FULL => route.insert::<FULL, true>(evaluator, *insertion),
+                _ => route.insert::<WINDOWS, true>(evaluator, *insertion),
             }
         }
     }
@@ -198,8 +198,8 @@ fn a_scan_with_a_falling_bound_ends_on_the_least_estimate() {
         let mut computed_rows = ComputedRows::default();
         let mut search = InsertionSearch::new(&evaluator, site, &mut computed_rows);
         match evaluator.level {
-            FULL => search.scan::<FULL>(&route, f64::INFINITY, &mut lower),
-            _ => search.scan::<WINDOWS>(&route, f64::INFINITY, &mut lower),
+            FULL => search.scan::<FULL, true>(&route, f64::INFINITY, &mut lower),
+            _ => search.scan::<WINDOWS, true>(&route, f64::INFINITY, &mut lower),
         }
         match all_insertions(&evaluator, &route, site).iter().map(|insertion| insertion.estimate).reduce(f64::min) {
             Some(expected) => {
@@ -227,10 +227,14 @@ fn an_activity_that_is_no_visit_is_timed_and_priced_like_one() {
     let direct = SearchRoute::new(&evaluator, 0, &[first, second]).unwrap();
     let mut found = Vec::new();
     let mut computed_rows = ComputedRows::default();
-    InsertionSearch::of_activity(&evaluator, call, &mut computed_rows).scan::<FULL>(&direct, f64::INFINITY, |it| {
-        found.push((it.after, it.added_cost));
-        f64::INFINITY
-    });
+    InsertionSearch::of_activity(&evaluator, call, &mut computed_rows).scan::<FULL, true>(
+        &direct,
+        f64::INFINITY,
+        |it| {
+            found.push((it.after, it.added_cost));
+            f64::INFINITY
+        },
+    );
     // In the middle it adds 20 of distance and 35 of time, and at the end only its own 15.
     assert_eq!(found, [(1, 55.0), (2, 15.0)]);
 

@@ -2,14 +2,14 @@
 
 use std::ops::Range;
 
-use super::activity::ActivityId;
+use super::activity::{ActivityData, ActivityId};
 use super::evaluator::{Evaluator, FULL, Level};
 use super::insertion::Insertion;
 use super::ruled_insertion::Split;
 use super::rules::Rules;
 use super::search_route::{Node, SearchRoute};
 use super::time::{TimeModel, larger};
-use crate::model::{EPSILON, Load};
+use crate::model::{EPSILON, Load, Window};
 
 /// What a node has where [`Rules::has_trips`].
 #[derive(Clone, Copy, Default)]
@@ -22,6 +22,12 @@ pub(super) struct Hold {
     /// The positions of the depots before and after the leg out of it.
     pub trip_start: u32,
     pub trip_end: u32,
+}
+
+/// When the activity at a position may start.
+#[inline(always)]
+pub(super) fn window<const TRIPS: bool>(holds: &[Hold], position: usize, activity: &ActivityData) -> Window {
+    if TRIPS { Window::new(holds[position].opens, activity.window.close) } else { activity.window }
 }
 
 impl<T: TimeModel> SearchRoute<T> {

@@ -2,7 +2,8 @@
 //!
 //! [`timing_problem`] writes a route's problem down once, as the dual of a minimum-cost flow. [`simplex`] solves it, on a
 //! long route under [`row_generation`], and [`lp`] on HiGHS if that gives up. The searches need no more than the cost.
-//! A route with breaks has such a problem for each of their [`placements`]. `schedule` goes on from the duals to the [`ties`] and the [`savings`].
+//! A route with breaks has such a problem for each of their [`placements`].
+//! `schedule` goes on from the duals to the [`ties`] and the [`savings`].
 
 mod lp;
 mod minimax;

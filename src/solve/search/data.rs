@@ -38,6 +38,7 @@ pub struct SearchData<'a> {
     pub upgrades: Vec<Vec<usize>>,
     pub has_choices: bool,
     pub has_optional: bool,
+    pub has_rules: bool,
     pub has_reloads: bool,
     pub has_breaks: bool,
     /// Whether a route's cost takes more than the evaluator: a choice of offers, or a schedule.
@@ -90,6 +91,7 @@ impl<'a> SearchData<'a> {
             has_choices: tables.has_choices,
             has_optional,
             has_breaks: (0..tables.vehicles.len()).any(|vehicle| tables.takes_breaks(vehicle)),
+            has_rules: tables.activities.rules.is_some(),
             has_reloads: tables.activities.has_reloads(),
             needs_exact_costs: tables.has_choices || tables.has_penalties,
             is_relaxed: false,

@@ -5,7 +5,7 @@ use super::invariants::assert_same_cost;
 use super::state::State;
 use crate::model::TOLERANCE;
 use crate::solve::rng::Rng;
-use crate::solve::route::{FULL, Insertion, InsertionSearch, Level, SearchRoute};
+use crate::solve::route::{FULL, Insertion, InsertionSearch, Level, PLAIN, SearchRoute};
 
 /// SISR's blink rate: the chance that a place is overlooked.
 const BLINK: f64 = 0.01;
@@ -56,13 +56,18 @@ impl<'a> Cheapest<'a> {
     }
 
     #[inline(always)]
-    fn try_route<const L: Level>(&mut self, search: &mut InsertionSearch, route: &SearchRoute, index: Option<usize>) {
-        search.scan::<L>(route, self.bound(), |insertion| self.take(insertion, index, route.vehicle()));
+    fn try_route<const L: Level, const RULES: bool>(
+        &mut self,
+        search: &mut InsertionSearch,
+        route: &SearchRoute,
+        index: Option<usize>,
+    ) {
+        search.scan::<L, RULES>(route, self.bound(), |insertion| self.take(insertion, index, route.vehicle()));
     }
 
     /// Tries a route that is too full for the customer with each of some larger vehicle types.
     #[inline(never)]
-    fn try_upgrades<const L: Level>(
+    fn try_upgrades<const L: Level, const RULES: bool>(
         &mut self,
         search: &mut InsertionSearch,
         route: &SearchRoute,
@@ -71,8 +76,9 @@ impl<'a> Cheapest<'a> {
     ) {
         for vehicle in upgrades {
             let bound = self.bound();
-            search
-                .scan_with_vehicle::<L>(route, vehicle, bound, |insertion| self.take(insertion, Some(index), vehicle));
+            search.scan_with_vehicle::<L, RULES>(route, vehicle, bound, |insertion| {
+                self.take(insertion, Some(index), vehicle)
+            });
         }
     }
 }
@@ -94,10 +100,18 @@ impl State<'_> {
 
     /// Puts a customer in its cheapest place, if that costs less than `worth`.
     pub fn place<const L: Level>(&mut self, site: usize, worth: f64) -> bool {
+        if L != PLAIN && self.data.has_rules {
+            return self.place_under_rules::<L>(site, worth);
+        }
+        self.place_among::<L, false, false>(site, worth)
+    }
+
+    #[inline(never)]
+    fn place_under_rules<const L: Level>(&mut self, site: usize, worth: f64) -> bool {
         if L == FULL && self.data.has_breaks {
             return self.place_around_breaks(site, worth);
         }
-        self.place_among::<L, false>(site, worth)
+        self.place_among::<L, false, true>(site, worth)
     }
 
     /// Placing the breaks for every insertion that leads would take most of the time. So it first takes the one that is
@@ -105,7 +119,7 @@ impl State<'_> {
     #[inline(never)]
     fn place_around_breaks(&mut self, site: usize, mut worth: f64) -> bool {
         let evaluator = &self.data.evaluator;
-        let guess = self.cheapest_placement::<FULL, false>(site, worth, true);
+        let guess = self.cheapest_placement::<FULL, false, true>(site, worth, true);
         if let Some(Placement { insertion, route: Some(index), vehicle }) = guess
             && self.routes[index].vehicle() == vehicle
         {
@@ -127,25 +141,29 @@ impl State<'_> {
                 worth = worth.min(insertion.estimate + error + TOLERANCE);
             }
         }
-        self.place_among::<FULL, false>(site, worth)
+        self.place_among::<FULL, false, true>(site, worth)
     }
 
     /// Puts a customer on a short route nearby or on a new one, in a time that does not grow with the plan.
     pub fn place_in_haste<const L: Level>(&mut self, site: usize) -> bool {
-        self.place_among::<L, true>(site, f64::INFINITY)
+        self.place_among::<L, true, true>(site, f64::INFINITY)
     }
 
     #[inline(always)]
-    fn place_among<const L: Level, const IN_HASTE: bool>(&mut self, site: usize, worth: f64) -> bool {
-        let placement = self.cheapest_placement::<L, IN_HASTE>(site, worth, false);
+    fn place_among<const L: Level, const IN_HASTE: bool, const RULES: bool>(
+        &mut self,
+        site: usize,
+        worth: f64,
+    ) -> bool {
+        let placement = self.cheapest_placement::<L, IN_HASTE, RULES>(site, worth, false);
         if let Some(placement) = placement {
-            self.apply::<L>(site, placement);
+            self.apply::<L, RULES>(site, placement);
         }
         placement.is_some()
     }
 
     #[inline(always)]
-    fn cheapest_placement<const L: Level, const IN_HASTE: bool>(
+    fn cheapest_placement<const L: Level, const IN_HASTE: bool, const RULES: bool>(
         &mut self,
         site: usize,
         worth: f64,
@@ -162,28 +180,28 @@ impl State<'_> {
         search.guesses_breaks = guesses_breaks;
         let mut cheapest = Cheapest::below(worth, &mut self.rng);
         for (index, route) in likely.iter().filter_map(used) {
-            cheapest.try_route::<L>(&mut search, route, Some(index));
+            cheapest.try_route::<L, RULES>(&mut search, route, Some(index));
         }
         if has_few_routes || (!IN_HASTE && cheapest.bound() == f64::INFINITY) {
             for (index, route) in routes.iter().enumerate() {
                 if !route.is_empty() && self.seen[index] != self.stamp {
-                    cheapest.try_route::<L>(&mut search, route, Some(index));
+                    cheapest.try_route::<L, RULES>(&mut search, route, Some(index));
                 }
             }
         }
         if self.used_routes < self.most_routes {
             for (vehicle, empty) in data.evaluator.vehicles.iter().zip(&self.empty_routes) {
                 if self.spare_vehicles[empty.vehicle()] > 0 && vehicle.rates.per_vehicle < cheapest.bound() {
-                    cheapest.try_route::<L>(&mut search, empty, None);
+                    cheapest.try_route::<L, RULES>(&mut search, empty, None);
                 }
             }
         }
         if self.empty_routes.len() > 1 {
             for (index, route) in likely.iter().filter_map(used) {
-                if !search.has_room(route, route.vehicle()) {
+                if !search.has_room::<RULES>(route, route.vehicle()) {
                     let upgrades = data.upgrades[route.vehicle()].iter().copied();
                     let spare = upgrades.filter(|&vehicle| self.spare_vehicles[vehicle] > 0);
-                    cheapest.try_upgrades::<L>(&mut search, route, index, spare);
+                    cheapest.try_upgrades::<L, RULES>(&mut search, route, index, spare);
                 }
             }
         }
@@ -216,24 +234,28 @@ impl State<'_> {
         }
         let mut search = InsertionSearch::new(&self.data.evaluator, site, &mut self.computed_rows);
         let mut cheapest = Cheapest::below(f64::INFINITY, &mut self.rng);
-        cheapest.try_route::<L>(&mut search, &self.empty_routes[vehicle], None);
+        cheapest.try_route::<L, true>(&mut search, &self.empty_routes[vehicle], None);
         let placement = cheapest.placement;
         let is_found = placement.insertion.estimate.is_finite();
         if is_found {
-            self.apply::<L>(site, placement);
+            self.apply::<L, true>(site, placement);
         }
         is_found
     }
 
     #[inline]
-    fn apply<const L: Level>(&mut self, site: usize, Placement { insertion, route, vehicle }: Placement) {
+    fn apply<const L: Level, const RULES: bool>(
+        &mut self,
+        site: usize,
+        Placement { insertion, route, vehicle }: Placement,
+    ) {
         let evaluator = &self.data.evaluator;
         let index = route.unwrap_or_else(|| self.open::<L>(vehicle));
         let cost_before = self.routes[index].cost();
         if self.routes[index].vehicle() != vehicle {
             self.set_vehicle::<L>(index, vehicle);
         }
-        self.edit::<L, _>(index, |route| route.insert::<L>(evaluator, insertion));
+        self.edit::<L, _>(index, |route| route.insert::<L, RULES>(evaluator, insertion));
         self.route_of[site] = index as u32;
         if cfg!(debug_assertions) {
             let cost = self.routes[index].cost();
