@@ -13,6 +13,9 @@ pub fn plain_plan(problem: &Problem, tours: &[Tour]) -> Plan {
 /// Leaves as late as is possible without returning later, then starts each service as early as possible, inside its
 /// window where that can be done. A tour that can keep its limits gets times that do.
 pub fn plain_route(problem: &Problem, tour: &Tour) -> Route {
+    if tour.stops.is_empty() {
+        return Route::new(tour, problem.fleet[tour.vehicle].shift.open, []);
+    }
     let permitted = Agenda::of(problem, tour, |stop| problem.permitted(stop.site, stop.offer));
     let own_window = |stop: Stop| problem.sites[stop.site].offers[stop.offer].window;
     let has_allowance = tour.sites().any(|site| problem.sites[site].flex.is_some());

@@ -5,7 +5,7 @@
 
 use super::schedule::Scheduler;
 use super::tables::Tables;
-use crate::model::{Problem, Route, Stop, Tour, plain_route, route_totals, route_violations};
+use crate::model::{Problem, Route, Stop, Tour, Window, plain_route, route_totals, route_violations};
 
 /// `None` if there is no feasible plan.
 pub fn best_contribution(problem: &Problem) -> Option<f64> {
@@ -70,6 +70,9 @@ fn feasible_tours(problem: &Problem) -> Vec<Tour> {
     let mut open = problem.clone();
     for vehicle in &mut open.fleet {
         vehicle.end = None;
+    }
+    for depot in &mut open.sites[..problem.depots] {
+        depot.offers[0].window = Window::ALWAYS;
     }
     while let Some(tour) = unfinished.pop() {
         for site in problem.customers().filter(|&site| tour.sites().all(|other| other != site)) {

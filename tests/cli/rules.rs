@@ -105,7 +105,8 @@ fn a_break_is_no_buffer_against_a_delay() {
     let study = with_stops(&LONG_DAY.replace("70,0,0,1000", "70,0,205,205"));
     let delays = "disruptions, tardiness: 3, delays: [{factor: 1, probability: 1}]";
     let fleet = LUNCH.replace("[50,", "[60,");
-    let case = study.solve(&[LOAD, &fleet, delays, OPTIMIZE, "schedule", "simulate, runs: 20000"]);
+    let case =
+        study.solve(&[LOAD, &fleet, delays, OPTIMIZE, "schedule", "simulate, runs: 20000, model: one-disruption"]);
     assert_close(total(&case, "tardiness_cost"), 110.0);
     let simulated = case["simulation"]["cost_mean"].as_f64().unwrap();
     assert!((simulated - 250.0).abs() < 3.0, "{simulated}");

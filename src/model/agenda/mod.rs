@@ -34,6 +34,7 @@ pub struct Agenda<'a> {
 impl<'a> Agenda<'a> {
     /// `window` says when each stop may start. The tour must have stops.
     pub fn of(problem: &'a Problem, tour: &Tour, window: impl Fn(Stop) -> Window) -> Self {
+        debug_assert!(!tour.stops.is_empty());
         let vehicle = &problem.fleet[tour.vehicle];
         let mut steps = Vec::with_capacity(tour.calls() + 2);
         let mut here = vehicle.start;
