@@ -196,6 +196,9 @@ impl<'a> Chain<'a> {
                 return false;
             }
         }
+        if L == FULL && data.has_reloads && !state.perhaps_split_trip::<L>() {
+            return false;
+        }
         state.evaluate_exactly::<L>(limit)
     }
 

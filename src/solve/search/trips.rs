@@ -8,8 +8,9 @@ use crate::solve::route::{ActivityId, Level};
 
 /// The chance that two trips of a ruined route are made one, if they can be.
 const MERGE: f64 = 0.9;
-/// The chance that a ruined route gets a reload anywhere, which may pay by letting a trip leave before a release.
-const SPLIT: f64 = 0.01;
+/// The chance that an iteration ends with a reload anywhere. It may pay where the load fits without: a trip can then leave
+/// before a release, and under disruptions a delay falls on shorter legs.
+const SPLIT: f64 = 0.02;
 /// How many places are drawn in search of one for a trip.
 const DRAWS: usize = 6;
 
@@ -36,15 +37,26 @@ impl State<'_> {
                 kept.push(if frees_offers { activities.any_offer(node.site()) } else { node.activity });
             }
         }
-        if self.rng.uniform() < SPLIT
-            && kept.len() > 1
-            && self.routes[index].reloads() + 1 < evaluator.vehicles[self.routes[index].vehicle()].most_trips
-        {
-            kept.insert(1 + self.rng.below(kept.len() - 1), activities.reload(self.routes[index].vehicle()));
-        }
         let is_feasible = self.fill::<L>(index, &kept) && self.merge_trips::<L>(index);
         self.activities = kept;
         is_feasible
+    }
+
+    /// Now and then gives a route that the iteration touched one more reload. Returns false if that breaks a limit.
+    #[inline(never)]
+    pub(super) fn perhaps_split_trip<const L: Level>(&mut self) -> bool {
+        if self.rng.uniform() >= SPLIT || self.touched.is_empty() {
+            return true;
+        }
+        let index = self.touched[self.rng.below(self.touched.len())] as usize;
+        let route = &self.routes[index];
+        let evaluator = &self.data.evaluator;
+        if route.len() < 2 || route.reloads() + 1 >= evaluator.vehicles[route.vehicle()].most_trips {
+            return true;
+        }
+        let mut activities: Vec<ActivityId> = route.activities().collect();
+        activities.insert(1 + self.rng.below(route.len() - 1), evaluator.activities.reload(route.vehicle()));
+        self.fill::<L>(index, &activities)
     }
 
     fn merge_trips<const L: Level>(&mut self, index: usize) -> bool {
