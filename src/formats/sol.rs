@@ -116,7 +116,8 @@ pub fn read(input: Input, text: &str, problem: &Problem) -> Result<(Vec<Tour>, b
 
 /// A fault if a route's `sites` have a depot that its vehicle does not call at. The last may be where it ends.
 fn stray_depot(problem: &Problem, vehicle: Option<usize>, line: &Line, sites: &[usize]) -> Option<Fault> {
-    let end = problem.fleet[vehicle.unwrap_or(0)].end.filter(|_| vehicle.is_some() || problem.fleet.len() == 1);
+    let is_type_known = vehicle.is_some() || problem.fleet.len() == 1;
+    let end = if is_type_known { problem.fleet[vehicle.unwrap_or(0)].end } else { None };
     let on_the_way = sites.strip_suffix(end.as_slice()).unwrap_or(sites);
     let mut depots = on_the_way.iter().filter(|&&site| site < problem.depots);
     depots.find_map(|&depot| reload_flaw(problem, vehicle, depot)).map(|flaw| line.fault(format!("the route {flaw}")))

@@ -48,7 +48,7 @@ pub use fleet::{MOST_VEHICLE_TYPES, Rates, SomeRates, VehicleTerms, VehicleType}
 pub use load::{DIMENSIONS, Load};
 pub use metric::{Metric, is_tie};
 pub use network::{Geometry, Matrix, NO_ROAD, Network, Rounding};
-pub use numbers::{EPSILON, LARGEST, TOLERANCE, clock, median, short};
+pub use numbers::{EPSILON, LARGEST, MINUTES_PER_DAY, TOLERANCE, clock, larger, median, short, smaller};
 pub use outcome::{
     DERIVED_LABELS, Labels, Outcome, Step, caption, is_named, is_named_as_a_day, is_seed, label, setting_of, shown,
 };

@@ -9,6 +9,19 @@ pub const EPSILON: f64 = 1e-9;
 /// The largest size of a number in an input. Beyond it, sums lose the precision that the tolerances count on.
 pub const LARGEST: f64 = 1e12;
 
+pub const MINUTES_PER_DAY: f64 = 1440.0;
+
+/// One instruction, where `f64::max` takes several to look for NaN.
+#[inline]
+pub fn larger(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
+}
+
+#[inline]
+pub fn smaller(a: f64, b: f64) -> f64 {
+    if a < b { a } else { b }
+}
+
 /// A number with at most two decimals, or more where two would hide it: `12`, `12.5`, `0.004`.
 pub fn short(value: f64) -> String {
     if value.is_infinite() {

@@ -6,7 +6,8 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Allowance, AsRead, Draws, Geometry, Load, Network, Rates, Scenario, Site, VehicleType, Visit, Window, clock, short,
+    Allowance, AsRead, Draws, Geometry, Load, MINUTES_PER_DAY, Network, Rates, Scenario, Site, VehicleType, Visit,
+    Window, clock, short,
 };
 
 /// The most customers in one problem.
@@ -193,6 +194,12 @@ impl Problem {
     /// From the first shift's start to the last one's end.
     pub fn horizon(&self) -> Window {
         self.fleet.iter().map(|vehicle| vehicle.shift).reduce(Window::hull).unwrap_or(Window::ALWAYS)
+    }
+
+    /// Whether a clock time is before the first shift, and would be before the last one's end on the next day.
+    pub fn is_a_night_early(&self, moment: f64) -> bool {
+        let horizon = self.horizon();
+        self.clock && moment < horizon.open && moment + MINUTES_PER_DAY < horizon.close
     }
 
     /// When service may start under an offer: its window with the flex allowance on both sides.

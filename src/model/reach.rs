@@ -1,13 +1,12 @@
 //! Finds the customers that no vehicle could serve, whatever the plan.
 
 use super::{
-    Agenda, AgendaStep, BreakRule, MOST_BREAKS, Problem, Stop, TOLERANCE, Tour, VehicleType, Window, plain_route,
-    route_violations, short,
+    Agenda, AgendaStep, BreakRule, MINUTES_PER_DAY, MOST_BREAKS, Problem, Stop, TOLERANCE, Tour, VehicleType, Window,
+    plain_route, route_violations, short,
 };
 use crate::control::Control;
 use crate::fault::{Result, listed};
 
-const MINUTES_PER_DAY: f64 = 1440.0;
 /// The most skills that one reason names.
 const MOST_LISTED: usize = 10;
 

@@ -2,9 +2,8 @@
 
 use crate::control::Control;
 use crate::fault::{Error, Fault, Result, listed};
-use crate::model::{BreakRule, Due, Problem, TOLERANCE, Window, clock, short};
+use crate::model::{BreakRule, Due, MINUTES_PER_DAY, Problem, TOLERANCE, Window, clock, short};
 
-const MINUTES_PER_DAY: f64 = 1440.0;
 /// The most vehicle types that one message names.
 const MOST_LISTED: usize = 5;
 
@@ -22,12 +21,15 @@ pub fn ensure_breaks_fit(problem: &Problem) -> Result<()> {
 /// Warns of each break that no route of some type would take.
 pub fn warn_of_idle_breaks(problem: &Problem, control: &Control) {
     for (rule, types) in rules(problem) {
-        let with_cause = |cause: &dyn Fn(usize) -> Option<String>| -> Vec<(usize, String)> {
-            types.iter().filter_map(|&vehicle| Some((vehicle, cause(vehicle)?))).collect()
-        };
-        let idle = with_cause(&|vehicle| never_due(problem, vehicle, &rule));
-        let may_fall_due = |vehicle: usize| never_due(problem, vehicle, &rule).is_none();
-        let avoided = with_cause(&|vehicle| misfit(problem, vehicle, &rule).filter(|_| may_fall_due(vehicle)));
+        let mut idle = Vec::new();
+        let mut avoided = Vec::new();
+        for vehicle in types {
+            if let Some(cause) = never_due(problem, vehicle, &rule) {
+                idle.push((vehicle, cause));
+            } else if let Some(cause) = misfit(problem, vehicle, &rule) {
+                avoided.push((vehicle, cause));
+            }
+        }
         let described = rule.described(problem);
         if !idle.is_empty() {
             control.warn(format!("the {described} never falls due: {}", by_type(problem, idle)));
@@ -104,8 +106,7 @@ fn never_due(problem: &Problem, vehicle: usize, rule: &BreakRule) -> Option<Stri
 /// The remedy for a span in the small hours of a night shift.
 fn next_day(problem: &Problem, rule: &BreakRule) -> Option<String> {
     let open = rule.span()?.open;
-    let horizon = problem.horizon();
-    let is_a_night_early = open < horizon.open && open + MINUTES_PER_DAY < horizon.close;
-    (problem.clock && is_a_night_early)
+    problem
+        .is_a_night_early(open)
         .then(|| format!("count on past midnight: {} the next day is {}", clock(open), clock(open + MINUTES_PER_DAY)))
 }

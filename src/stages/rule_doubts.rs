@@ -30,11 +30,12 @@ pub fn warn_of_rules(problem: &Problem, control: &Control) {
 
 /// On a night shift, 02:30 is the morning before it.
 fn of_releases(problem: &Problem, control: &Control) {
-    let horizon = problem.horizon();
-    let is_a_night_early = |release: f64| release < horizon.open && release + 60.0 * DAY < horizon.close;
-    let early = problem.customer_sites().iter().filter(|site| site.release.is_some_and(is_a_night_early));
+    let early = problem
+        .customer_sites()
+        .iter()
+        .filter(|site| site.release.is_some_and(|release| problem.is_a_night_early(release)));
     let ids = listed(early.map(|site| &site.id), MOST_LISTED);
-    if problem.clock && horizon.close.is_finite() && !ids.is_empty() {
+    if problem.horizon().close.is_finite() && !ids.is_empty() {
         control.warn(format!(
             "the `release` of these customers is before the shift starts, and so holds nothing back: {ids}; \
              for the next morning, write 02:30 as 26:30"

@@ -100,7 +100,7 @@ fn table(table: &Table, problem: &Problem, absent: Absent, control: &Control) ->
         table.proceed()?;
         let name = reader.text(row, route).unwrap_or_default();
         let listed = routes.entry(name.to_lowercase()).or_default();
-        let trip = reader.name(row, trip).filter(|_| reader.has_value(row, trip));
+        let trip = if reader.has_value(row, trip) { reader.name(row, trip) } else { None };
         if let Some(site) = (0..problem.depots).find(|&depot| reader.name(row, id) == Some(&problem.sites[depot].id)) {
             let position = match position {
                 Some(_) => reader.text(row, position).and_then(|text| reader.parsed(text, position).ok()),

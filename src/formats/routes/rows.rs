@@ -66,8 +66,11 @@ impl<'t> RouteRows<'t> {
         let are_numbered = self.visits.iter().all(|visit| number(visit).is_some());
         let mut ranks: HashMap<Option<&str>, f64> = HashMap::new();
         for visit in &self.visits {
-            let own = number(visit).filter(|_| are_numbered).unwrap_or(visit.row.line as f64);
-            let own = if starts_anew { own } else { visit.position };
+            let own = match number(visit) {
+                _ if !starts_anew => visit.position,
+                Some(number) if are_numbered => number,
+                _ => visit.row.line as f64,
+            };
             ranks.entry(visit.trip).and_modify(|rank| *rank = rank.min(own)).or_insert(own);
         }
         self.visits.sort_by(|a, b| {

@@ -46,7 +46,7 @@ impl RuleColumns {
         }
         customer.release = reader.not_before(row, self.release);
         customer.needs = skills_in(reader, row, self.needs).unwrap_or_default();
-        let setup = self.setup.filter(|_| !reader.says_none(row, self.setup));
+        let setup = if reader.says_none(row, self.setup) { None } else { self.setup };
         customer.setup = reader.duration(row, setup).unwrap_or(0.0);
     }
 
@@ -108,7 +108,8 @@ fn has_moments(reader: &Reader, column: usize, beside: &Beside, options: &Instan
     let has_clock = ends().any(|end| Holds::Clock.admits(&end.text));
     let has_numbers = !has_clock && ends().next().is_some() && options.time_unit.is_none();
     let closes = ends().filter(|end| end.is_close).filter_map(|end| any_number(&end.text));
-    let last_close = closes.reduce(f64::max).filter(|_| reader.is_bare(column)).unwrap_or(f64::INFINITY);
+    let last_close =
+        if reader.is_bare(column) { closes.reduce(f64::max).unwrap_or(f64::INFINITY) } else { f64::INFINITY };
     let takes_numbers = !has_clock || options.time_unit.is_some() || !reader.is_bare(column);
     let is_moment = |cell: &str| match any_number(cell) {
         Some(number) => number == 0.0 || takes_numbers && number <= last_close,

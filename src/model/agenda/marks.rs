@@ -4,24 +4,13 @@
 //! stretches the end of the last break that counted for it. It is never worse for the time to be earlier or for a mark to
 //! be later. So it is enough to know how late each mark can be, and how soon after it the present can be.
 
-use crate::model::EPSILON;
+use crate::model::{EPSILON, larger, smaller};
 
 /// The time 0, as a mark that cannot move.
 pub const MIDNIGHT: usize = 0;
 pub const DEPARTURE: usize = 1;
 /// The mark of the first rule on stretches.
 pub const RESTED: usize = 2;
-
-/// One instruction, where `f64::min` takes several to look for NaN.
-#[inline(always)]
-pub fn min(a: f64, b: f64) -> f64 {
-    if a < b { a } else { b }
-}
-
-#[inline(always)]
-pub fn max(a: f64, b: f64) -> f64 {
-    if a > b { a } else { b }
-}
 
 /// By mark, the least time from it to some moment.
 #[derive(Clone, Copy)]
@@ -40,7 +29,7 @@ impl<const MARKS: usize> Moment<MARKS> {
 
     #[inline(always)]
     pub fn or_later(self, other: Self) -> Self {
-        Self(std::array::from_fn(|mark| max(self.0[mark], other.0[mark])))
+        Self(std::array::from_fn(|mark| larger(self.0[mark], other.0[mark])))
     }
 
     #[inline(always)]
@@ -63,15 +52,15 @@ impl<const MARKS: usize> Marks<MARKS> {
     /// `moment`, or `open` if that is later.
     #[inline(always)]
     pub fn waited(&self, moment: Moment<MARKS>, open: f64) -> Moment<MARKS> {
-        let earliest = max(moment.earliest(), open);
-        Moment(std::array::from_fn(|mark| max(moment.0[mark], earliest - self.0[mark])))
+        let earliest = larger(moment.earliest(), open);
+        Moment(std::array::from_fn(|mark| larger(moment.0[mark], earliest - self.0[mark])))
     }
 
     /// Requires `moment` to be no later than `close`, and returns whether it can be.
     #[inline(always)]
     pub fn limit(&mut self, moment: Moment<MARKS>, close: f64) -> bool {
         for mark in DEPARTURE..MARKS {
-            self.0[mark] = min(self.0[mark], max(close, moment.earliest()) - moment.0[mark]);
+            self.0[mark] = smaller(self.0[mark], larger(close, moment.earliest()) - moment.0[mark]);
         }
         moment.earliest() <= close + EPSILON
     }
@@ -94,8 +83,8 @@ impl<const MARKS: usize> Marks<MARKS> {
     ) -> Moment<MARKS> {
         let limited = || (0..MARKS).filter(|&mark| limits[mark] < f64::INFINITY);
         let latest_end =
-            limited().fold(f64::INFINITY, |latest, mark| min(latest, self.0[mark] + limits[mark])) + duration;
-        let left_to_do = limited().fold(0.0, |left, mark| max(left, done.0[mark] - limits[mark] - duration));
+            limited().fold(f64::INFINITY, |latest, mark| smaller(latest, self.0[mark] + limits[mark])) + duration;
+        let left_to_do = limited().fold(0.0, |left, mark| larger(left, done.0[mark] - limits[mark] - duration));
         self.limit(start, latest_end - duration);
         let mut end = start.plus(duration);
         for mark in (RESTED..MARKS).filter(|&mark| resets[mark]) {

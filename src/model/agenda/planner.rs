@@ -4,8 +4,8 @@
 //! timed, and it gives the least duration of each.
 
 use super::Agenda;
-use super::marks::{DEPARTURE, MIDNIGHT, Marks, Moment, RESTED, max, min};
-use crate::model::{EPSILON, MOST_BREAK_RULES, MOST_STRETCH_RULES, Window};
+use super::marks::{DEPARTURE, MIDNIGHT, Marks, Moment, RESTED};
+use crate::model::{EPSILON, MOST_BREAK_RULES, MOST_STRETCH_RULES, Window, larger, smaller};
 
 /// The most breaks on a route.
 pub const MOST_BREAKS: usize = 100;
@@ -165,7 +165,7 @@ impl<'a, const MARKS: usize, Each: FnMut(&Placement) -> Enough> Planner<'a, MARK
 
     /// Without a limit on breaks it raises its own, so that no effort goes to needless ones while few will do.
     fn run(mut self, most_breaks: Option<usize>) {
-        let longest_service = self.agenda.steps.iter().fold(0.0, |longest, step| max(step.service, longest));
+        let longest_service = self.agenda.steps.iter().fold(0.0, |longest, step| larger(step.service, longest));
         let shortest_stretch = self.longest_stretch.into_iter().fold(f64::INFINITY, f64::min);
         if longest_service > shortest_stretch + EPSILON {
             return;
@@ -282,11 +282,11 @@ impl<'a, const MARKS: usize, Each: FnMut(&Placement) -> Enough> Planner<'a, MARK
         let rest = &self.rests[index];
         let start = marks.waited(ready, step.window.open);
         let end = start.plus(step.service);
-        let mut is_possible = marks.limit(start, min(rest.latest_start, deadline - step.service));
+        let mut is_possible = marks.limit(start, smaller(rest.latest_start, deadline - step.service));
         for mark in RESTED..MARKS {
             is_possible &= end.0[mark] <= self.longest_stretch[mark] + EPSILON;
         }
-        let least_duration = max(start.0[DEPARTURE] + rest.duration, rest.earliest_return - marks.0[DEPARTURE]);
+        let least_duration = larger(start.0[DEPARTURE] + rest.duration, rest.earliest_return - marks.0[DEPARTURE]);
         is_possible &= least_duration <= self.longest + EPSILON;
         let travel = self.agenda.steps.get(index + 1).map_or(0.0, |next| next.travel);
         is_possible.then_some(Underway { leg: index, marks, free: end, done: end.plus(travel) })
@@ -346,7 +346,7 @@ impl<'a, const MARKS: usize, Each: FnMut(&Placement) -> Enough> Planner<'a, MARK
         let mut limits: [f64; MARKS] =
             std::array::from_fn(|mark| if resets[mark] { self.longest_stretch[mark] } else { f64::INFINITY });
         let span = pause.span.unwrap_or(Window::new(f64::NEG_INFINITY, f64::INFINITY));
-        limits[MIDNIGHT] = min(rest.latest_start - pause.duration, span.close);
+        limits[MIDNIGHT] = smaller(rest.latest_start - pause.duration, span.close);
         let start = marks.waited(free, span.open);
         if !start.is_no_later_than(&Moment(limits)) {
             return None;
@@ -371,10 +371,10 @@ fn rests(agenda: &Agenda) -> Vec<Rest> {
         let window = agenda.steps[index].window;
         let next = rests[index + 1];
         let lag = agenda.lag(index);
-        let latest_start = min(window.close, next.latest_start - lag);
+        let latest_start = smaller(window.close, next.latest_start - lag);
         let work = next.work + lag;
-        let earliest_return = max(next.earliest_return, window.open + work);
-        let duration = max(next.duration + lag, earliest_return - latest_start);
+        let earliest_return = larger(next.earliest_return, window.open + work);
+        let duration = larger(next.duration + lag, earliest_return - latest_start);
         rests[index] = Rest { latest_start, work, duration, earliest_return };
     }
     rests

@@ -1,6 +1,7 @@
 //! How time passes along a route.
 
 use crate::model::{EPSILON, Window};
+pub use crate::model::{larger, smaller};
 
 /// A drive between two sites.
 #[derive(Clone, Copy)]
@@ -121,15 +122,4 @@ impl DurationSegment {
             latest: smaller(next.latest - lead, self.latest),
         }
     }
-}
-
-/// One instruction, where `f64::max` takes several to look for NaN.
-#[inline]
-pub fn larger(a: f64, b: f64) -> f64 {
-    if a > b { a } else { b }
-}
-
-#[inline]
-pub fn smaller(a: f64, b: f64) -> f64 {
-    if a < b { a } else { b }
 }
