@@ -40,7 +40,7 @@ fn assert_sound(problem: &Problem) {
     for site in &problem.sites {
         assert!(is_amount(site.demand.main()) && is_amount(site.service) && !site.offers.is_empty());
         assert!(site.pickup.0.into_iter().chain(site.release).chain([site.setup]).all(is_amount));
-        assert!(site.needs.iter().all(|need| !need.is_empty()));
+        assert!(site.needs.iter().chain(&site.noted_needs).all(|need| !need.is_empty()));
         assert!(is_amount(problem.network.distance(&problem.sites[0], site)));
         for offer in &site.offers {
             assert!(is_amount(offer.price) && is_amount(offer.window.open) && offer.window.open <= offer.window.close);

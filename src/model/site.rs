@@ -100,6 +100,9 @@ pub struct Site {
     pub release: Option<f64>,
     /// The skills that its vehicle must have.
     pub needs: Vec<String>,
+    /// Those from a column that the pipeline does not name, which may as well be notes. They become `needs` once `fleet`
+    /// speaks of `skills`.
+    pub noted_needs: Vec<String>,
     /// At least one. A depot has exactly one: its opening hours.
     pub offers: Vec<Offer>,
     pub flex: Option<Flex>,
@@ -128,6 +131,7 @@ impl Site {
             setup: 0.0,
             release: None,
             needs: Vec::new(),
+            noted_needs: Vec::new(),
             offers: vec![Offer::free(window)],
             flex: None,
             quote: None,

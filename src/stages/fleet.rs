@@ -163,6 +163,11 @@ impl Transform for Fleet {
                 Some(_) => types.iter().map(new).collect(),
                 None => problem.fleet.iter().map(|vehicle| shared.over(vehicle.clone())).collect(),
             };
+            if shared.skills.is_some() || types.iter().any(|(_, own)| own.skills.is_some()) {
+                for site in problem.customer_sites_mut() {
+                    site.needs.append(&mut site.noted_needs);
+                }
+            }
             for (index, vehicle) in problem.fleet.iter().enumerate() {
                 check_trips(problem, vehicle, types.get(index).map_or(&shared, |(_, own)| own), &shared)?;
             }

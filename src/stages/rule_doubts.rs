@@ -20,6 +20,7 @@ const MOST_COMPARED: usize = 200;
 
 pub fn warn_of_rules(problem: &Problem, control: &Control) {
     warn_of_idle_breaks(problem, control);
+    of_noted_needs(problem, control);
     of_skills(problem, control);
     of_setups(problem, control);
     of_releases(problem, control);
@@ -46,6 +47,17 @@ fn of_releases(problem: &Problem, control: &Control) {
 /// Each word once whatever its capitals, by its lower case.
 fn distinct<'a>(words: impl Iterator<Item = &'a String>) -> IndexMap<String, &'a str> {
     words.map(|word| (word.to_lowercase(), word.as_str())).collect()
+}
+
+fn of_noted_needs(problem: &Problem, control: &Control) {
+    let needy = problem.customer_sites().iter().filter(|site| !site.noted_needs.is_empty());
+    let needs = listed(needy.map(|site| format!("{} needs {}", site.id, site.noted_needs.join(" and "))), MOST_LISTED);
+    if !needs.is_empty() {
+        control.warn(format!(
+            "no vehicle has `skills`, so any vehicle may serve these customers: {needs}; \
+             give the vehicles `skills` in `fleet`, or `ignore` the column in `load`"
+        ));
+    }
 }
 
 fn of_skills(problem: &Problem, control: &Control) {

@@ -68,6 +68,17 @@ fn only_a_vehicle_with_the_skill_goes_and_a_need_that_none_has_is_named() {
 }
 
 #[test]
+fn needs_bind_only_once_the_pipeline_speaks_of_them() {
+    let study = with_stops("id,x,y,Needs\nD,0,0,\nA,10,0,signature\nB,20,0,\n");
+    assert_eq!(total(&study.solve(&[LOAD, OPTIMIZE]), "cost"), 40.0);
+    assert_says(&study.results()["warnings"].to_string(), &["no vehicle has `skills`", "A needs signature"]);
+    let named = format!("{LOAD}, columns: {{needs: Needs}}");
+    for stages in [[LOAD, "fleet, skills: []"], [&named, "fleet, capacity: 5"]] {
+        study.stages(&[stages[0], stages[1], OPTIMIZE]).fails(2, &["customer A", "it needs signature"]);
+    }
+}
+
+#[test]
 fn a_setup_is_charged_once_at_one_address() {
     let study = with_stops("id,x,y,service,setup\nD,0,0,0,\nA,10,0,2,6\nB,20,0,2,5\nC,10,0,2,6\n");
     let case = study.solve(&[LOAD, "costs, per_time: 1", OPTIMIZE, "schedule"]);

@@ -45,7 +45,8 @@ impl RuleColumns {
             customer.pickup.0[dimension] = reader.load(row, column, load_units[dimension].as_deref()).unwrap_or(0.0);
         }
         customer.release = reader.not_before(row, self.release);
-        customer.needs = skills_in(reader, row, self.needs).unwrap_or_default();
+        let needs = if reader.is_named(NEEDS) { &mut customer.needs } else { &mut customer.noted_needs };
+        *needs = skills_in(reader, row, self.needs).unwrap_or_default();
         let setup = if reader.says_none(row, self.setup) { None } else { self.setup };
         customer.setup = reader.duration(row, setup).unwrap_or(0.0);
     }
