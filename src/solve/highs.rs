@@ -75,14 +75,7 @@ fn run(mut model: Model, iterations: usize) -> Result<SolvedModel> {
     model.try_solve().map_err(refused)
 }
 
-/// Solves an integer program within the limit on iterations, however that ends. It cannot be cancelled.
-pub fn solve_integer(model: Model) -> Result<SolvedModel> {
-    let iterations = most_iterations(&model);
-    run(model, iterations)
-}
-
-/// Solves an LP within the limit on iterations, however that ends. HiGHS cannot be interrupted, so it gets a slice of
-/// them at a time, and goes on from its basis.
+/// HiGHS cannot be interrupted, so it gets a slice of the iterations at a time, and goes on from its basis.
 fn solve_in_slices(mut model: Model, slice: usize, control: &Control) -> Result<SolvedModel> {
     let mut left = most_iterations(&model);
     loop {
@@ -104,13 +97,22 @@ pub fn optimum(model: Model, control: &Control) -> Result<SolvedModel> {
 
 /// As [`optimum`], with `None` if the model's time ran out.
 pub fn optimum_in_time(model: Model, control: &Control) -> Result<Option<SolvedModel>> {
-    let slice = SLICE_WORK / (1 + model.num_rows() + model.num_cols());
-    let solved = solve_in_slices(model, slice.max(SHORTEST_SLICE), control)?;
-    match (solved.status(), solved.primal_solution_status()) {
-        (HighsModelStatus::Optimal, HighsSolutionStatus::Feasible) => Ok(Some(solved)),
-        (HighsModelStatus::ReachedTimeLimit, _) => Ok(None),
-        other => Err(refused(other)),
+    let solved = solve_lp(model, control)?;
+    match solved.status() {
+        _ if is_optimal(&solved) => Ok(Some(solved)),
+        HighsModelStatus::ReachedTimeLimit => Ok(None),
+        status => Err(refused((status, solved.primal_solution_status()))),
     }
+}
+
+/// Solves an LP within the limit on iterations, however that ends.
+pub fn solve_lp(model: Model, control: &Control) -> Result<SolvedModel> {
+    let slice = SLICE_WORK / (1 + model.num_rows() + model.num_cols());
+    solve_in_slices(model, slice.max(SHORTEST_SLICE), control)
+}
+
+pub fn is_optimal(solved: &SolvedModel) -> bool {
+    solved.status() == HighsModelStatus::Optimal && solved.primal_solution_status() == HighsSolutionStatus::Feasible
 }
 
 #[cfg(test)]

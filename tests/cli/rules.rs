@@ -2,7 +2,8 @@
 
 use serde_json::{Value, json};
 
-use crate::study::{LOAD, Study, assert_close, total, visits};
+use crate::inputs::warnings;
+use crate::study::{LOAD, Study, assert_close, assert_says, total, visits};
 
 const OPTIMIZE: &str = "optimize, iterations: 2000";
 /// Two full loads, 10 and 20 from the depot.
@@ -71,7 +72,7 @@ fn only_a_vehicle_with_the_skill_goes_and_a_need_that_none_has_is_named() {
 fn needs_bind_only_once_the_pipeline_speaks_of_them() {
     let study = with_stops("id,x,y,Needs\nD,0,0,\nA,10,0,signature\nB,20,0,\n");
     assert_eq!(total(&study.solve(&[LOAD, OPTIMIZE]), "cost"), 40.0);
-    assert_says(&study.results()["warnings"].to_string(), &["no vehicle has `skills`", "A needs signature"]);
+    assert_says(&warnings(&study), &["no vehicle has `skills`", "A needs signature"]);
     let named = format!("{LOAD}, columns: {{needs: Needs}}");
     for stages in [[LOAD, "fleet, skills: []"], [&named, "fleet, capacity: 5"]] {
         study.stages(&[stages[0], stages[1], OPTIMIZE]).fails(2, &["customer A", "it needs signature"]);

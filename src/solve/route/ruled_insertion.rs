@@ -53,8 +53,14 @@ impl<T: TimeModel> InsertionSearch<'_, T> {
     #[inline(always)]
     pub(super) fn has_room_under(&self, rules: &Rules, route: &SearchRoute<T>, vehicle: usize) -> bool {
         let usage = route.usage();
-        let load = if rules.has_trips { route.holds[0].fullest_before } else { usage.load };
-        let with_it = Usage { load, ..*usage }.with(self.activity, 0.0);
+        let mut with_it = usage.with(self.activity, 0.0);
+        if rules.has_trips {
+            with_it.load = route.holds[0].fullest_before + self.activity.load;
+        }
+        if rules.has_trips && !rules.has_reloads {
+            let coming_home = route.holds[route.len()].fullest_after + rules.cargo[self.activity.site].pickup;
+            with_it.load = with_it.load.max(coming_home);
+        }
         rules.may_serve(vehicle, self.activity.site) && self.evaluator.vehicles[vehicle].has_room(&with_it)
     }
 

@@ -133,13 +133,13 @@ impl<'a> Chain<'a> {
             }
             let temperature = mean_arc * cooling.at((spent - from) / (until - from));
             at_level!(self.stride(temperature, mean_arc, budget));
-            budget.iterations += BudgetTracker::STRIDE;
+            budget.iterations += budget.next_stride();
         }
     }
 
     /// The iterations between two looks at the budget.
     fn stride<const L: Level>(&mut self, temperature: f64, mean_arc: f64, budget: &BudgetTracker) {
-        for _ in 0..BudgetTracker::STRIDE {
+        for _ in 0..budget.next_stride() {
             if L == FULL && budget.must_stop() {
                 return;
             }

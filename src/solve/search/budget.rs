@@ -89,10 +89,25 @@ impl<'a> BudgetTracker<'a> {
         Self { shows_progress: true, ..Self::new(budget, control) }
     }
 
+    /// [`Self::STRIDE`], or the iterations that are left if those are fewer.
+    pub fn next_stride(&self) -> u64 {
+        match self.budget {
+            Budget::Iterations(count) => count.saturating_sub(self.iterations).min(Self::STRIDE),
+            Budget::Time(_) => Self::STRIDE,
+        }
+    }
+
     /// Whether the run is cancelled, or a budget of time is all spent.
     #[inline]
     pub fn must_stop(&self) -> bool {
         self.control.proceed().is_err() || self.budget.time().is_some_and(|time| self.began.elapsed() >= time)
+    }
+
+    /// Counts other work as a share of a number of iterations. Time passes by itself.
+    pub fn charge(&mut self, share: f64) {
+        if let Budget::Iterations(count) = self.budget.times(share) {
+            self.iterations += count;
+        }
     }
 
     /// `part`, or the time that is left if that is less.

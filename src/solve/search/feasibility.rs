@@ -21,12 +21,12 @@ impl Chain<'_> {
         at_level!(self.place_unrouted(budget))?;
         let mut missing = self.state.missing();
         while !missing.is_empty() && budget.spent()? < until {
-            for _ in 0..BudgetTracker::STRIDE {
+            for _ in 0..budget.next_stride() {
                 if !missing.is_empty() && !budget.must_stop() {
                     at_level!(self.repair_step(&mut missing));
                 }
             }
-            budget.iterations += BudgetTracker::STRIDE;
+            budget.iterations += budget.next_stride();
         }
         debug_assert_eq!(missing.len(), self.state.missing().len());
         if missing.is_empty() {

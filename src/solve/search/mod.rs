@@ -3,7 +3,7 @@
 //! An iteration takes strings of customers out ([`ruin`]) and puts them back greedily ([`recreate`]), by costs that take
 //! constant time. Simulated annealing ([`anneal`]) keeps it or not by its true cost ([`state`]). [`whole`] and [`parts`]
 //! run such chains side by side. To SISR this adds 2-opt* ([`tails`]), changes of vehicle type ([`vehicles`]), optional
-//! customers, offers, [`trips`], [`paths`] where roads are closed, and set partitioning over the routes seen ([`route_pool`]).
+//! customers, offers, [`trips`], [`paths`] where roads are closed, and set [`partitioning`] over the routes seen ([`route_pool`]).
 //! [`race`], [`rota`], [`reassemble`] and [`coalitions`] are the searches of `value`.
 //!
 //! A constant is SISR's where its comment says so. The others are ours. The number of near routes, the chance of
@@ -18,6 +18,7 @@ mod exact_cover;
 mod feasibility;
 mod fleet_minimization;
 mod invariants;
+mod partitioning;
 mod parts;
 mod paths;
 mod race;
@@ -25,6 +26,7 @@ mod reassemble;
 mod recreate;
 mod rota;
 mod route_pool;
+mod rows;
 mod ruin;
 mod state;
 mod subproblem;
@@ -44,8 +46,8 @@ pub(super) use self::budget::BudgetTracker;
 pub(super) use self::coalitions::Coalitions;
 pub(super) use self::data::NEIGHBOURS;
 use self::data::SearchData;
+pub(super) use self::partitioning::MOST_PARTITIONED;
 pub(super) use self::race::Trial;
-pub(super) use self::reassemble::MOST_REASSEMBLED;
 pub(super) use self::rota::Absence;
 pub(super) use self::route_pool::RoutePool;
 use self::state::State;
@@ -63,6 +65,7 @@ use crate::model::{Plan, Problem, Tour, count_legs, plan_totals, violations};
 const MOST_POINTS: usize = 200;
 /// Above this many customers, the plan is searched in parts.
 const MOST_WHOLE: usize = 300;
+const _: () = assert!(MOST_WHOLE <= MOST_PARTITIONED);
 /// The budget of [`feasible_tours`].
 const FEASIBILITY_ITERATIONS: u64 = 50_000;
 /// How long after a budget of time the first plan, and the offers and times of long routes, are still worked out in full.

@@ -95,11 +95,11 @@ impl Rota<'_> {
     fn cool<const L: Level>(&mut self, budget: &mut BudgetTracker) -> Result<()> {
         while budget.spent()? < 1.0 {
             let temperature = self.mean_arc * COOLING.at(budget.spent()?);
-            for _ in 0..BudgetTracker::STRIDE {
+            for _ in 0..budget.next_stride() {
                 budget.control.proceed()?;
                 self.step::<L>(temperature);
             }
-            budget.iterations += BudgetTracker::STRIDE;
+            budget.iterations += budget.next_stride();
         }
         Ok(())
     }

@@ -24,12 +24,16 @@ const FLEET_QUENCH: f64 = 0.015;
 const COOLED_TO_RECOMBINE: f64 = 0.9;
 const COOLED: f64 = 0.97;
 const RECOMBINED: f64 = 0.98;
-/// With fewer iterations than this for each customer, the time that HiGHS takes is better spent on more of them.
-const WORTH_RECOMBINING: f64 = 2000.0;
-/// Past this many iterations for each pair of customers a cooling gains no more, and several shorter ones give the
+/// Under a number of iterations, the share of them that the recombining counts as.
+const RECOMBINING: f64 = 0.05;
+/// With fewer iterations than this for each customer, the time of the recombining is better spent on more of them.
+const WORTH_RECOMBINING: f64 = 1000.0;
+/// Past this many iterations for each pair of customers, several shorter coolings gain more than one, since they give the
 /// route pool more to choose from.
-const LONGEST_COOLING: f64 = 15.0;
+const LONGEST_COOLING: f64 = 4.0;
 const MOST_COOLINGS: f64 = 20.0;
+/// A cooling after the first starts at this share of its heat.
+const REHEATING: f64 = 0.4;
 /// Windows make a more rugged landscape, which takes more heat.
 const COOLING_WITHOUT_WINDOWS: Cooling = Cooling { hot: 1.2, cold: 0.04 };
 const COOLING: Cooling = Cooling { hot: 2.0, cold: 0.08 };
@@ -46,11 +50,13 @@ impl Layout {
     fn new(data: &SearchData, budget: Budget, chains: usize) -> Self {
         let customers = data.tables.problem.customers().len() as f64;
         let iterations = budget.likely_iterations(data.evaluator.level);
+        let recombines = iterations * chains as f64 >= WORTH_RECOMBINING * customers;
+        let coolings = if recombines { iterations / (LONGEST_COOLING * customers * customers) } else { 1.0 };
         let cooling = if data.evaluator.level == PLAIN { COOLING_WITHOUT_WINDOWS } else { COOLING };
         Self {
             cooling: cooling.for_effort(iterations / customers),
-            coolings: (iterations / (LONGEST_COOLING * customers * customers)).clamp(1.0, MOST_COOLINGS) as usize,
-            recombines: iterations * chains as f64 >= WORTH_RECOMBINING * customers,
+            coolings: coolings.clamp(1.0, MOST_COOLINGS) as usize,
+            recombines,
         }
     }
 }
@@ -71,8 +77,10 @@ impl Worker<'_> {
         chain.route_pool = layout.recombines.then(RoutePool::default);
         let from = budget.spent()?;
         let until = if layout.recombines { COOLED_TO_RECOMBINE } else { COOLED };
+        let reheated = Cooling { hot: REHEATING * layout.cooling.hot, ..layout.cooling };
         for done in 1..=layout.coolings {
-            chain.anneal(layout.cooling, budget, from + (until - from) * done as f64 / layout.coolings as f64)?;
+            let cooling = if done == 1 { layout.cooling } else { reheated };
+            chain.anneal(cooling, budget, from + (until - from) * done as f64 / layout.coolings as f64)?;
             if let Some(route_pool) = &mut chain.route_pool {
                 route_pool.add_all(&chain.state, chain.state.cost);
             }
@@ -81,11 +89,12 @@ impl Worker<'_> {
     }
 
     /// Moves to the best plan of the pool's routes and its own, if that is better.
-    fn recombine(&mut self, mut route_pool: RoutePool, deadline: Option<Instant>) -> Result<()> {
+    fn recombine(&mut self, mut route_pool: RoutePool, iterations: f64, deadline: Option<Instant>) -> Result<()> {
         let Self { chain, budget } = self;
         chain.go_to(&chain.best(), budget.iterations);
         route_pool.add_all(&chain.state, chain.state.cost);
-        if let Some(better) = route_pool.recombine(chain.state.data, chain.best_cost, deadline, budget.control)? {
+        let data = chain.state.data;
+        if let Some(better) = route_pool.recombine(data, chain.best_cost, iterations, deadline, budget.control)? {
             chain.go_to(&better, budget.iterations);
         }
         Ok(())
@@ -117,14 +126,18 @@ pub fn search(data: &SearchData, start: &[Tour], goal: Goal, control: &Control) 
         route_pool.merge(own);
     }
     sort_best_first(&mut workers);
+    let iterations: u64 = workers.iter().map(|worker| worker.budget.iterations).sum();
     let leader = &mut workers[0];
     if leader.chain.best_cost.is_infinite() {
         return Ok(Found::infeasible(&leader.chain.state, leader.budget.iterations * count as u64));
     }
     if layout.recombines {
-        leader.recombine(route_pool, deadline)?;
+        leader.recombine(route_pool, iterations as f64, deadline)?;
+        for worker in &mut workers {
+            worker.budget.charge(RECOMBINING);
+        }
     }
-    let best = leader.chain.best();
+    let best = workers[0].chain.best();
     workers.par_iter_mut().try_for_each(|worker| worker.polish(&best))?;
     sort_best_first(&mut workers);
     let traces = workers.iter().flat_map(|worker| &worker.chain.trace);

@@ -9,7 +9,7 @@ use crate::control::Control;
 use crate::fault::Result;
 use crate::model::{Tour, count_legs};
 use crate::solve::rng::Rng;
-use crate::solve::search::{Absence, MOST_REASSEMBLED, RoutePool, Subproblem, Trial};
+use crate::solve::search::{Absence, MOST_PARTITIONED, RoutePool, Subproblem, Trial};
 
 /// A problem with no more customers than this is searched whole. Of a larger one, the nearest routes are taken until
 /// there are this many of them, with this many customers.
@@ -51,7 +51,7 @@ pub struct Probe<'a> {
 
 /// Whether each probe has all of the problem.
 pub fn is_whole(baseline: &Baseline) -> bool {
-    const { assert!(MOST_WHOLE <= MOST_REASSEMBLED) };
+    const { assert!(MOST_WHOLE <= MOST_PARTITIONED) };
     baseline.problem.customers().len() <= MOST_WHOLE
 }
 

@@ -12,18 +12,16 @@ use crate::solve::value::probe::{Effort, Finding, LEADS, Probe, is_whole};
 /// A team looks for who keeps a route in use around one customer in so many, with this share of a search's iterations for
 /// each customer.
 const CROWDING_EVERY: usize = 20;
-const CROWDING: f64 = 0.1;
+const CROWDING: f64 = 0.3;
 /// The share for the scout of each such customer, and the most for them together, for each customer of the problem.
 const FREEING: f64 = 2.0;
 const ALL_FREEING: f64 = 0.4;
 /// The share for one rota.
-const ROTA: f64 = 3.0;
+const ROTA: f64 = 6.0;
 /// The rotas of a wave run side by side, and the next wave is charged by what they found. A wave has one for so many
 /// customers, and at least so many.
 const ROTA_EVERY: usize = 30;
 const LEAST_ROTAS: usize = 2;
-/// The part of the customers, the dearest, whose plans are reassembled. The others' are much like the baseline.
-const REASSEMBLED: f64 = 0.5;
 
 impl Inquiry<'_> {
     /// Finds those who keep a route in use, and lets each scout from a plan without that route.
@@ -83,7 +81,7 @@ impl Inquiry<'_> {
         hosts
     }
 
-    /// Looks among the routes that the rotas have seen for better plans without each of the dearest customers.
+    /// Looks among the routes that the rotas have seen for better plans without each customer.
     pub(super) fn reassemble(&mut self) -> Result<()> {
         if !is_whole(&self.baseline) {
             return Ok(());
@@ -92,7 +90,6 @@ impl Inquiry<'_> {
         let mut best: Vec<_> =
             joint.filter_map(|account| Some((account.site, account.saving(&self.baseline)?))).collect();
         best.sort_by(|(_, a), (_, b)| b.amount.total_cmp(&a.amount));
-        best.truncate((REASSEMBLED * best.len() as f64).ceil() as usize);
         let known: Vec<(usize, Change)> = best.into_iter().map(|(site, saving)| (site, saving.change)).collect();
         let Some(&(dearest, _)) = known.first() else { return Ok(()) };
         let effort = Effort { iterations: self.iterations, seed: self.rng.seed() };
