@@ -10,7 +10,7 @@ use crate::model::{Problem, Site, Tour, Widening, tours_of};
 const MOST_KEPT: usize = 16;
 /// The shares of a search's iterations for the race without the customer, for that which serves a declined one, for each
 /// with other terms, and for the one back on its own terms.
-const GONE: f64 = 0.15;
+const GONE: f64 = 0.1;
 const SERVED: f64 = 0.35;
 const OTHER_TERMS: f64 = 0.2;
 const OWN_TERMS: f64 = 0.1;
