@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 
 use super::itinerary::{VisitColumns, visit_halts};
 use super::sheet::{Cell, Sheet};
-use crate::model::{Case, Declined, Metric, Outcome, Plan, Route, TOLERANCE, Totals, VehicleType, Window};
+use crate::model::{Case, Declined, Feature, Metric, Outcome, Plan, Route, TOLERANCE, Totals, VehicleType, Window};
 
 /// A table whose rows start with the stage and the labels of their case. A label that has the name of one of
 /// `columns` is headed `label_<name>`.
@@ -56,7 +56,7 @@ pub fn customer_sheet<'a>(
 
 /// A row for each case.
 pub fn summary<'a>(outcomes: &'a [&Outcome]) -> Sheet<'a> {
-    let more = [
+    let mut more = vec![
         Metric::PenaltyRatio,
         Metric::OnTimePercent,
         Metric::SimulatedCost,
@@ -68,11 +68,15 @@ pub fn summary<'a>(outcomes: &'a [&Outcome]) -> Sheet<'a> {
         Metric::VehiclesAtOnce,
         Metric::LeastOnTimePercent,
     ];
-    let columns: Vec<&str> = ["feasible"].into_iter().chain(Totals::NAMES).chain(more.map(Metric::name)).collect();
+    if outcomes.iter().any(|outcome| Feature::Reloads.is_in(&outcome.case.problem)) {
+        more.push(Metric::Trips);
+    }
+    let names = more.iter().map(|metric| metric.name());
+    let columns: Vec<&str> = ["feasible"].into_iter().chain(Totals::NAMES).chain(names).collect();
     sheet(outcomes, &columns, move |outcome| {
         let feasible = outcome.case.feasible().map_or(Cell::Blank, |feasible| Cell::text(feasible.to_string()));
         let totals = outcome.case.totals().map_or([None; 13], |totals| totals.values().map(Some));
-        let figures = totals.into_iter().chain(more.map(|metric| metric.of(&outcome.case)));
+        let figures = totals.into_iter().chain(more.iter().map(|metric| metric.of(&outcome.case)));
         vec![[feasible].into_iter().chain(figures.map(Cell::from)).collect()]
     })
 }

@@ -4,14 +4,8 @@ use crate::model::{Problem, Stop, Tour};
 
 /// The tour through `sites`. A depot between two customers is a reload, and a trip without customers is dropped.
 pub fn tour_through(problem: &Problem, vehicle: usize, sites: impl IntoIterator<Item = usize>) -> Tour {
-    let mut stops: Vec<Stop> = Vec::new();
-    let mut is_at_depot = false;
-    for site in sites {
-        if site >= problem.depots {
-            stops.push(Stop { reloads: is_at_depot && !stops.is_empty(), ..Stop::new(site, 0) });
-        }
-        is_at_depot = site < problem.depots;
-    }
+    let from_first_customer = sites.into_iter().skip_while(|&site| site < problem.depots);
+    let stops = Stop::along(from_first_customer, problem.depots).collect();
     Tour { vehicle, stops }
 }
 

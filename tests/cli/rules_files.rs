@@ -40,6 +40,7 @@ fn a_depot_in_a_sol_file_is_a_reload_and_goes_out_as_one() {
     assert_eq!(exported(&study, &["position", "id", "trip", "load", "start"]), "1 a 1 0 10; 2 b 2 0 45");
     let titles = "route,trip,reload_start,depart,return,stops,distance,load_out,load_back,scenario,vehicle";
     assert_eq!(rows(&study, "trips.csv"), [titles, "1,1,,0,20,1,20,10,0,,vehicle", "1,2,20,25,65,1,40,10,0,,vehicle"]);
+    assert!(rows(&study, "summary.csv")[0].ends_with(",trips") && rows(&study, "summary.csv")[1].ends_with(",2"));
     let line = &study.json("out/geojson/in.geojson")["features"][0]["geometry"]["coordinates"];
     assert_eq!(*line, json!([[0.0, 0.0], [10.0, 0.0], [0.0, 0.0], [20.0, 0.0], [0.0, 0.0]]));
 }
