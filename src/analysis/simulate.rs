@@ -8,8 +8,8 @@ use rayon::prelude::*;
 use crate::control::Control;
 use crate::fault::Result;
 use crate::model::{
-    Call, DelayModel, Disruptions, Plan, Problem, Punctuality, Purpose, Route, Simulation, Spread, TOLERANCE, Visit,
-    plan_totals,
+    Break, Call, DelayModel, Disruptions, Plan, Problem, Profile, Punctuality, Purpose, Route, Simulation, Spread,
+    TOLERANCE, Visit, plan_totals,
 };
 
 /// The runs are split into this many batches, each with a random stream of its own, however many threads there are.
@@ -17,23 +17,26 @@ const BATCHES: usize = 64;
 const HISTOGRAM_STEPS: usize = 30;
 
 #[derive(Clone, Copy)]
-pub struct Traffic {
+pub struct Delays {
     pub model: DelayModel,
     pub chance: f64,
     pub spread: f64,
 }
 
 /// A route as it is planned.
-struct Itinerary {
+struct Itinerary<'a> {
     depart: f64,
-    calls: Vec<PlannedCall>,
+    calls: Vec<PlannedCall<'a>>,
     shift_close: f64,
     overtime_rate: f64,
 }
 
-struct PlannedCall {
-    /// `None` at the end of an open route.
+struct PlannedCall<'a> {
+    /// `None` at the end of an open route. Under traffic, it is the time at the factor 1.
     drive: Option<f64>,
+    /// The traffic on the way, and the breaks that are taken in it.
+    profile: Option<&'a Profile>,
+    breaks: &'a [Break],
     /// The breaks and the setup, which take their time however late the vehicle is.
     pauses: f64,
     not_before: f64,
@@ -48,8 +51,8 @@ struct Promise {
     tardiness_rate: f64,
 }
 
-impl PlannedCall {
-    fn new(problem: &Problem, call: Call) -> Self {
+impl<'a> PlannedCall<'a> {
+    fn new(problem: &'a Problem, call: Call<'a>) -> Self {
         let promise = |visit: &Visit| Promise {
             deadline: problem.deadline(visit.site, visit.offer, visit.start),
             tardiness_rate: problem.sites[visit.site].tardiness,
@@ -59,12 +62,20 @@ impl PlannedCall {
             Purpose::Reload => (call.start, None),
             Purpose::Return => (call.breaks.last().map_or(f64::NEG_INFINITY, |pause| pause.end), None),
         };
-        Self { drive: call.site.map(|_| call.drive), pauses: call.pauses(), not_before, service: call.service, promise }
+        Self {
+            drive: call.site.map(|site| problem.travel(call.from, site)),
+            profile: call.site.and_then(|site| problem.profile(call.from, site)),
+            breaks: call.breaks,
+            pauses: call.pauses(),
+            not_before,
+            service: call.service,
+            promise,
+        }
     }
 }
 
-impl Itinerary {
-    fn new(problem: &Problem, route: &Route) -> Self {
+impl<'a> Itinerary<'a> {
+    fn new(problem: &'a Problem, route: &'a Route) -> Self {
         Self {
             depart: route.depart,
             calls: route.calls(problem).map(|call| PlannedCall::new(problem, call)).collect(),
@@ -94,20 +105,20 @@ struct Late {
 pub fn simulate(
     problem: &Problem,
     plan: &Plan,
-    traffic: Traffic,
+    delays: Delays,
     runs: usize,
     seed: u64,
     control: &Control,
 ) -> Result<Simulation> {
     let routes: Vec<Itinerary> = plan.routes.iter().map(|route| Itinerary::new(problem, route)).collect();
     let disruptions = problem.disruptions.clone().unwrap_or_default();
-    let variance = libm::log1p(traffic.spread * traffic.spread);
+    let variance = libm::log1p(delays.spread * delays.spread);
     let mut random = Random::seed_from_u64(seed);
     let mut batches = Vec::with_capacity(BATCHES);
     for index in 0..BATCHES {
         random.jump();
         let roads =
-            Roads { traffic, disruptions: &disruptions, variance, random: random.clone(), until_disrupted: None };
+            Roads { delays, disruptions: &disruptions, variance, random: random.clone(), until_disrupted: None };
         batches.push((roads, runs * (index + 1) / BATCHES - runs * index / BATCHES));
     }
     let legs = plan.legs(problem);
@@ -131,7 +142,7 @@ pub fn simulate(
     let visits: Vec<Punctuality> = plan.visits().enumerate().map(punctuality).collect();
     let on_time: f64 = visits.iter().map(|visit| visit.on_time).sum();
     Ok(Simulation {
-        model: traffic.model,
+        model: delays.model,
         runs,
         cost_mean: cost.mean,
         cost_standard_error: cost.standard_deviation / (runs as f64).sqrt(),
@@ -145,7 +156,7 @@ pub fn simulate(
 
 /// Draws the travel times of one run after another, leg by leg.
 struct Roads<'a> {
-    traffic: Traffic,
+    delays: Delays,
     disruptions: &'a Disruptions,
     /// That of the logarithm of a lognormal factor.
     variance: f64,
@@ -164,9 +175,9 @@ impl Roads<'_> {
     fn next_leg(&mut self, travel: f64) -> f64 {
         let is_disrupted = self.until_disrupted == Some(0);
         self.until_disrupted = self.until_disrupted.and_then(|legs| legs.checked_sub(1));
-        let factor = match self.traffic.model {
+        let factor = match self.delays.model {
             DelayModel::OneDisruption if is_disrupted => 1.0 + self.draw_delay(),
-            DelayModel::Independent if self.random.random_bool(self.traffic.chance) => 1.0 + self.draw_delay(),
+            DelayModel::Independent if self.random.random_bool(self.delays.chance) => 1.0 + self.draw_delay(),
             DelayModel::OneDisruption | DelayModel::Independent => 1.0,
             DelayModel::Lognormal => {
                 let normal: f64 = StandardNormal.sample(&mut self.random);
@@ -204,6 +215,9 @@ fn drive(routes: &[Itinerary], legs: usize, mut roads: Roads, runs: usize, contr
             let mut time = route.depart;
             for call in &route.calls {
                 let drive = call.drive.map_or(0.0, |drive| roads.next_leg(drive));
+                let drive = call
+                    .profile
+                    .map_or(drive, |profile| profile.driving_time(time, drive, call.breaks.iter().copied()));
                 let start = (time + drive + call.pauses).max(call.not_before);
                 time = start + call.service;
                 let Some(promise) = call.promise else { continue };
@@ -246,15 +260,15 @@ mod tests {
     use crate::model::samples::{cancelled, doubling, line, mixed, tour};
 
     fn run(problem: &Problem, sites: &[usize], model: DelayModel, runs: usize) -> Simulation {
-        let traffic = Traffic { model, chance: 0.5, spread: 0.25 };
-        simulate(problem, &plain_plan(problem, &[tour(sites)]), traffic, runs, 1, &Control::default()).unwrap()
+        let delays = Delays { model, chance: 0.5, spread: 0.25 };
+        simulate(problem, &plain_plan(problem, &[tour(sites)]), delays, runs, 1, &Control::default()).unwrap()
     }
 
     #[test]
     fn it_can_be_cancelled() {
         let problem = mixed(1, 2);
-        let traffic = Traffic { model: DelayModel::Lognormal, chance: 0.0, spread: 0.25 };
-        let stopped = simulate(&problem, &plain_plan(&problem, &[tour(&[1, 2])]), traffic, 100, 1, &cancelled());
+        let delays = Delays { model: DelayModel::Lognormal, chance: 0.0, spread: 0.25 };
+        let stopped = simulate(&problem, &plain_plan(&problem, &[tour(&[1, 2])]), delays, 100, 1, &cancelled());
         assert_eq!(stopped.err(), Some(crate::fault::Error::Cancelled));
     }
 
@@ -300,8 +314,8 @@ mod tests {
             let plan = plain_plan(&problem, &tours);
             planned_late +=
                 usize::from(plan.visits().any(|visit| visit.start > problem.permitted(visit.site, 0).close));
-            let traffic = Traffic { model: DelayModel::OneDisruption, chance: 0.0, spread: 0.0 };
-            let found = simulate(&problem, &plan, traffic, 20_000, 1, &Control::default()).unwrap();
+            let delays = Delays { model: DelayModel::OneDisruption, chance: 0.0, spread: 0.0 };
+            let found = simulate(&problem, &plan, delays, 20_000, 1, &Control::default()).unwrap();
             let error = (found.cost_mean - plan_totals(&problem, &plan).cost).abs();
             assert!(error <= 4.0 * found.cost_standard_error + 1e-6, "seed {seed}: {error}");
         }

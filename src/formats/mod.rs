@@ -38,6 +38,7 @@ mod table;
 #[cfg(test)]
 pub mod tests;
 mod text;
+pub mod traffic;
 mod trips;
 mod units;
 pub mod valuation;

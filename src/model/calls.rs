@@ -20,6 +20,7 @@ pub struct Call<'a> {
     pub site: Option<usize>,
     /// When the vehicle is free to leave `from`.
     pub departure: f64,
+    /// The time at the wheel.
     pub drive: f64,
     /// Those between the departure and the start, in order.
     pub breaks: &'a [Break],
@@ -87,10 +88,10 @@ impl Route {
                 }
                 (None, None) => (Purpose::Return, vehicle.end, self.returns(problem), 0.0),
             };
-            let drive = site.map_or(0.0, |site| problem.travel(from, site));
+            let breaks = self.breaks_on(leg);
+            let drive = site.map_or(0.0, |site| problem.drive(from, site, departure, breaks));
             let setup = site.map_or(0.0, |site| problem.setup(from, site));
-            let call =
-                Call { purpose, from, site, departure, drive, breaks: self.breaks_on(leg), setup, start, service };
+            let call = Call { purpose, from, site, departure, drive, breaks, setup, start, service };
             from = site.unwrap_or(from);
             departure = call.end();
             call
@@ -113,8 +114,10 @@ impl Route {
     /// The vehicle goes home at once, but for the breaks on the way.
     pub fn returns(&self, problem: &Problem) -> f64 {
         let Some(last) = self.visits.last() else { return self.depart };
-        let driven = last.start + problem.sites[last.site].service + problem.travel_home(last.site, self.vehicle);
+        let departure = last.start + problem.sites[last.site].service;
         let breaks = self.breaks_on(self.visits.len() + self.reloads.len());
+        let end = problem.fleet[self.vehicle].end;
+        let driven = departure + end.map_or(0.0, |depot| problem.drive(last.site, depot, departure, breaks));
         breaks.iter().fold(driven, |time, pause| (time + (pause.end - pause.start)).max(pause.end))
     }
 

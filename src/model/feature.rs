@@ -35,6 +35,7 @@ features! {
     Skills,
     Breaks,
     Setups,
+    Traffic,
 }
 
 impl Feature {
@@ -58,6 +59,7 @@ impl Feature {
             Self::Skills => "skills (the column `needs`)",
             Self::Breaks => "`breaks`",
             Self::Setups => "setup times (the column `setup`)",
+            Self::Traffic => "`traffic`",
         }
     }
 
@@ -86,6 +88,7 @@ impl Feature {
             Self::Skills => sites.any(|site| !site.needs.is_empty()),
             Self::Breaks => fleet.any(|vehicle| !vehicle.breaks.is_empty()),
             Self::Setups => sites.any(|site| site.setup > 0.0),
+            Self::Traffic => problem.network.traffic.is_some(),
         }
     }
 }

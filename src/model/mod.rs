@@ -27,6 +27,7 @@ mod scenario;
 mod simulation;
 mod site;
 mod timing;
+mod traffic;
 mod valuation;
 mod value_sums;
 
@@ -58,6 +59,10 @@ pub use reach::unservable;
 pub use scenario::{Assignment, Bound, FreshDays, MOST_SCENARIOS, Scenario};
 pub use simulation::{DelayModel, Punctuality, Simulation, Spread};
 pub use site::{Allowance, Flex, Offer, OwnTerms, Site, Window};
-pub use timing::{plain_plan, plain_route};
+pub use timing::{driven_as_planned, plain_plan, plain_route};
+pub use traffic::{
+    ArrivalFunction, Care, FASTEST_FACTOR, Journey, Leg as TrafficLeg, MOST_SPEED_CHANGES, MOST_TRAFFIC_CLASSES,
+    Profile, SLOWEST_FACTOR, Step as JourneyStep, TimeTerms, Times, Traffic,
+};
 pub use valuation::{CustomerValue, Uncertainty, Valuation, Widening};
 pub use value_sums::{Grouping, Sum, ValuedDay, ValuedDays};

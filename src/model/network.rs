@@ -5,7 +5,7 @@ use std::sync::Arc;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{EPSILON, Site};
+use super::{EPSILON, Site, Traffic};
 
 /// The mean radius of the Earth, in kilometres.
 const EARTH_RADIUS: f64 = 6371.0088;
@@ -132,7 +132,7 @@ impl Matrix {
     }
 
     #[inline]
-    fn get(&self, from: &Site, to: &Site) -> f64 {
+    pub(super) fn get(&self, from: &Site, to: &Site) -> f64 {
         self.values[from.row * self.size + to.row]
     }
 }
@@ -155,6 +155,8 @@ pub struct Network {
     pub pace: f64,
     /// A factor on every distance and travel time, applied after rounding.
     pub scale: f64,
+    /// With it, a travel time is that at the factor 1.
+    pub traffic: Option<Traffic>,
 }
 
 impl Default for Network {
@@ -166,6 +168,7 @@ impl Default for Network {
             durations: None,
             pace: 1.0,
             scale: 1.0,
+            traffic: None,
         }
     }
 }
@@ -203,11 +206,13 @@ impl Network {
     }
 
     pub fn matrices(&self) -> impl Iterator<Item = &Matrix> {
-        self.distances.iter().chain(&self.durations)
+        let classes = self.traffic.iter().flat_map(|traffic| &traffic.classes);
+        self.distances.iter().chain(&self.durations).chain(classes)
     }
 
     pub fn matrices_mut(&mut self) -> impl Iterator<Item = &mut Matrix> {
-        self.distances.iter_mut().chain(&mut self.durations)
+        let classes = self.traffic.iter_mut().flat_map(|traffic| &mut traffic.classes);
+        self.distances.iter_mut().chain(&mut self.durations).chain(classes)
     }
 
     /// Whether a detour is never quicker or shorter than the direct arc. Rounding is enough to break that.

@@ -6,8 +6,8 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Allowance, AsRead, Draws, Geometry, Load, MINUTES_PER_DAY, Network, Rates, Scenario, Site, VehicleType, Visit,
-    Window, clock, short,
+    Allowance, AsRead, Break, Draws, Geometry, Load, MINUTES_PER_DAY, Network, Profile, Rates, Scenario, Site,
+    VehicleType, Visit, Window, clock, short,
 };
 
 /// The most customers in one problem.
@@ -141,6 +141,19 @@ impl Problem {
     #[inline]
     pub fn travel(&self, from: usize, to: usize) -> f64 {
         self.network.travel(&self.sites[from], &self.sites[to])
+    }
+
+    /// How the speed between two sites changes over the day, if it does.
+    #[inline]
+    pub fn profile(&self, from: usize, to: usize) -> Option<&Profile> {
+        Some(self.network.traffic.as_ref()?.profile(&self.sites[from], &self.sites[to]))
+    }
+
+    /// The time at the wheel on a leg that begins at `departure`, and has these breaks.
+    #[inline]
+    pub fn drive(&self, from: usize, to: usize, departure: f64, breaks: &[Break]) -> f64 {
+        let travel = self.travel(from, to);
+        self.profile(from, to).map_or(travel, |profile| profile.driving_time(departure, travel, breaks.iter().copied()))
     }
 
     /// The setup of the site `to` after a stop at `from`. It is saved where both are customers at one place.

@@ -1,8 +1,8 @@
 //! Finds the customers that no vehicle could serve, whatever the plan.
 
 use super::{
-    Agenda, AgendaStep, BreakRule, MINUTES_PER_DAY, MOST_BREAKS, Problem, Stop, TOLERANCE, Tour, VehicleType, Window,
-    plain_route, route_violations, short,
+    Agenda, AgendaStep, BreakRule, MINUTES_PER_DAY, MOST_BREAKS, Problem, Profile, Stop, TOLERANCE, Tour, Traffic,
+    VehicleType, Window, plain_route, route_violations, short,
 };
 use crate::control::Control;
 use crate::fault::{Result, listed};
@@ -18,6 +18,8 @@ struct Paths {
     time_back: Vec<f64>,
     /// There and back.
     distance: Vec<f64>,
+    /// Under traffic, the times are the drives alone, at the factor 1. No class of arcs is ever quicker than this.
+    traffic: Option<Profile>,
 }
 
 /// Each customer that no vehicle could serve, with the reason in numbers.
@@ -106,8 +108,9 @@ fn road_obstacle(problem: &Problem, site: usize, paths: &Paths) -> Option<String
 fn time_obstacle(problem: &Problem, site: usize, paths: &Paths) -> Option<String> {
     let shift = problem.fleet[paths.vehicle].shift;
     let release = problem.sites[site].release.filter(|&release| release > shift.open);
-    let time_out = paths.time_out[site] + least_setup(problem, site);
     let leaves = release.unwrap_or(shift.open);
+    let drive_out = paths.drive(paths.time_out[site], leaves);
+    let time_out = drive_out + least_setup(problem, site);
     let arrival = leaves + time_out;
     let windows = || (0..problem.sites[site].offers.len()).map(|offer| problem.permitted(site, offer));
     let still_open = windows().filter(|window| arrival <= window.close + TOLERANCE);
@@ -121,14 +124,16 @@ fn time_obstacle(problem: &Problem, site: usize, paths: &Paths) -> Option<String
         if close < leaves {
             return Some(format!("its window closes at {closes}, before its `release` at {leaves_at}"));
         }
-        let with_setup = if time_out > paths.time_out[site] { " with the setup" } else { "" };
+        let with_setup = if time_out > drive_out { " with the setup" } else { "" };
+        let in_traffic = if drive_out > paths.time_out[site] + TOLERANCE { " in the traffic" } else { "" };
         return Some(format!(
-            "{} minutes away{with_setup}, closes after {} ({setting_out} at {leaves_at}, and service must start by {closes})",
+            "{} minutes away{in_traffic}{with_setup}, closes after {} ({setting_out} at {leaves_at}, and service must start by {closes})",
             short(time_out),
             short(close - leaves),
         ));
     };
-    let back = start + paths.service_and_return(problem, site);
+    let service = problem.sites[site].service;
+    let back = start + (service + paths.drive(paths.time_back[site], start + service));
     if back > problem.latest_return(paths.vehicle) + TOLERANCE {
         let [start, back, close] = [start, back, shift.close].map(|moment| problem.time(moment));
         return Some(format!(
@@ -157,8 +162,8 @@ fn break_obstacle(problem: &Problem, site: usize, paths: &Paths) -> Option<Strin
         let mut agenda = Agenda::of(problem, &tour, |stop| problem.permitted(stop.site, stop.offer));
         let [_, out, back]: &mut [AgendaStep; 3] =
             agenda.steps.as_mut_slice().try_into().expect("one stop is three steps");
-        out.travel = paths.time_out[site] + least_setup(problem, site);
-        back.travel = paths.time_back[site];
+        out.travel = paths.quickest(problem, paths.time_out[site]) + least_setup(problem, site);
+        back.travel = paths.quickest(problem, paths.time_back[site]);
         agenda
     };
     let agendas: Vec<Agenda> = (0..problem.sites[site].offers.len()).map(alone).collect();
@@ -205,7 +210,8 @@ fn before_the_shift(problem: &Problem, close: f64, shift: Window) -> String {
 impl Paths {
     fn of(problem: &Problem, vehicle: usize, control: &Control) -> Result<Self> {
         let VehicleType { start, end, .. } = problem.fleet[vehicle];
-        let service = |site: usize| problem.sites[site].service;
+        let traffic = problem.network.traffic.as_ref().map(Traffic::quickest);
+        let service = |site: usize| if traffic.is_some() { 0.0 } else { problem.sites[site].service };
         let to_end = |length: &dyn Fn(usize, usize) -> f64| match end {
             Some(end) => shortest(problem, end, length, control),
             None => Ok(vec![0.0; problem.sites.len()]),
@@ -217,16 +223,25 @@ impl Paths {
             time_out: shortest(problem, start, &|near, far| service(near) + problem.travel(near, far), control)?,
             time_back: to_end(&|near, far| problem.travel(far, near) + service(near))?,
             distance: out.iter().zip(back).map(|(out, back)| out + back).collect(),
+            traffic,
         })
     }
 
-    fn service_and_return(&self, problem: &Problem, site: usize) -> f64 {
-        problem.sites[site].service + self.time_back[site]
+    /// The least that one of its times takes from `departure` on.
+    fn drive(&self, time: f64, departure: f64) -> f64 {
+        self.traffic.as_ref().map_or(time, |profile| profile.arrival(departure, time) - departure)
+    }
+
+    /// The least that it takes at any hour.
+    fn quickest(&self, problem: &Problem, time: f64) -> f64 {
+        let leaves = problem.fleet[self.vehicle].shift.open;
+        self.traffic.as_ref().map_or(time, |profile| time / profile.highest_factor_from(leaves))
     }
 
     /// A lower bound on the duration of any route that visits `site`.
     fn duration(&self, problem: &Problem, site: usize) -> f64 {
-        self.time_out[site] + least_setup(problem, site) + self.service_and_return(problem, site)
+        let [out, back] = [self.time_out[site], self.time_back[site]].map(|time| self.quickest(problem, time));
+        out + least_setup(problem, site) + (problem.sites[site].service + back)
     }
 }
 

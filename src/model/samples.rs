@@ -7,7 +7,7 @@ use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
 use super::{
     Allowance, BreakRule, Delay, Disruptions, Due, Flex, Geometry, Load, Matrix, NO_ROAD, Network, Offer, Problem,
-    Rounding, Site, Tour, VehicleType, Window,
+    Profile, Rounding, Site, Tour, Traffic, VehicleType, Window,
 };
 use crate::control::{Cancel, Control};
 
@@ -255,6 +255,37 @@ pub fn with_rules(seed: u64, customers: usize) -> Problem {
     problem
 }
 
+/// [`with_rules`] or [`real_fleet`] under traffic, perhaps by class, and without the terms that traffic refuses.
+pub fn in_traffic(seed: u64, customers: usize) -> Problem {
+    let mut draw = Draw(Random::seed_from_u64(seed.rotate_left(16) ^ 5));
+    let mut problem = if draw.chance(0.7) { with_rules(seed, customers) } else { real_fleet(seed, customers) };
+    problem.disruptions = None;
+    for site in problem.customer_sites_mut() {
+        site.flex = None;
+    }
+    if draw.coin() {
+        problem.rates.per_time = 1.0;
+    }
+    let classes = draw.one_of(&[1, 3]);
+    let profile = |_| {
+        let mut moment = 0.0;
+        let step = |_| {
+            moment += draw.whole(5..40);
+            (moment, draw.one_of(&[0.5, 0.7, 1.0, 1.6]))
+        };
+        Profile::new((0..5).map(step))
+    };
+    let profiles = (0..classes).map(profile).collect();
+    let size = problem.sites.len();
+    let of_arcs = (0..size * size).map(|_| draw.whole(0..3)).collect();
+    problem.network.traffic = Some(Traffic {
+        profiles,
+        names: (0..classes).map(|class| class.to_string()).collect(),
+        classes: (classes > 1).then(|| Matrix::new(size, of_arcs)),
+    });
+    problem
+}
+
 /// [`real_fleet`] with two roads in five closed, those of the depots too. Customers may then be within reach only by way
 /// of each other, and there may be no plan.
 pub fn closed_roads(seed: u64, customers: usize) -> Problem {
@@ -298,6 +329,7 @@ pub fn scattered(seed: u64, customers: usize) -> Problem {
         site.position = Some([if geometry == Geometry::Sphere && x > 180.0 { x - 360.0 } else { x }, y]);
     }
     problem.network = Network {
+        traffic: None,
         geometry,
         rounding: draw.one_of(&[Rounding::Exact, Rounding::Exact, Rounding::Nearest, Rounding::Truncate1]),
         distances: None,

@@ -1,6 +1,6 @@
 //! Plain times: what a route gets when nothing has scheduled it.
 
-use super::{Agenda, EPSILON, Plan, Problem, Route, Stop, Timetable, Tour, Window};
+use super::{Agenda, EPSILON, Journey, Plan, Problem, Purpose, Route, Stop, Timetable, Tour, Window};
 
 /// A start this little after the end of its window is rounding, and is moved back so that it pays no penalty.
 const ROUNDING: f64 = EPSILON / 100.0;
@@ -11,10 +11,15 @@ pub fn plain_plan(problem: &Problem, tours: &[Tour]) -> Plan {
 }
 
 /// Leaves as late as is possible without returning later, then starts each service as early as possible, inside its
-/// window where that can be done. A tour that can keep its limits gets times that do.
+/// window where that can be done. A tour that can keep its limits gets times that do. Under traffic, it takes the
+/// cheapest departure.
 pub fn plain_route(problem: &Problem, tour: &Tour) -> Route {
     if tour.stops.is_empty() {
         return Route::new(tour, problem.fleet[tour.vehicle].shift.open, []);
+    }
+    if problem.network.traffic.is_some() {
+        let journey = Journey::as_offered(problem, tour);
+        return journey.route(tour, journey.plain());
     }
     let permitted = Agenda::of(problem, tour, |stop| problem.permitted(stop.site, stop.offer));
     let own_window = |stop: Stop| problem.sites[stop.site].offers[stop.offer].window;
@@ -32,6 +37,17 @@ pub fn plain_route(problem: &Problem, tour: &Tour) -> Route {
     }
     let on_time = within_own_windows.iter().chain([&permitted]).find_map(|agenda| with_breaks(agenda, tour));
     on_time.or_else(|| with_breaks(&however_late(permitted, starts[0]), tour)).unwrap_or(without_breaks)
+}
+
+/// `route` in the traffic of `problem`, which it was not planned for. It leaves as planned and starts nothing earlier.
+pub fn driven_as_planned(problem: &Problem, route: &Route) -> Route {
+    let tour = route.tour();
+    let mut journey = Journey::as_offered(problem, &tour);
+    let calls = route.calls(problem).filter(|call| call.purpose != Purpose::Return);
+    for (step, call) in journey.steps[1..].iter_mut().zip(calls) {
+        step.window.open = call.start;
+    }
+    journey.route(&tour, journey.leaving_at(route.depart))
 }
 
 /// The shortest way to take the breaks, with every start as early as that allows.

@@ -1,10 +1,11 @@
 //! Distances and travel times in flat tables, or computed when asked for where a table would be too large.
 //!
-//! A travel time here includes the setup at its end, so no search has to know of setups.
+//! A travel time here includes the setup at its end, so no search has to know of setups. Under traffic it is the
+//! least at any hour, and [`Arcs::in_traffic`] has the truth.
 
 use std::sync::Arc;
 
-use crate::model::{Feature, Problem};
+use crate::model::{Feature, Problem, Traffic, TrafficLeg};
 
 /// Above this many sites there are no tables: each would take more than 32 MB.
 pub const MOST_TABLED: usize = 2000;
@@ -76,6 +77,37 @@ fn fill(row: &mut [f64], value: impl Fn(usize) -> f64) {
     }
 }
 
+/// What an arc has under traffic.
+struct TrafficArcs<'a> {
+    traffic: &'a Traffic,
+    /// By class, the least time that a unit of driving takes at any hour.
+    least_paces: Vec<f64>,
+    has_setups: bool,
+    /// By origin, like a [`Table`].
+    drives: Arc<[f64]>,
+    classes: Arc<[f64]>,
+}
+
+impl<'a> TrafficArcs<'a> {
+    fn new(problem: &'a Problem, traffic: &'a Traffic) -> Self {
+        let sites = &problem.sites;
+        let dawn = problem.horizon().open;
+        Self {
+            traffic,
+            least_paces: traffic.profiles.iter().map(|profile| 1.0 / profile.highest_factor_from(dawn)).collect(),
+            has_setups: Feature::Setups.is_in(problem),
+            drives: cells(sites.len(), |from, row| fill(row, |to| problem.travel(from, to))),
+            classes: cells(sites.len(), |from, row| fill(row, |to| traffic.class(&sites[from], &sites[to]) as f64)),
+        }
+    }
+}
+
+fn least_travel(problem: &Problem, traffic: Option<&TrafficArcs>, from: usize, to: usize) -> f64 {
+    let pace =
+        traffic.map_or(1.0, |arcs| arcs.least_paces[arcs.traffic.class(&problem.sites[from], &problem.sites[to])]);
+    pace * problem.travel(from, to) + problem.setup(from, to)
+}
+
 /// Tables that are equal are one table, which is what lets a plain problem stay in the processor's cache.
 pub struct Arcs<'a> {
     problem: &'a Problem,
@@ -84,6 +116,7 @@ pub struct Arcs<'a> {
     distances: Table,
     travels: Table,
     is_uniform: bool,
+    traffic: Option<TrafficArcs<'a>>,
 }
 
 /// The arcs between one site and the others, by the other's index.
@@ -104,16 +137,17 @@ impl<'a> Arcs<'a> {
         let sites = problem.sites.len();
         let network = &problem.network;
         let distances = Table::of_distances(problem);
-        let follows_distance = network.durations.is_none() && !Feature::Setups.is_in(problem);
+        let traffic = network.traffic.as_ref().map(|traffic| TrafficArcs::new(problem, traffic));
+        let follows_distance = network.durations.is_none() && traffic.is_none() && !Feature::Setups.is_in(problem);
         let travels = match follows_distance {
             true if network.pace == 1.0 => distances.clone(),
             true => distances.times(network.pace),
-            false => Table::of_arcs(sites, |from, to| problem.travel(from, to) + problem.setup(from, to)),
+            false => Table::of_arcs(sites, |from, to| least_travel(problem, traffic.as_ref(), from, to)),
         };
         // Where there are no tables, they say nothing of a matrix's symmetry.
         let is_symmetric = distances.is_symmetric() && (sites <= MOST_TABLED || network.distances.is_none());
         let is_uniform = is_symmetric && follows_distance && network.pace == 1.0;
-        Self { problem, stride: sites + 1, distances, travels, is_uniform }
+        Self { problem, stride: sites + 1, distances, travels, is_uniform, traffic }
     }
 
     pub fn depots(&self) -> usize {
@@ -137,6 +171,27 @@ impl<'a> Arcs<'a> {
         tabled.copied().unwrap_or_else(|| self.computed_travel(from, to))
     }
 
+    /// The problem must have traffic. An arc from a site to itself takes no time.
+    #[inline(always)]
+    pub fn in_traffic(&self, from: usize, to: usize) -> TrafficLeg<'a> {
+        let arcs = self.traffic.as_ref().expect("the problem has traffic");
+        let profiles = &arcs.traffic.profiles;
+        if from == to || to == self.nowhere() {
+            return TrafficLeg { profile: &profiles[0], drive: 0.0, setup: 0.0 };
+        }
+        let Problem { sites, .. } = self.problem;
+        let cell = from * self.stride + to;
+        let class = arcs
+            .classes
+            .get(cell)
+            .map_or_else(|| arcs.traffic.class(&sites[from], &sites[to]), |&class| class as u32 as usize);
+        TrafficLeg {
+            profile: &profiles[class],
+            drive: arcs.drives.get(cell).copied().unwrap_or_else(|| self.problem.travel(from, to)),
+            setup: if arcs.has_setups { self.problem.setup(from, to) } else { 0.0 },
+        }
+    }
+
     #[cold]
     fn computed_distance(&self, from: usize, to: usize) -> f64 {
         if from.max(to) == self.nowhere() { 0.0 } else { self.problem.distance(from, to) }
@@ -144,7 +199,7 @@ impl<'a> Arcs<'a> {
 
     #[cold]
     fn computed_travel(&self, from: usize, to: usize) -> f64 {
-        if from.max(to) == self.nowhere() { 0.0 } else { self.problem.travel(from, to) + self.problem.setup(from, to) }
+        if from.max(to) == self.nowhere() { 0.0 } else { least_travel(self.problem, self.traffic.as_ref(), from, to) }
     }
 
     /// Whether all four of a site's rows are the same.

@@ -24,6 +24,13 @@ pub fn best_contribution(problem: &Problem) -> Option<f64> {
             if legs.is_some_and(|legs| legs < problem.legs_of(tour.vehicle, tour.calls())) {
                 continue;
             }
+            // Under traffic, plain times try harder than a search to fit the breaks in.
+            if tables.has_traffic
+                && tables.takes_breaks(tour.vehicle)
+                && Scheduler::default().cost(&tables, tour, 0.0).is_none()
+            {
+                continue;
+            }
             let set: usize = tour.sites().map(|site| 1 << (site - problem.depots)).sum();
             let cost = &mut route_costs[tour.vehicle][set][tour.trips().count() - 1];
             *cost = cost.min(cost_under_best_times(&tables, tour, leg_probability));
@@ -102,7 +109,10 @@ fn cost_under_best_times(tables: &Tables, tour: &Tour, leg_probability: f64) -> 
     let route = Scheduler::default().route(tables, tour, leg_probability).expect("a feasible tour has times");
     assert_eq!(route_violations(problem, &route), [""; 0]);
     let least = cost(&route);
-    for other in shifted(&route).into_iter().chain([plain_route(problem, tour)]) {
+    // Under traffic the breaks need not have their very best times.
+    let is_exact = !tables.has_traffic || !tables.takes_breaks(tour.vehicle);
+    let others = if is_exact { shifted(&route) } else { Vec::new() };
+    for other in others.into_iter().chain([plain_route(problem, tour)]) {
         let is_better = cost(&other) < least - 1e-7 && route_violations(problem, &other).is_empty();
         assert!(!is_better, "{other:?} costs less than {route:?}");
     }

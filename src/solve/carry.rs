@@ -20,9 +20,9 @@ pub fn carry_over(before: &Problem, plan: &Plan, after: &Problem) -> Plan {
     plainly_timed(after, &tours)
 }
 
-/// Breaks are placed within the solvers' tolerance, which takes small times.
+/// Breaks and departures under traffic are found within the solvers' tolerance, which takes small times.
 fn plainly_timed(problem: &Problem, tours: &[Tour]) -> Plan {
-    if !Feature::Breaks.is_in(problem) {
+    if !Feature::Breaks.is_in(problem) && !Feature::Traffic.is_in(problem) {
         return plain_plan(problem, tours);
     }
     let origin = Origin::of(problem);

@@ -41,6 +41,9 @@ impl Origin {
             for release in local.sites.iter_mut().filter_map(|site| site.release.as_mut()) {
                 *release = self.local_limit(*release);
             }
+            if let Some(traffic) = &mut local.network.traffic {
+                *traffic = traffic.retimed(|moment| self.local_limit(moment));
+            }
             for vehicle in &mut local.fleet {
                 vehicle.shift = self.local_window(vehicle.shift);
                 for rule in &mut vehicle.breaks {

@@ -2,9 +2,7 @@
 
 use super::arcs::Arcs;
 use super::haste::Haste;
-use super::route::{
-    Activities, ActivityData, ActivityId, ConstantTravel, Evaluator, FULL, Level, PLAIN, Vehicle, WINDOWS,
-};
+use super::route::{Activities, ActivityData, ActivityId, Evaluator, FULL, Level, PLAIN, Vehicle, WINDOWS};
 use super::segment::Segment;
 use crate::model::{Agenda, Problem, Stop, Tour};
 
@@ -16,6 +14,7 @@ pub struct Tables<'a> {
     /// Whether any customer has more than one offer.
     pub has_choices: bool,
     pub has_penalties: bool,
+    pub has_traffic: bool,
     pub haste: Haste<'a>,
     level: Level,
     /// By site, what [`Self::any_offer`] gives.
@@ -31,7 +30,8 @@ impl<'a> Tables<'a> {
         let visit = |site: usize| &activities[activities.any_offer(site)];
         let windows_close = problem.customers().any(|site| visit(site).window.close.is_finite());
         let shifts_end = vehicles.iter().any(|vehicle| vehicle.hours.close.is_finite());
-        let level = if has_choices || has_penalties || vehicles.iter().any(Vehicle::needs_timing) {
+        let has_traffic = problem.network.traffic.is_some();
+        let level = if has_choices || has_penalties || has_traffic || vehicles.iter().any(Vehicle::needs_timing) {
             FULL
         } else if windows_close || shifts_end || activities.rules.is_some() {
             WINDOWS
@@ -48,6 +48,7 @@ impl<'a> Tables<'a> {
             activities,
             has_choices,
             has_penalties,
+            has_traffic,
             haste: Haste::default(),
             level,
             any_offer,
@@ -61,13 +62,7 @@ impl<'a> Tables<'a> {
     /// The evaluator of this problem, at the lowest level that is right for it.
     #[inline]
     pub fn evaluator(&self) -> Evaluator<'_> {
-        Evaluator {
-            arcs: &self.arcs,
-            vehicles: &self.vehicles,
-            activities: &self.activities,
-            time: ConstantTravel,
-            level: self.level,
-        }
+        Evaluator { arcs: &self.arcs, vehicles: &self.vehicles, activities: &self.activities, level: self.level }
     }
 
     /// Where an open route ends: no distance from any site.

@@ -153,7 +153,8 @@ impl Solver for Assign {
             | Feature::VehicleTypes
             | Feature::Depots
             | Feature::OpenRoutes
-            | Feature::OptionalCustomers => {
+            | Feature::OptionalCustomers
+            | Feature::Traffic => {
                 Support::refused("`assign`", "leave that out before `assign`, or plan single days with `optimize`")
             }
         }

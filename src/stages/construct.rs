@@ -101,7 +101,8 @@ impl Solver for Construct {
             | Feature::Pickups
             | Feature::Skills
             | Feature::Breaks
-            | Feature::Setups => Support::refused("`construct`", "use `optimize`, which needs no first plan"),
+            | Feature::Setups
+            | Feature::Traffic => Support::refused("`construct`", "use `optimize`, which needs no first plan"),
         }
     }
 }

@@ -7,9 +7,9 @@ use super::solving::planned;
 use super::values::FilePath;
 use crate::control::Control;
 use crate::engine::{File, Files};
-use crate::fault::Result;
+use crate::fault::{Error, Fault, Result};
 use crate::formats::{Input, Layout};
-use crate::model::{Assignment, Case, Problem};
+use crate::model::{Assignment, Case, Feature, Problem};
 use crate::solve::carry_over;
 
 pub struct Context<'a> {
@@ -51,6 +51,7 @@ impl Context<'_> {
 pub fn with_terms(case: &Case, context: &Context, change: impl FnOnce(&mut Problem) -> Result<()>) -> Result<Case> {
     let mut changed = Case { solution: None, assignment: None, findings: Default::default(), ..case.clone() };
     change(&mut changed.problem)?;
+    ensure_exact_in_traffic(&changed.problem)?;
     if let Some(assignment) = &case.assignment {
         let after = &changed.problem;
         let windows = &assignment.windows[..changed.problem.sites.len()];
@@ -64,4 +65,17 @@ pub fn with_terms(case: &Case, context: &Context, change: impl FnOnce(&mut Probl
         Some(plan) => planned(&changed, carry_over(&case.problem, plan, &changed.problem), context.control)?,
         None => changed,
     })
+}
+
+/// The best times under these terms come from a linear program, which takes travel times as constant.
+fn ensure_exact_in_traffic(problem: &Problem) -> Result<()> {
+    if !Feature::Traffic.is_in(problem) {
+        return Ok(());
+    }
+    let refused = [Feature::Flex, Feature::Disruptions].into_iter().filter(|feature| feature.is_in(problem));
+    let fault = |feature: Feature| {
+        Fault::new(format!("`traffic` cannot be combined with {}", feature.name()))
+            .help("leave one of them out; `simulate` shows how punctual a plan is in traffic")
+    };
+    Error::unless_none(refused.map(fault).collect())
 }

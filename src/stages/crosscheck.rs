@@ -75,7 +75,8 @@ impl Solver for Crosscheck {
             | Feature::Pickups
             | Feature::Skills
             | Feature::Breaks
-            | Feature::Setups => Support::Honoured,
+            | Feature::Setups
+            | Feature::Traffic => Support::Honoured,
         }
     }
 }

@@ -3,7 +3,7 @@
 use super::rule_doubts::warn_of_rules;
 use crate::control::Control;
 use crate::fault::{counted, listed};
-use crate::model::{Feature, Load, Problem, Site, Window, clock, median, short};
+use crate::model::{Feature, Load, Problem, Profile, Site, Window, clock, median, short};
 
 /// A usual window of at most this many minutes is no window for a delivery.
 const NARROW: f64 = 5.0;
@@ -15,11 +15,34 @@ const DAY: f64 = 24.0;
 pub fn warn_of_doubts(problem: &Problem, control: &Control) {
     of_capacity(problem, control);
     warn_of_rules(problem, control);
+    of_traffic(problem, control);
     if problem.counts_minutes() {
         of_windows(problem, control);
         of_nights(problem, control);
         of_small_hours(problem, control);
         of_vehicles(problem, control);
+    }
+}
+
+fn of_traffic(problem: &Problem, control: &Control) {
+    let Some(traffic) = &problem.network.traffic else { return };
+    let Window { open, close } = problem.horizon();
+    let is_felt =
+        |profile: &Profile| profile.factor_at(open) != 1.0 || profile.changes_between(open, close).next().is_some();
+    if !traffic.profiles.iter().any(is_felt) {
+        let until = if close.is_finite() { format!("to {}", problem.time(close)) } else { "on".into() };
+        control.warn(format!("the `traffic` changes no speed during the shift, from {} {until}", problem.time(open)));
+    }
+    let mean = traffic.mean();
+    if let [moment] = *mean.changes()
+        && mean.factor_at(moment) < 1.0
+        && open < moment
+        && moment < close
+    {
+        control.warn(format!(
+            "the traffic stays slow from {} on; if it clears, add that moment to `speeds` with the factor 1",
+            problem.time(moment)
+        ));
     }
 }
 

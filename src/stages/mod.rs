@@ -39,6 +39,7 @@ mod solving;
 mod table_settings;
 mod tabu;
 mod tariff;
+mod traffic;
 mod value;
 mod values;
 mod vehicle_type;
@@ -55,6 +56,7 @@ pub const KINDS: &[Kind] = &[
     Kind::of::<load::Load>("load"),
     Kind::of::<generate::Generate>("generate"),
     Kind::of::<adjust::Adjust>("adjust"),
+    Kind::of::<traffic::Traffic>("traffic"),
     Kind::of::<fleet::Fleet>("fleet"),
     Kind::of::<costs::Costs>("costs"),
     Kind::of::<tariff::Tariff>("tariff"),

@@ -67,7 +67,8 @@ impl Solver for Optimize {
             | Feature::Pickups
             | Feature::Skills
             | Feature::Breaks
-            | Feature::Setups => Support::Honoured,
+            | Feature::Setups
+            | Feature::Traffic => Support::Honoured,
         }
     }
 }

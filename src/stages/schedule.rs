@@ -7,10 +7,12 @@ use super::{Check, Context, Role, Stage, Transform};
 use crate::control::Control;
 use crate::fault::{Error, Fault, Result};
 use crate::model::{Case, Feature};
+use crate::solve::carry_over;
 use crate::solve::schedule::schedule;
 
 /// Gives the routes and offers, as they are, their cheapest times by linear programming. Among equally cheap
-/// schedules it takes the shortest, then the one with the most even buffers.
+/// schedules it takes the shortest, then the one with the most even buffers. Under `traffic` it chooses the
+/// cheapest departure, and every service starts as early as it can.
 #[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Schedule {}
@@ -46,7 +48,8 @@ impl Solver for Schedule {
             | Feature::Pickups
             | Feature::Skills
             | Feature::Breaks
-            | Feature::Setups => Support::Honoured,
+            | Feature::Setups
+            | Feature::Traffic => Support::Honoured,
         }
     }
 }
@@ -60,6 +63,13 @@ impl Transform for Schedule {
     fn apply(&self, case: &Case, context: &Context) -> Result<Case> {
         self.ensure_supported(&case.problem)?;
         warn_of_idle_terms(&case.problem, context.control);
+        // A plan that `traffic` has driven as it was planned may be in time with other departures.
+        let retimed;
+        let mut case = case;
+        if Feature::Traffic.is_in(&case.problem) && !case.violations().is_empty() {
+            retimed = case.with_plan(carry_over(&case.problem, plan_of(case)?, &case.problem));
+            case = &retimed;
+        }
         // Plain times keep every limit that any times can, so what the plan breaks now is beyond a schedule.
         if let broken @ [_, ..] = case.violations() {
             let fault = Fault::new(format!(

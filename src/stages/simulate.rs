@@ -5,7 +5,7 @@ use super::solver::{Solver, Support};
 use super::solving::plan_of;
 use super::values::{Amount, Probability};
 use super::{Check, Context, Role, Stage, Transform};
-use crate::analysis::simulate::{Traffic, simulate};
+use crate::analysis::simulate::{Delays, simulate};
 use crate::fault::{Fault, Result};
 use crate::model::{Case, DelayModel, Feature};
 
@@ -75,7 +75,8 @@ impl Solver for Simulate {
             | Feature::Pickups
             | Feature::Skills
             | Feature::Breaks
-            | Feature::Setups => Support::Honoured,
+            | Feature::Setups
+            | Feature::Traffic => Support::Honoured,
         }
     }
 }
@@ -88,10 +89,10 @@ impl Transform for Simulate {
 
     fn apply(&self, case: &Case, context: &Context) -> Result<Case> {
         self.ensure_supported(&case.problem)?;
-        let traffic = Traffic { model: self.model, chance: self.chance.0, spread: self.spread.0 };
+        let delays = Delays { model: self.model, chance: self.chance.0, spread: self.spread.0 };
         let mut simulated = case.clone();
         simulated.findings.simulation =
-            Some(simulate(&case.problem, plan_of(case)?, traffic, self.runs, self.seed, context.control)?);
+            Some(simulate(&case.problem, plan_of(case)?, delays, self.runs, self.seed, context.control)?);
         Ok(simulated)
     }
 }

@@ -100,7 +100,8 @@ impl Solver for Tabu {
             | Feature::Pickups
             | Feature::Skills
             | Feature::Breaks
-            | Feature::Setups => Support::refused("`tabu`", "use `optimize`"),
+            | Feature::Setups
+            | Feature::Traffic => Support::refused("`tabu`", "use `optimize`"),
         }
     }
 }

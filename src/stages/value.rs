@@ -155,7 +155,8 @@ impl Solver for Value {
             | Feature::Pickups
             | Feature::Skills
             | Feature::Breaks
-            | Feature::Setups => Support::Honoured,
+            | Feature::Setups
+            | Feature::Traffic => Support::Honoured,
         }
     }
 }

@@ -12,7 +12,7 @@ mod square;
 mod tests;
 mod write;
 
-pub use self::form::{FIELDS, Form, left_edge};
+pub use self::form::{FIELDS, FROM, Form, TO, left_edge};
 pub use self::places::Places;
 use self::reader::MatrixReader;
 pub use self::request::{Found, MOST_IN_MATRIX, Measure, Request};

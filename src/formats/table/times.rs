@@ -120,18 +120,22 @@ impl Reader<'_> {
         }
     }
 
-    /// A moment before which something cannot happen. `None` also for one that is past when the day begins.
-    pub fn not_before(&mut self, row: &Row, column: Column) -> Option<f64> {
+    /// The moment in a cell of a column that has been surveyed.
+    pub fn moment_in(&mut self, row: &Row, column: Column) -> Option<f64> {
         let text = self.value(row, column)?;
-        let moment = match self.stamp(text) {
+        match self.stamp(text) {
             Some(_) if self.times.first_day.is_none() => {
                 let cause = format!("is {}, and the stops have no date to count it from", quoted(text));
                 self.refuse_with(row, column, cause, "write the time of day alone, or give the windows their dates")
             }
             Some(stamp) => self.since_midnight(row, column, stamp),
             None => self.moment(row, column, text),
-        };
-        moment.filter(|&moment| moment > 0.0)
+        }
+    }
+
+    /// A moment before which something cannot happen. `None` also for one that is past when the day begins.
+    pub fn not_before(&mut self, row: &Row, column: Column) -> Option<f64> {
+        self.moment_in(row, column).filter(|&moment| moment > 0.0)
     }
 
     fn dated(&mut self, row: &Row, column: Column, stamp: Timestamp) -> Option<f64> {

@@ -28,6 +28,7 @@ pub struct Problem<'a> {
     has_needs: bool,
     has_releases: bool,
     has_setups: bool,
+    has_traffic: bool,
 }
 
 impl<'a> Problem<'a> {
@@ -53,6 +54,7 @@ impl<'a> Problem<'a> {
             has_needs: Feature::Skills.is_in(problem),
             has_releases: Feature::Releases.is_in(problem),
             has_setups: Feature::Setups.is_in(problem),
+            has_traffic: Feature::Traffic.is_in(problem),
         }
     }
 

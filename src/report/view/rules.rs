@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use serde::Serialize;
 
 use crate::fault::listed;
-use crate::model::{BreakRule, Due, Feature, Load, Problem, Site, VehicleType};
+use crate::model::{BreakRule, Due, Feature, Load, Problem, Profile, Site, VehicleType, short};
 use crate::report::figures::{capitalised, count, moment};
 use crate::report::wording::Wording;
 
@@ -21,13 +21,14 @@ type Describe = fn(&Problem, &Wording) -> String;
 
 /// Empty for a problem that has none.
 pub fn rules(problem: &Problem, wording: &Wording) -> Vec<Rule> {
-    let topics: [(Feature, &str, Describe); 6] = [
+    let topics: [(Feature, &str, Describe); 7] = [
         (Feature::Reloads, "Trips", trips),
         (Feature::Releases, "Release times", releases),
         (Feature::Breaks, "Breaks", breaks),
         (Feature::Pickups, "Returns", returns),
         (Feature::Skills, "Skills", skills),
         (Feature::Setups, "Setup", setups),
+        (Feature::Traffic, "Traffic", traffic),
     ];
     let present = topics.into_iter().filter(|(feature, ..)| feature.is_in(problem));
     present.map(|(_, topic, text)| Rule { topic, text: text(problem, wording) }).collect()
@@ -44,6 +45,31 @@ fn by_type(problem: &Problem, rule: impl Fn(&VehicleType) -> String) -> String {
         _ => format!("For {}: {rule}.", listed(names, MOST_NAMED)),
     };
     first_few(types.iter().map(sentence).collect())
+}
+
+/// The speeds that hold within the shifts.
+fn traffic(problem: &Problem, _: &Wording) -> String {
+    let Some(traffic) = &problem.network.traffic else { return String::new() };
+    let horizon = problem.horizon();
+    let speeds = |profile: &Profile| {
+        let changes = || profile.changes_between(horizon.open, horizon.close);
+        let periods = [horizon.open].into_iter().chain(changes()).zip(changes().map(Some).chain([None]));
+        let phrase = |(from, to): (f64, Option<f64>)| {
+            let until = to.map_or("on".into(), |to| format!("to {}", moment(to, problem.clock)));
+            format!(
+                "{}% from {} {until}",
+                short((1000.0 * profile.factor_at(from)).round() / 10.0),
+                moment(from, problem.clock)
+            )
+        };
+        let phrases: Vec<String> = periods.filter(|&(from, _)| profile.factor_at(from) != 1.0).map(phrase).collect();
+        if phrases.is_empty() { "100% all day".into() } else { listed(phrases, MOST_NAMED) }
+    };
+    let sentence = |(name, profile): (&String, &Profile)| match traffic.profiles.len() {
+        1 => format!("Against the usual speed, vehicles drive at {}.", speeds(profile)),
+        _ => format!("Speed on {name}, against the usual: {}.", speeds(profile)),
+    };
+    first_few(traffic.names.iter().zip(traffic.profiles.iter()).map(sentence).collect())
 }
 
 fn first_few(mut sentences: Vec<String>) -> String {

@@ -1,7 +1,6 @@
 //! What it takes to judge a route.
 
 use super::activity::Activities;
-use super::time::{ConstantTravel, Leg, TimeModel};
 use super::vehicle::Vehicle;
 use crate::solve::arcs::Arcs;
 
@@ -17,18 +16,10 @@ pub const FULL: Level = 2;
 
 /// A view of a problem. A solver may put in vehicles or activities of its own, as `assign` does for each day.
 #[derive(Clone, Copy)]
-pub struct Evaluator<'a, T: TimeModel = ConstantTravel> {
+pub struct Evaluator<'a> {
     pub arcs: &'a Arcs<'a>,
     pub vehicles: &'a [Vehicle],
     pub activities: &'a Activities,
-    pub time: T,
     /// For the methods that are not told a level.
     pub level: Level,
-}
-
-impl<T: TimeModel> Evaluator<'_, T> {
-    #[inline]
-    pub fn leg(&self, from: usize, to: usize) -> Leg {
-        Leg { from, to, travel: self.arcs.travel(from, to) }
-    }
 }

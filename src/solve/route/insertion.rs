@@ -6,7 +6,7 @@ use super::activity::{ActivityData, ActivityId};
 use super::evaluator::{Evaluator, FULL, Level, PLAIN, WINDOWS};
 use super::ruled_insertion::Split;
 use super::search_route::{Node, SearchRoute};
-use super::time::{ConstantTravel, Leg, TimeModel, Timing, larger, smaller};
+use super::time::{DurationSegment, Timing, larger, smaller};
 use crate::model::{EPSILON, Window};
 use crate::solve::arcs::{ComputedRows, Rows};
 
@@ -27,13 +27,13 @@ pub struct Insertion {
     pub estimate: f64,
 }
 
-impl<T: TimeModel> Evaluator<'_, T> {
+impl Evaluator<'_> {
     /// Every insertion of a customer into `route`: each position under each offer that fits there, with a reload
     /// only where it does not fit without. Keep
     /// `computed_rows` between calls: a new one takes time in proportion to the whole problem.
     pub fn insertions(
         &self,
-        route: &SearchRoute<T>,
+        route: &SearchRoute,
         site: usize,
         computed_rows: &mut ComputedRows,
         mut each: impl FnMut(Insertion),
@@ -57,14 +57,14 @@ impl<T: TimeModel> Evaluator<'_, T> {
     #[inline]
     pub fn room_between(&self, before: &Node, site: usize, next: &Node) -> Window {
         let service = self.activities[self.activities.any_offer(site)].service;
-        let arrival = self.time.arrival(self.leg(before.site(), site), before.earliest_departure);
-        let latest_departure = self.time.latest_departure(self.leg(site, next.site()), next.latest_start);
+        let arrival = before.earliest_departure + self.arcs.travel(before.site(), site);
+        let latest_departure = next.latest_start - self.arcs.travel(site, next.site());
         Window::new(arrival, latest_departure - service)
     }
 
     /// The same for an insertion, which may go by way of the depot. Releases and breaks may leave less.
     #[inline]
-    pub fn room_for(&self, route: &SearchRoute<T>, insertion: Insertion) -> Window {
+    pub fn room_for(&self, route: &SearchRoute, insertion: Insertion) -> Window {
         let site = self.activities[insertion.activity].site;
         let [mut before, mut next] = [0, 1].map(|side| route.nodes()[insertion.after + side]);
         let id = self.activities.reload(route.vehicle());
@@ -72,12 +72,12 @@ impl<T: TimeModel> Evaluator<'_, T> {
         match insertion.split {
             Split::Nowhere => {}
             Split::Before => {
-                let back = self.time.arrival(self.leg(before.site(), reload.site), before.earliest_departure);
+                let back = before.earliest_departure + self.arcs.travel(before.site(), reload.site);
                 before = Node::new(id, reload);
                 before.earliest_departure = back + reload.service;
             }
             Split::After => {
-                let leaves = self.time.latest_departure(self.leg(reload.site, next.site()), next.latest_start);
+                let leaves = next.latest_start - self.arcs.travel(reload.site, next.site());
                 next = Node::new(id, reload);
                 next.latest_start = leaves - reload.service;
             }
@@ -88,20 +88,20 @@ impl<T: TimeModel> Evaluator<'_, T> {
     /// Whether the head of one route, up to `last`, can go on with the tail of another and keep the windows.
     #[inline]
     pub fn can_follow(&self, last: &Node, first: &Node) -> bool {
-        self.time.arrival(self.leg(last.site(), first.site()), last.earliest_departure) <= first.latest_start + EPSILON
+        last.earliest_departure + self.arcs.travel(last.site(), first.site()) <= first.latest_start + EPSILON
     }
 }
 
 /// The search for the cheap insertions of one customer, route by route. Its methods look for operating rules only with
 /// `RULES`, which is never wrong.
-pub struct InsertionSearch<'a, T: TimeModel = ConstantTravel> {
-    pub(super) evaluator: &'a Evaluator<'a, T>,
+pub struct InsertionSearch<'a> {
+    pub(super) evaluator: &'a Evaluator<'a>,
     /// What is to be inserted. With `chooses_offer` it is the hull of the customer's offers, which are tried in its place.
     pub(super) id: ActivityId,
     pub(super) activity: &'a ActivityData,
     pub(super) chooses_offer: bool,
-    /// Whether it spares itself the placing of breaks, and guesses at their time. An insertion may then not fit.
-    pub guesses_breaks: bool,
+    /// Whether it guesses at the time of breaks and of traffic, and does not work them out. An insertion may then not fit.
+    pub guesses: bool,
     rows: Option<Rows<'a>>,
     computed_rows: &'a mut ComputedRows,
 }
@@ -111,14 +111,15 @@ pub struct InsertionSearch<'a, T: TimeModel = ConstantTravel> {
 pub(super) struct Gap {
     pub after: usize,
     pub detour: f64,
-    pub inward: Leg,
-    pub onward: Leg,
+    /// The travel times to the visit and from it.
+    pub inward: f64,
+    pub onward: f64,
 }
 
-impl<'a, T: TimeModel> InsertionSearch<'a, T> {
+impl<'a> InsertionSearch<'a> {
     /// At the level [`FULL`] each gap gets the offer with the least estimate. Below it the visit is under any offer.
     #[inline(always)]
-    pub fn new(evaluator: &'a Evaluator<'a, T>, site: usize, computed_rows: &'a mut ComputedRows) -> Self {
+    pub fn new(evaluator: &'a Evaluator<'a>, site: usize, computed_rows: &'a mut ComputedRows) -> Self {
         let any_offer = evaluator.activities.any_offer(site);
         let chooses_offer = evaluator.activities.has_choices;
         Self { chooses_offer, ..Self::of_activity(evaluator, any_offer, computed_rows) }
@@ -126,7 +127,7 @@ impl<'a, T: TimeModel> InsertionSearch<'a, T> {
 
     #[inline(always)]
     pub(super) fn of_activity(
-        evaluator: &'a Evaluator<'a, T>,
+        evaluator: &'a Evaluator<'a>,
         id: ActivityId,
         computed_rows: &'a mut ComputedRows,
     ) -> Self {
@@ -136,7 +137,7 @@ impl<'a, T: TimeModel> InsertionSearch<'a, T> {
             id,
             activity,
             chooses_offer: false,
-            guesses_breaks: false,
+            guesses: false,
             rows: evaluator.arcs.rows(activity.site),
             computed_rows,
         }
@@ -144,7 +145,7 @@ impl<'a, T: TimeModel> InsertionSearch<'a, T> {
 
     /// Whether a vehicle type has room for the customer on top of all that is on `route`, and the skills.
     #[inline(always)]
-    pub fn has_room<const RULES: bool>(&self, route: &SearchRoute<T>, vehicle: usize) -> bool {
+    pub fn has_room<const RULES: bool>(&self, route: &SearchRoute, vehicle: usize) -> bool {
         match &self.evaluator.activities.rules {
             Some(rules) if RULES => self.has_room_under(rules, route, vehicle),
             _ => self.evaluator.vehicles[vehicle].has_room(&route.usage().with(self.activity, 0.0)),
@@ -158,7 +159,7 @@ impl<'a, T: TimeModel> InsertionSearch<'a, T> {
     #[inline(always)]
     pub fn scan<const L: Level, const RULES: bool>(
         &mut self,
-        route: &SearchRoute<T>,
+        route: &SearchRoute,
         bound: f64,
         each: impl FnMut(Insertion) -> f64,
     ) {
@@ -168,14 +169,14 @@ impl<'a, T: TimeModel> InsertionSearch<'a, T> {
     /// As [`Self::scan`], if the route also takes another vehicle type that `keeps_times_of` its own.
     pub fn scan_with_vehicle<const L: Level, const RULES: bool>(
         &mut self,
-        route: &SearchRoute<T>,
+        route: &SearchRoute,
         vehicle: usize,
         bound: f64,
         each: impl FnMut(Insertion) -> f64,
     ) {
         let other = &self.evaluator.vehicles[vehicle];
         debug_assert!(other.start == route.nodes()[0].site() && other.end == route.nodes()[route.len() + 1].site());
-        let timing = route.timing::<L>(self.evaluator);
+        let timing = route.timing::<L>();
         let surcharge =
             other.cost(route.usage(), timing) - self.evaluator.vehicles[route.vehicle()].cost(route.usage(), timing);
         if surcharge < bound {
@@ -187,7 +188,7 @@ impl<'a, T: TimeModel> InsertionSearch<'a, T> {
     #[inline(always)]
     fn scan_gaps<const L: Level, const RULES: bool>(
         &mut self,
-        route: &SearchRoute<T>,
+        route: &SearchRoute,
         vehicle_index: usize,
         surcharge: f64,
         mut bound: f64,
@@ -237,7 +238,7 @@ impl<'a, T: TimeModel> InsertionSearch<'a, T> {
     #[inline(always)]
     pub(super) fn each_gap<const L: Level>(
         &mut self,
-        route: &SearchRoute<T>,
+        route: &SearchRoute,
         vehicle_index: usize,
         surcharge: f64,
         mut bound: f64,
@@ -259,9 +260,9 @@ impl<'a, T: TimeModel> InsertionSearch<'a, T> {
             let longest_detour = smaller(affordable, vehicle.max_distance + EPSILON - route.usage().distance);
             let nodes = &route.nodes()[first..end];
             let found = if evaluator.arcs.is_uniform() {
-                next_gap::<L, true, T>(evaluator.time, nodes, &rows, activity, longest_detour)
+                next_gap::<L, true>(nodes, &rows, activity, longest_detour)
             } else {
-                next_gap::<L, false, T>(evaluator.time, nodes, &rows, activity, longest_detour)
+                next_gap::<L, false>(nodes, &rows, activity, longest_detour)
             };
             let Some(index) = found else { return };
             let before = &nodes[index];
@@ -271,8 +272,8 @@ impl<'a, T: TimeModel> InsertionSearch<'a, T> {
             let gap = Gap {
                 after: first + index,
                 detour: rows.distance_from[before.site()] + rows.distance_to[next.site()] - before.distance,
-                inward: Leg { from: before.site(), to: activity.site, travel: travel(rows.travel_from, before) },
-                onward: Leg { from: activity.site, to: next.site(), travel: travel(rows.travel_to, next) },
+                inward: travel(rows.travel_from, before),
+                onward: travel(rows.travel_to, next),
             };
             bound = each(gap);
             first += index + 1;
@@ -296,8 +297,7 @@ fn nodes_within_reach<const L: Level>(nodes: &[Node], activity: &ActivityData) -
 ///
 /// This is the innermost loop of `optimize`. `UNIFORM` says that all four rows are the same.
 #[inline(always)]
-fn next_gap<const L: Level, const UNIFORM: bool, T: TimeModel>(
-    time: T,
+fn next_gap<const L: Level, const UNIFORM: bool>(
     nodes: &[Node],
     rows: &Rows,
     activity: &ActivityData,
@@ -314,10 +314,8 @@ fn next_gap<const L: Level, const UNIFORM: bool, T: TimeModel>(
         if L != PLAIN {
             let travel_in = if UNIFORM { distance_in } else { rows.travel_from[before.site()] };
             let travel_on = if UNIFORM { distance_on } else { rows.travel_to[next.site()] };
-            let inward = Leg { from: before.site(), to: activity.site, travel: travel_in };
-            let onward = Leg { from: activity.site, to: next.site(), travel: travel_on };
-            let can_leave = larger(time.arrival(inward, before.earliest_departure) + service, earliest_departure);
-            let must_leave = smaller(time.latest_departure(onward, next.latest_start), latest_departure);
+            let can_leave = larger(before.earliest_departure + travel_in + service, earliest_departure);
+            let must_leave = smaller(next.latest_start - travel_on, latest_departure);
             // One test for the detour and the windows, which is seldom passed and so is well predicted.
             excess = larger(excess, can_leave - must_leave);
         }
@@ -330,10 +328,10 @@ fn next_gap<const L: Level, const UNIFORM: bool, T: TimeModel>(
     None
 }
 
-impl<T: TimeModel> Evaluator<'_, T> {
+impl Evaluator<'_> {
     /// The insertion at a gap under the customer's offer with the least estimate.
     #[inline]
-    fn best_offer_at(&self, route: &SearchRoute<T>, vehicle: usize, gap: Gap, site: usize) -> Option<Insertion> {
+    fn best_offer_at(&self, route: &SearchRoute, vehicle: usize, gap: Gap, site: usize) -> Option<Insertion> {
         let mut best: Option<Insertion> = None;
         for id in self.activities.offers(site) {
             let offer = &self.activities[id];
@@ -351,7 +349,7 @@ impl<T: TimeModel> Evaluator<'_, T> {
     #[inline(always)]
     fn insertion_at<const L: Level>(
         &self,
-        route: &SearchRoute<T>,
+        route: &SearchRoute,
         vehicle: usize,
         gap: Gap,
         id: ActivityId,
@@ -365,22 +363,22 @@ impl<T: TimeModel> Evaluator<'_, T> {
     }
 
     #[inline(always)]
-    pub(super) fn keeps_windows(&self, route: &SearchRoute<T>, gap: Gap, activity: &ActivityData) -> bool {
-        let arrival = self.time.arrival(gap.inward, route.nodes()[gap.after].earliest_departure);
-        let must_leave = self.time.latest_departure(gap.onward, route.nodes()[gap.after + 1].latest_start);
+    pub(super) fn keeps_windows(&self, route: &SearchRoute, gap: Gap, activity: &ActivityData) -> bool {
+        let arrival = route.nodes()[gap.after].earliest_departure + gap.inward;
+        let must_leave = route.nodes()[gap.after + 1].latest_start - gap.onward;
         larger(arrival, activity.window.open) <= smaller(activity.window.close, must_leave - activity.service) + EPSILON
     }
 
     #[inline(always)]
-    pub(super) fn timing_at(&self, route: &SearchRoute<T>, gap: Gap, activity: &ActivityData) -> Timing {
-        let own = self.time.segment(activity.window, activity.service);
-        let head = self.time.join(&route.segments()[gap.after].prefix, gap.inward, &own);
-        self.time.timing(&self.time.join(&head, gap.onward, &route.segments()[gap.after + 1].suffix))
+    pub(super) fn timing_at(&self, route: &SearchRoute, gap: Gap, activity: &ActivityData) -> Timing {
+        let own = DurationSegment::new(activity.window, activity.service);
+        let head = route.segments()[gap.after].prefix.join(gap.inward, own);
+        head.join(gap.onward, route.segments()[gap.after + 1].suffix).timing()
     }
 
     /// What an estimate has beside the added cost.
     #[inline(always)]
-    pub(super) fn extras_at(&self, route: &SearchRoute<T>, gap: Gap, activity: &ActivityData) -> f64 {
+    pub(super) fn extras_at(&self, route: &SearchRoute, gap: Gap, activity: &ActivityData) -> f64 {
         if self.activities.has_soft_windows {
             activity.discount + activity.deviation_rate * self.added_deviation(route, gap, activity)
         } else {
@@ -390,14 +388,14 @@ impl<T: TimeModel> Evaluator<'_, T> {
 
     /// About how much more time is spent outside soft windows: by the visit itself, and by those that it pushes back.
     #[inline(always)]
-    fn added_deviation(&self, route: &SearchRoute<T>, gap: Gap, activity: &ActivityData) -> f64 {
+    fn added_deviation(&self, route: &SearchRoute, gap: Gap, activity: &ActivityData) -> f64 {
         let departure = route.soft_times()[gap.after].departure;
         let next_latest = route.soft_times()[gap.after + 1].latest_start;
         let soft = activity.soft_window;
-        let start = larger(self.time.arrival(gap.inward, departure), soft.open);
-        let next_arrival = self.time.arrival(gap.onward, smaller(start, soft.close) + activity.service);
-        let direct = route.nodes()[gap.after].leg_to(&route.nodes()[gap.after + 1]);
-        let old_next_arrival = self.time.arrival(direct, departure);
+        let start = larger(departure + gap.inward, soft.open);
+        let next_arrival = smaller(start, soft.close) + activity.service + gap.onward;
+        let direct = route.nodes()[gap.after].travel;
+        let old_next_arrival = departure + direct;
         let own = larger(start - soft.close, 0.0);
         let pushed = larger(next_arrival - next_latest, 0.0);
         let already = larger(old_next_arrival - next_latest, 0.0);

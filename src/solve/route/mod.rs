@@ -1,12 +1,12 @@
 //! One route type and one evaluator, for `optimize`, `value`, declined customers, repair and the search of `assign`.
 //!
-//! A [`SearchRoute`] is a sequence of activities between two depots. The [`Evaluator`] reads three things to judge it:
+//! A [`SearchRoute`] is a sequence of activities between two depots. The [`Evaluator`] reads two things to judge it:
 //!
 //! - [`Activities`]: what each activity takes, whatever its kind;
-//! - a [`TimeModel`]: when a leg ends, given when it begins;
 //! - [`Vehicle::evaluate`]: every limit and every rate, once.
 //!
 //! Under the operating [`rules`], a route also follows its [`trips`], and insertions go by way of [`ruled_insertion`].
+//! So do they under [`traffic`].
 //!
 //! That cost takes constant time for an insertion, and leaves out what depends on the choice of offers or of times.
 //! `RouteCostCache` adds those, for the routes that are worth the trouble.
@@ -21,6 +21,7 @@ mod segments;
 #[cfg(test)]
 mod tests;
 mod time;
+mod traffic;
 mod trips;
 mod vehicle;
 mod walk;
@@ -30,6 +31,6 @@ pub use self::evaluator::{Evaluator, FULL, Level, PLAIN, WINDOWS};
 pub use self::insertion::{Insertion, InsertionSearch};
 pub use self::ruled_insertion::Split;
 pub use self::search_route::SearchRoute;
-pub use self::time::{ConstantTravel, DurationSegment, larger, smaller};
+pub use self::time::{DurationSegment, larger, smaller};
 pub use self::vehicle::{Usage, Vehicle};
 pub use self::walk::Walk;

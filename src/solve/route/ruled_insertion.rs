@@ -8,9 +8,14 @@ use super::evaluator::{Evaluator, FULL, Level};
 use super::insertion::{Gap, Insertion, InsertionSearch};
 use super::rules::Rules;
 use super::search_route::SearchRoute;
-use super::time::{TimeModel, Timing, larger};
+use super::time::{Timing, larger};
 use super::vehicle::Usage;
-use crate::model::EPSILON;
+use crate::model::{Care, EPSILON};
+
+/// Under traffic, an insertion into a route with fewer stops than this is worked out in full, which takes little time.
+const FEWEST_GUESSED: usize = 3;
+/// So is one that is guessed to pass the limit on duration by up to this share of it.
+const DOUBT: f64 = 0.03;
 
 /// Whether an insertion splits its trip in two, and on which side of the visit.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -32,14 +37,14 @@ impl Split {
 }
 
 /// A route, and the vehicle type that would drive it.
-struct Host<'a, T: TimeModel> {
-    evaluator: &'a Evaluator<'a, T>,
+struct Host<'a> {
+    evaluator: &'a Evaluator<'a>,
     rules: &'a Rules,
-    route: &'a SearchRoute<T>,
+    route: &'a SearchRoute,
     vehicle: usize,
     /// What any insertion costs before its detour.
     surcharge: f64,
-    guesses_breaks: bool,
+    guesses: bool,
 }
 
 enum Verdict {
@@ -48,10 +53,10 @@ enum Verdict {
     Infeasible,
 }
 
-impl<T: TimeModel> InsertionSearch<'_, T> {
+impl InsertionSearch<'_> {
     /// Whether the route may have room for the customer without a reload, and the vehicle type the skills.
     #[inline(always)]
-    pub(super) fn has_room_under(&self, rules: &Rules, route: &SearchRoute<T>, vehicle: usize) -> bool {
+    pub(super) fn has_room_under(&self, rules: &Rules, route: &SearchRoute, vehicle: usize) -> bool {
         let usage = route.usage();
         let mut with_it = usage.with(self.activity, 0.0);
         if rules.has_trips {
@@ -69,7 +74,7 @@ impl<T: TimeModel> InsertionSearch<'_, T> {
     pub(super) fn scan_under<const L: Level>(
         &mut self,
         rules: &Rules,
-        route: &SearchRoute<T>,
+        route: &SearchRoute,
         vehicle: usize,
         surcharge: f64,
         mut bound: f64,
@@ -83,7 +88,7 @@ impl<T: TimeModel> InsertionSearch<'_, T> {
         if vehicle != route.vehicle() && !own.has_room(route.usage()) {
             return;
         }
-        let host = Host { evaluator, rules, route, vehicle, surcharge, guesses_breaks: self.guesses_breaks };
+        let host = Host { evaluator, rules, route, vehicle, surcharge, guesses: self.guesses };
         let may_split = !route.is_empty() && route.reloads() + 1 < own.most_trips;
         let site = self.activity.site;
         let chooses_offer = L == FULL && self.chooses_offer;
@@ -121,7 +126,7 @@ impl<T: TimeModel> InsertionSearch<'_, T> {
     }
 }
 
-impl<T: TimeModel> Host<'_, T> {
+impl Host<'_> {
     /// The visit within the trip of a gap that keeps the windows under some offer.
     #[inline(always)]
     fn insertion<const L: Level>(&self, gap: Gap, visit: ActivityId, bound: f64) -> Verdict {
@@ -147,6 +152,9 @@ impl<T: TimeModel> Host<'_, T> {
         if leaves_later && !self.fits_trip(gap.after, visit, Split::Nowhere) {
             return Verdict::Infeasible;
         }
+        if L == FULL && rules.has_traffic {
+            return self.in_traffic(gap, visit, &usage, leaves_later, bound);
+        }
         let timing = match L {
             FULL if leaves_later => {
                 let Some(timing) = self.timing(gap.after, visit, Split::Nowhere) else { return Verdict::Infeasible };
@@ -157,7 +165,7 @@ impl<T: TimeModel> Host<'_, T> {
         };
         let insertion = Insertion { after: gap.after, activity: visit, ..Insertion::default() };
         let extras = if L == FULL { evaluator.extras_at(route, gap, activity) } else { 0.0 };
-        let added_work = gap.inward.travel + activity.service + gap.onward.travel - route.nodes()[gap.after].travel;
+        let added_work = gap.inward + activity.service + gap.onward - route.nodes()[gap.after].travel;
         self.priced(Insertion { estimate: extras, ..insertion }, &usage, timing, added_work, bound)
     }
 
@@ -185,7 +193,7 @@ impl<T: TimeModel> Host<'_, T> {
     #[inline(always)]
     fn split<const L: Level>(&self, after: usize, visit: ActivityId, split: Split, bound: f64) -> Verdict {
         let Self { evaluator, route, vehicle, surcharge, .. } = *self;
-        let Evaluator { arcs, activities, time, .. } = evaluator;
+        let Evaluator { arcs, activities, .. } = evaluator;
         let own = &evaluator.vehicles[vehicle];
         let reload = activities.reload(vehicle);
         let [first, second] =
@@ -199,19 +207,21 @@ impl<T: TimeModel> Host<'_, T> {
             return Verdict::TooDear;
         }
         let legs = [(before.site(), first.site), (first.site, second.site), (second.site, next.site())]
-            .map(|(from, to)| evaluator.leg(from, to));
+            .map(|(from, to)| evaluator.arcs.travel(from, to));
         // The trip may leave earlier for what it no longer carries.
         let depot = &route.nodes()[route.trip_at(after).start];
         let held_back = route.holds[route.trip_at(after).start].opens - activities[depot.activity].window.open;
-        let mut now = before.earliest_departure - held_back;
+        // Under traffic, that may gain more than as much.
+        let gained = if held_back > 0.0 && self.rules.has_traffic { f64::INFINITY } else { held_back };
+        let mut now = before.earliest_departure - gained;
         for (leg, activity) in legs.iter().zip([first, second]) {
-            now = larger(time.arrival(*leg, now), activity.window.open);
+            now = larger(now + *leg, activity.window.open);
             if now > activity.window.close + EPSILON {
                 return Verdict::Infeasible;
             }
             now += activity.service;
         }
-        if time.arrival(legs[2], now) > next.latest_start + EPSILON || !self.fits_trip(after, visit, split) {
+        if now + legs[2] > next.latest_start + EPSILON || !self.fits_trip(after, visit, split) {
             return Verdict::Infeasible;
         }
         let timing = if L == FULL { self.timing(after, visit, split) } else { None };
@@ -221,8 +231,12 @@ impl<T: TimeModel> Host<'_, T> {
         let usage = Usage { load: route.usage().load, ..route.usage().with(&activities[visit], detour) };
         let insertion =
             Insertion { after, activity: visit, split, added_cost: 0.0, estimate: activities[visit].discount };
-        let added_work =
-            legs.iter().map(|leg| leg.travel).sum::<f64>() + first.service + second.service - before.travel;
+        if L == FULL && self.rules.has_traffic {
+            // The timing is that at the top speeds.
+            let least = insertion.estimate + own.cost(&usage, timing) - route.cost();
+            return if least < bound { self.exactly_in_traffic(insertion, &usage, bound) } else { Verdict::TooDear };
+        }
+        let added_work = legs.iter().sum::<f64>() + first.service + second.service - before.travel;
         self.priced(insertion, &usage, timing, added_work, bound)
     }
 
@@ -254,6 +268,55 @@ impl<T: TimeModel> Host<'_, T> {
         self.evaluator.walk_trips(self.vehicle, between).map(|(_, timing)| timing)
     }
 
+    /// The visit within the trip of a gap, where the loads and the releases allow it. A guess keeps the windows, and may
+    /// break a limit on the route's time.
+    #[inline(always)]
+    fn in_traffic(&self, gap: Gap, visit: ActivityId, usage: &Usage, leaves_later: bool, bound: f64) -> Verdict {
+        let Self { evaluator, route, vehicle, .. } = *self;
+        let own = &evaluator.vehicles[vehicle];
+        let activity = &evaluator.activities[visit];
+        let insertion =
+            Insertion { after: gap.after, activity: visit, estimate: activity.discount, ..Insertion::default() };
+        let may_guess = self.guesses && !leaves_later && vehicle == route.vehicle() && route.len() >= FEWEST_GUESSED;
+        if !may_guess {
+            let keeps_windows = evaluator.frozen(route, gap, activity).is_some();
+            return if keeps_windows { self.exactly_in_traffic(insertion, usage, bound) } else { Verdict::Infeasible };
+        }
+        let before = route.timing::<FULL>().expect("this level has a timing");
+        let added_cost = |timing: Timing| own.cost(usage, Some(timing)) - own.cost(route.usage(), Some(before));
+        let added_work = gap.inward + activity.service + gap.onward - route.nodes()[gap.after].travel;
+        let at_top_speed = Timing { duration: route.work() + added_work, ..before };
+        if insertion.estimate + added_cost(at_top_speed) >= bound {
+            return Verdict::TooDear;
+        }
+        let Some(frozen) = evaluator.frozen(route, gap, activity) else { return Verdict::Infeasible };
+        let timing = evaluator.timing_at(route, frozen, activity);
+        let added_cost = added_cost(timing);
+        let guess = Insertion { added_cost, estimate: insertion.estimate + added_cost, ..insertion };
+        let excess = timing.duration + route.rest - own.max_duration;
+        if guess.estimate >= bound {
+            Verdict::TooDear
+        } else if !own.allows(usage, None) || excess > DOUBT * own.max_duration + route.rest {
+            Verdict::Infeasible
+        } else if excess > 0.0 {
+            self.exactly_in_traffic(insertion, usage, bound)
+        } else {
+            Verdict::Fits(guess)
+        }
+    }
+
+    /// Adds the cost to `insertion` and its estimate.
+    #[inline(never)]
+    fn exactly_in_traffic(&self, insertion: Insertion, usage: &Usage, bound: f64) -> Verdict {
+        let Self { evaluator, route, vehicle, .. } = *self;
+        let between = self.spliced(1..route.len() + 1, insertion.after, insertion.activity, insertion.split);
+        let schedule = evaluator.journey(vehicle, between).cheapest(Care::Quick);
+        let cost = schedule.and_then(|it| evaluator.vehicles[vehicle].evaluate(usage, Some(it.times.into())));
+        let Some(added_cost) = cost.map(|cost| cost - route.cost()) else { return Verdict::Infeasible };
+        let estimate = insertion.estimate + added_cost;
+        if estimate < bound { Verdict::Fits(Insertion { added_cost, estimate, ..insertion }) } else { Verdict::TooDear }
+    }
+
     /// Adds the cost to `insertion` and its estimate, for a route with this usage and, before breaks, this timing.
     #[inline(always)]
     fn priced(
@@ -283,7 +346,7 @@ impl<T: TimeModel> Host<'_, T> {
             if at(cost).estimate >= bound {
                 return Verdict::TooDear;
             }
-            if self.guesses_breaks {
+            if self.guesses {
                 return if own.allows(usage, Some(likely)) { Verdict::Fits(at(cost)) } else { Verdict::Infeasible };
             }
             let between = self.spliced(1..route.len() + 1, insertion.after, insertion.activity, insertion.split);

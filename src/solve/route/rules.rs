@@ -1,9 +1,10 @@
 //! The operating rules, as the evaluator reads them: who may serve whom, what a trip can carry and when it may leave, and
 //! the time that breaks take. A problem without any has no [`Rules`], and its routes never come here.
+//! Traffic counts as one of them.
 
 use super::activity::ActivityId;
 use super::evaluator::Evaluator;
-use super::time::{TimeModel, Timing, larger};
+use super::time::{DurationSegment, Timing, larger};
 use super::vehicle::Usage;
 use crate::model::{Agenda, AgendaStep, Due, EPSILON, Enough, Feature, Load, Placement, Problem, Window};
 
@@ -20,7 +21,8 @@ pub struct Rules {
     /// Whether a route's loads and departures have to be followed trip by trip.
     pub has_trips: bool,
     pub has_reloads: bool,
-    /// Whether it has trips or breaks, so that an insertion may move the times before it too.
+    pub(super) has_traffic: bool,
+    /// Whether it has trips, breaks or traffic, so that an insertion may move the times before it too.
     pub(super) moves_times: bool,
     /// Whether a way by the depot may be shorter or quicker than the direct one.
     pub(super) has_shortcuts: bool,
@@ -36,7 +38,8 @@ impl Rules {
         let has_reloads = Feature::Reloads.is_in(problem);
         let has_trips = has_reloads || Feature::Releases.is_in(problem) || Feature::Pickups.is_in(problem);
         let has_skills = Feature::Skills.is_in(problem);
-        let moves_times = has_trips || Feature::Breaks.is_in(problem);
+        let has_traffic = Feature::Traffic.is_in(problem);
+        let moves_times = has_trips || has_traffic || Feature::Breaks.is_in(problem);
         if !moves_times && !has_skills {
             return None;
         }
@@ -52,6 +55,7 @@ impl Rules {
         Some(Self {
             has_trips,
             has_reloads,
+            has_traffic,
             moves_times,
             has_shortcuts: problem.network.matrices().next().is_some(),
             cargo: cargo.collect(),
@@ -86,7 +90,7 @@ pub(super) struct Rested {
     pub rest: f64,
 }
 
-impl<T: TimeModel> Evaluator<'_, T> {
+impl Evaluator<'_> {
     /// The latest release among the visits that come before any reload.
     #[inline]
     pub fn release_of_trip(&self, activities: impl Iterator<Item = ActivityId>) -> f64 {
@@ -104,7 +108,7 @@ impl<T: TimeModel> Evaluator<'_, T> {
 
     /// A route from its start to its end, each activity with its window under the releases.
     #[inline]
-    fn windows_along(
+    pub(super) fn windows_along(
         &self,
         vehicle: usize,
         between: impl Iterator<Item = ActivityId> + Clone,
@@ -137,20 +141,20 @@ impl<T: TimeModel> Evaluator<'_, T> {
         let mut along = self.windows_along(vehicle, between);
         let (start, window) = along.next().expect("a route has a start");
         let mut here = self.activities[start].site;
-        let mut segment = self.time.segment(window, 0.0);
+        let mut segment = DurationSegment::new(window, 0.0);
         let mut usage = Usage::default();
         for (id, window) in along {
             let next = &self.activities[id];
-            let leg = self.leg(here, next.site);
-            if larger(self.time.arrival(leg, self.time.timing(&segment).finish), window.open) > window.close + EPSILON {
+            let leg = self.arcs.travel(here, next.site);
+            if larger(segment.timing().finish + leg, window.open) > window.close + EPSILON {
                 return None;
             }
-            segment = self.time.join(&segment, leg, &self.time.segment(window, next.service));
+            segment = segment.join(leg, DurationSegment::new(window, next.service));
             usage.distance += self.arcs.distance(here, next.site);
             usage.stops += next.stops;
             here = next.site;
         }
-        Some((usage, self.time.timing(&segment)))
+        Some((usage, segment.timing()))
     }
 
     /// The times of a route that has `timing` without its breaks. `None` if they fit nowhere.

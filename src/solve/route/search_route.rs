@@ -7,7 +7,7 @@ use super::evaluator::{Evaluator, FULL, Level, PLAIN, WINDOWS};
 use super::insertion::Insertion;
 use super::ruled_insertion::Split;
 use super::segments::{NodeSegments, SoftTimes};
-use super::time::{ConstantTravel, Leg, TimeModel, Timing, larger, smaller};
+use super::time::{Timing, larger, smaller};
 use super::trips::{Hold, window};
 use super::vehicle::Usage;
 use crate::model::{EPSILON, Stop, Tour};
@@ -17,7 +17,7 @@ use crate::model::{EPSILON, Stop, Tour};
 pub struct Node {
     pub(super) site: u32,
     pub activity: ActivityId,
-    /// The distance and the travel time to the next node.
+    /// The distance and the travel time to the next node. Under traffic, that is the time under the cheapest departure.
     pub distance: f64,
     pub travel: f64,
     /// The earliest that it can be done, and the latest start that keeps the windows from here on. Not set at [`PLAIN`].
@@ -43,12 +43,6 @@ impl Node {
     pub fn site(&self) -> usize {
         self.site as usize
     }
-
-    /// The leg to the node that follows it on its route.
-    #[inline]
-    pub(super) fn leg_to(&self, next: &Self) -> Leg {
-        Leg { from: self.site(), to: next.site(), travel: self.travel }
-    }
 }
 
 /// Positions count the start as 0, so the activities between the depots are at `1..=len`.
@@ -56,13 +50,13 @@ impl Node {
 /// [`Self::insert`] leaves the route up to date. After any other change, only the activities and their legs are valid
 /// until [`Self::refresh`], and after a refresh that fails, only those and the usage. Its costs are then 0.
 #[derive(Clone)]
-pub struct SearchRoute<T: TimeModel = ConstantTravel> {
+pub struct SearchRoute {
     pub(super) vehicle: usize,
     /// The sites below this are depots.
     depots: usize,
     pub(super) nodes: Vec<Node>,
     /// One for each node, at the level [`FULL`].
-    pub(super) segments: Vec<NodeSegments<T::Segment>>,
+    pub(super) segments: Vec<NodeSegments>,
     /// The same, where windows are soft.
     pub(super) soft_times: Vec<SoftTimes>,
     /// The same, where loads and departures are followed trip by trip.
@@ -71,18 +65,20 @@ pub struct SearchRoute<T: TimeModel = ConstantTravel> {
     pub(super) cost: f64,
     /// The time that its breaks take.
     pub(super) rest: f64,
-    lower_bound: f64,
+    /// Under traffic, its cheapest departure without breaks.
+    pub(super) departure: f64,
+    pub(super) lower_bound: f64,
 }
 
-impl<T: TimeModel> SearchRoute<T> {
-    pub fn empty(evaluator: &Evaluator<T>, vehicle: usize) -> Self {
+impl SearchRoute {
+    pub fn empty(evaluator: &Evaluator, vehicle: usize) -> Self {
         let mut route = Self::unrefreshed(evaluator, vehicle, 0);
         route.refresh::<FULL>(evaluator);
         route
     }
 
     /// `None` if the route misses a window or breaks a limit.
-    pub fn new(evaluator: &Evaluator<T>, vehicle: usize, activities: &[ActivityId]) -> Option<Self> {
+    pub fn new(evaluator: &Evaluator, vehicle: usize, activities: &[ActivityId]) -> Option<Self> {
         let mut route = Self::unrefreshed(evaluator, vehicle, activities.len());
         route.set_activities::<FULL>(evaluator, activities);
         let is_feasible = match evaluator.level {
@@ -93,14 +89,14 @@ impl<T: TimeModel> SearchRoute<T> {
     }
 
     /// A route with the trips of `tour`, each visit under any of its offers.
-    pub fn through(evaluator: &Evaluator<T>, tour: &Tour) -> Option<Self> {
+    pub fn through(evaluator: &Evaluator, tour: &Tour) -> Option<Self> {
         let activities = evaluator.activities;
         let along: Vec<ActivityId> =
             activities.along(tour.vehicle, &tour.stops, |stop| activities.any_offer(stop.site)).collect();
         Self::new(evaluator, tour.vehicle, &along)
     }
 
-    fn unrefreshed(evaluator: &Evaluator<T>, vehicle: usize, room: usize) -> Self {
+    fn unrefreshed(evaluator: &Evaluator, vehicle: usize, room: usize) -> Self {
         let mut nodes = Vec::with_capacity(room + 2);
         nodes.extend(depot_nodes(evaluator, vehicle));
         Self {
@@ -113,6 +109,7 @@ impl<T: TimeModel> SearchRoute<T> {
             usage: Usage::default(),
             cost: 0.0,
             rest: 0.0,
+            departure: 0.0,
             lower_bound: 0.0,
         }
     }
@@ -200,8 +197,8 @@ impl<T: TimeModel> SearchRoute<T> {
 
     /// `None` below the level [`FULL`].
     #[inline]
-    pub fn timing<const L: Level>(&self, evaluator: &Evaluator<T>) -> Option<Timing> {
-        (L == FULL).then(|| evaluator.time.timing(&self.segments[self.len() + 1].prefix))
+    pub fn timing<const L: Level>(&self) -> Option<Timing> {
+        (L == FULL).then(|| self.segments[self.len() + 1].prefix.timing())
     }
 
     /// What `Vehicle::evaluate` gives for the route.
@@ -224,7 +221,7 @@ impl<T: TimeModel> SearchRoute<T> {
     }
 
     #[inline]
-    pub(super) fn segments(&self) -> &[NodeSegments<T::Segment>] {
+    pub(super) fn segments(&self) -> &[NodeSegments] {
         &self.segments
     }
 
@@ -241,6 +238,7 @@ impl<T: TimeModel> SearchRoute<T> {
         if L == FULL {
             self.segments.clone_from(&other.segments);
             self.rest = other.rest;
+            self.departure = other.departure;
             if !other.soft_times.is_empty() {
                 self.soft_times.clone_from(&other.soft_times);
             }
@@ -254,7 +252,7 @@ impl<T: TimeModel> SearchRoute<T> {
     }
 
     /// Gives the route another vehicle type, and with that its depots.
-    pub fn set_vehicle(&mut self, evaluator: &Evaluator<T>, vehicle: usize) {
+    pub fn set_vehicle(&mut self, evaluator: &Evaluator, vehicle: usize) {
         let last = self.len() + 1;
         self.vehicle = vehicle;
         [self.nodes[0], self.nodes[last]] = depot_nodes(evaluator, vehicle);
@@ -263,7 +261,7 @@ impl<T: TimeModel> SearchRoute<T> {
     }
 
     /// Replaces all that is between the depots.
-    pub fn set_activities<const L: Level>(&mut self, evaluator: &Evaluator<T>, activities: &[ActivityId]) {
+    pub fn set_activities<const L: Level>(&mut self, evaluator: &Evaluator, activities: &[ActivityId]) {
         let end = self.nodes[self.len() + 1];
         self.nodes.truncate(1);
         self.nodes.extend(activities.iter().map(|&id| Node::new(id, &evaluator.activities[id])));
@@ -275,13 +273,13 @@ impl<T: TimeModel> SearchRoute<T> {
 
     /// Replaces the activity at a position by another at the same site, such as the visit under another offer.
     #[inline]
-    pub fn set_offer(&mut self, evaluator: &Evaluator<T>, position: usize, activity: ActivityId) {
+    pub fn set_offer(&mut self, evaluator: &Evaluator, position: usize, activity: ActivityId) {
         debug_assert_eq!(evaluator.activities[activity].site, self.nodes[position].site());
         self.nodes[position].activity = activity;
     }
 
     #[inline(always)]
-    pub fn remove<const L: Level>(&mut self, evaluator: &Evaluator<T>, positions: Range<usize>) {
+    pub fn remove<const L: Level>(&mut self, evaluator: &Evaluator, positions: Range<usize>) {
         debug_assert!(positions.start >= 1 && positions.end <= self.len() + 1, "the depots stay");
         let before = positions.start - 1;
         self.nodes.drain(positions);
@@ -289,7 +287,7 @@ impl<T: TimeModel> SearchRoute<T> {
     }
 
     /// Works out all that follows from the activities and their legs. Returns whether the route keeps every window and limit.
-    pub fn refresh<const L: Level>(&mut self, evaluator: &Evaluator<T>) -> bool {
+    pub fn refresh<const L: Level>(&mut self, evaluator: &Evaluator) -> bool {
         let is_feasible = match &evaluator.activities.rules {
             Some(rules) if L != PLAIN => self.refresh_under::<L>(evaluator, rules),
             _ => {
@@ -306,7 +304,7 @@ impl<T: TimeModel> SearchRoute<T> {
     }
 
     #[inline(always)]
-    pub(super) fn add_up_usage(&mut self, evaluator: &Evaluator<T>) {
+    pub(super) fn add_up_usage(&mut self, evaluator: &Evaluator) {
         let mut usage = Usage { distance: self.nodes[0].distance, ..Usage::default() };
         for node in self.stops() {
             usage = usage.with(&evaluator.activities[node.activity], node.distance);
@@ -317,7 +315,7 @@ impl<T: TimeModel> SearchRoute<T> {
     /// Works out the times and the cost, breaks aside. Returns whether the route keeps every window and limit. With
     /// `TRIPS`, the holds say when each node opens.
     #[inline(always)]
-    pub(super) fn retime<const L: Level, const TRIPS: bool>(&mut self, evaluator: &Evaluator<T>) -> bool {
+    pub(super) fn retime<const L: Level, const TRIPS: bool>(&mut self, evaluator: &Evaluator) -> bool {
         if L != PLAIN {
             if !self.pass_forward::<false, TRIPS>(evaluator, 1) {
                 return false;
@@ -333,7 +331,7 @@ impl<T: TimeModel> SearchRoute<T> {
 
     /// Makes an insertion that was found for the route as it is, and that fits. Without `RULES`, there must be none.
     #[inline]
-    pub fn insert<const L: Level, const RULES: bool>(&mut self, evaluator: &Evaluator<T>, insertion: Insertion) {
+    pub fn insert<const L: Level, const RULES: bool>(&mut self, evaluator: &Evaluator, insertion: Insertion) {
         match &evaluator.activities.rules {
             Some(rules) if RULES && L != PLAIN && rules.moves_times => {
                 self.insert_under::<L>(evaluator, rules, insertion)
@@ -346,7 +344,7 @@ impl<T: TimeModel> SearchRoute<T> {
     #[inline(always)]
     pub(super) fn insert_and_push<const L: Level, const TRIPS: bool>(
         &mut self,
-        evaluator: &Evaluator<T>,
+        evaluator: &Evaluator,
         insertion: Insertion,
     ) {
         let Insertion { after, activity, .. } = insertion;
@@ -373,7 +371,7 @@ impl<T: TimeModel> SearchRoute<T> {
 
     /// Makes an insertion, and returns whether the route then keeps every window and limit.
     #[inline(never)]
-    pub fn try_insert<const L: Level>(&mut self, evaluator: &Evaluator<T>, insertion: Insertion) -> bool {
+    pub fn try_insert<const L: Level>(&mut self, evaluator: &Evaluator, insertion: Insertion) -> bool {
         let inserted = insertion.split.around(insertion.activity, evaluator.activities.reload(self.vehicle));
         for (position, id) in (insertion.after + 1..).zip(inserted) {
             self.nodes.insert(position, Node::new(id, &evaluator.activities[id]));
@@ -385,7 +383,7 @@ impl<T: TimeModel> SearchRoute<T> {
 
     /// Measures the leg out of a position. An empty route drives none.
     #[inline]
-    pub(super) fn measure_leg<const L: Level>(&mut self, evaluator: &Evaluator<T>, position: usize) {
+    pub(super) fn measure_leg<const L: Level>(&mut self, evaluator: &Evaluator, position: usize) {
         let is_driven = !self.is_empty();
         let next = self.nodes[position + 1].site();
         let node = &mut self.nodes[position];
@@ -400,14 +398,14 @@ impl<T: TimeModel> SearchRoute<T> {
     #[inline(always)]
     fn pass_forward<const AFTER_INSERTION: bool, const TRIPS: bool>(
         &mut self,
-        evaluator: &Evaluator<T>,
+        evaluator: &Evaluator,
         from: usize,
     ) -> bool {
         let mut before = self.nodes[from - 1];
         let mut is_in_time = true;
         for (offset, node) in self.nodes[from..].iter_mut().enumerate() {
             let activity = &evaluator.activities[node.activity];
-            let arrival = evaluator.time.arrival(before.leg_to(node), before.earliest_departure);
+            let arrival = before.earliest_departure + before.travel;
             let open = window::<TRIPS>(&self.holds, from + offset, activity).open;
             let departure = larger(arrival, open) + activity.service;
             if AFTER_INSERTION && departure == node.earliest_departure {
@@ -423,11 +421,11 @@ impl<T: TimeModel> SearchRoute<T> {
 
     /// Sets the latest starts from a position back. After an insertion it ends at the first that stays as it was.
     #[inline(always)]
-    fn pass_backward<const AFTER_INSERTION: bool>(&mut self, evaluator: &Evaluator<T>, from: usize) {
+    fn pass_backward<const AFTER_INSERTION: bool>(&mut self, evaluator: &Evaluator, from: usize) {
         let mut next = self.nodes[from + 1];
         for node in self.nodes[..=from].iter_mut().rev() {
             let activity = &evaluator.activities[node.activity];
-            let latest_departure = evaluator.time.latest_departure(node.leg_to(&next), next.latest_start);
+            let latest_departure = next.latest_start - node.travel;
             let latest_start = smaller(latest_departure - activity.service, activity.window.close);
             if AFTER_INSERTION && latest_start == node.latest_start {
                 break;
@@ -439,7 +437,7 @@ impl<T: TimeModel> SearchRoute<T> {
 
     /// Sets the cost and its lower bound, and returns the timing if the level has one.
     #[inline(always)]
-    fn reprice<const L: Level>(&mut self, evaluator: &Evaluator<T>) -> Option<Timing> {
+    fn reprice<const L: Level>(&mut self, evaluator: &Evaluator) -> Option<Timing> {
         let vehicle = &evaluator.vehicles[self.vehicle];
         if L != FULL {
             self.cost = vehicle.cost(&self.usage, None);
@@ -447,7 +445,7 @@ impl<T: TimeModel> SearchRoute<T> {
             return None;
         }
         let whole = &self.segments[self.nodes.len() - 1];
-        let timing = evaluator.time.timing(&whole.prefix);
+        let timing = whole.prefix.timing();
         // Under other offers the route may be back sooner.
         let finish = if evaluator.activities.has_choices { f64::NEG_INFINITY } else { timing.finish };
         self.cost = vehicle.cost(&self.usage, Some(timing));
@@ -457,7 +455,7 @@ impl<T: TimeModel> SearchRoute<T> {
 }
 
 /// The start and the end, with the two times that all others follow from.
-fn depot_nodes<T: TimeModel>(evaluator: &Evaluator<T>, vehicle: usize) -> [Node; 2] {
+fn depot_nodes(evaluator: &Evaluator, vehicle: usize) -> [Node; 2] {
     let activities = evaluator.activities;
     [activities.start(vehicle), activities.end(vehicle)].map(|id| {
         let depot = &activities[id];

@@ -3,14 +3,14 @@
 use super::activity::ActivityData;
 use super::evaluator::Evaluator;
 use super::search_route::{Node, SearchRoute};
-use super::time::{TimeModel, larger, smaller};
+use super::time::{DurationSegment, larger, smaller};
 use super::trips::window;
 
 #[derive(Clone, Copy)]
-pub(super) struct NodeSegments<Segment> {
+pub(super) struct NodeSegments {
     /// From the start to this node, and from this node to the end, both with the node itself.
-    pub prefix: Segment,
-    pub suffix: Segment,
+    pub prefix: DurationSegment,
+    pub suffix: DurationSegment,
     /// The time of service and travel in the prefix.
     pub work: f64,
 }
@@ -22,51 +22,49 @@ pub(super) struct SoftTimes {
     pub latest_start: f64,
 }
 
-impl<T: TimeModel> SearchRoute<T> {
-    pub(super) fn join_all_segments<const TRIPS: bool>(&mut self, evaluator: &Evaluator<T>) {
+impl SearchRoute {
+    pub(super) fn join_all_segments<const TRIPS: bool>(&mut self, evaluator: &Evaluator) {
         let last = self.len() + 1;
         let [start, end] = [0, last].map(|position| {
             let depot = &evaluator.activities[self.nodes[position].activity];
-            let own = evaluator.time.segment(window::<TRIPS>(&self.holds, position, depot), 0.0);
-            NodeSegments { prefix: own.clone(), suffix: own, work: 0.0 }
+            let own = DurationSegment::new(window::<TRIPS>(&self.holds, position, depot), 0.0);
+            NodeSegments { prefix: own, suffix: own, work: 0.0 }
         });
-        self.segments.resize(last + 1, start.clone());
+        self.segments.resize(last + 1, start);
         self.segments[0] = start;
         self.segments[last] = end;
         self.join_segments::<TRIPS>(evaluator, 1, last - 1);
     }
 
     /// Sets the prefixes from the position `first` on, and the suffixes from `last` back.
-    pub(super) fn join_segments<const TRIPS: bool>(&mut self, evaluator: &Evaluator<T>, first: usize, last: usize) {
-        let time = evaluator.time;
-        let NodeSegments { mut prefix, mut work, .. } = self.segments[first - 1].clone();
+    pub(super) fn join_segments<const TRIPS: bool>(&mut self, evaluator: &Evaluator, first: usize, last: usize) {
+        let NodeSegments { mut prefix, mut work, .. } = self.segments[first - 1];
         let own = |position: usize, activity: &ActivityData| {
-            time.segment(window::<TRIPS>(&self.holds, position, activity), activity.service)
+            DurationSegment::new(window::<TRIPS>(&self.holds, position, activity), activity.service)
         };
         for (offset, (segments, pair)) in
             self.segments[first..].iter_mut().zip(self.nodes[first - 1..].windows(2)).enumerate()
         {
             let activity = &evaluator.activities[pair[1].activity];
-            prefix = time.join(&prefix, pair[0].leg_to(&pair[1]), &own(first + offset, activity));
+            prefix = prefix.join(pair[0].travel, own(first + offset, activity));
             work += pair[0].travel + activity.service;
-            segments.prefix = prefix.clone();
+            segments.prefix = prefix;
             segments.work = work;
         }
-        let mut suffix = self.segments[last + 1].suffix.clone();
+        let mut suffix = self.segments[last + 1].suffix;
         for (position, (segments, pair)) in
             self.segments[..=last].iter_mut().zip(self.nodes[..=last + 1].windows(2)).enumerate().rev()
         {
             let activity = &evaluator.activities[pair[0].activity];
-            suffix = time.join(&own(position, activity), pair[0].leg_to(&pair[1]), &suffix);
-            segments.suffix = suffix.clone();
+            suffix = own(position, activity).join(pair[0].travel, suffix);
+            segments.suffix = suffix;
         }
         if evaluator.activities.has_soft_windows {
             self.find_soft_times(evaluator);
         }
     }
 
-    fn find_soft_times(&mut self, evaluator: &Evaluator<T>) {
-        let time = evaluator.time;
+    fn find_soft_times(&mut self, evaluator: &Evaluator) {
         let mut departure = self.nodes[0].earliest_departure;
         // The start follows itself, at no distance.
         let mut before = Node { travel: 0.0, ..self.nodes[0] };
@@ -74,7 +72,7 @@ impl<T: TimeModel> SearchRoute<T> {
         self.soft_times.extend(self.nodes.iter().map(|node| {
             let activity = &evaluator.activities[node.activity];
             let soft = activity.soft_window;
-            let start = smaller(larger(time.arrival(before.leg_to(node), departure), soft.open), soft.close);
+            let start = smaller(larger(departure + before.travel, soft.open), soft.close);
             departure = start + activity.service;
             before = *node;
             SoftTimes { departure, latest_start: soft.close }
@@ -84,7 +82,7 @@ impl<T: TimeModel> SearchRoute<T> {
         for (times, pair) in others.iter_mut().zip(self.nodes.windows(2)).rev() {
             let activity = &evaluator.activities[pair[0].activity];
             let soft = activity.soft_window;
-            let latest = time.latest_departure(pair[0].leg_to(&pair[1]), latest_start) - activity.service;
+            let latest = latest_start - pair[0].travel - activity.service;
             latest_start = larger(smaller(latest, soft.close), soft.open);
             times.latest_start = latest_start;
         }

@@ -1,19 +1,18 @@
-use super::time::{Leg, TimeModel, Timing};
 use super::*;
-use crate::model::samples::{assert_close, closed_roads, large, line, real_fleet, with_rules};
+use crate::model::samples::{assert_close, closed_roads, in_traffic, large, line, real_fleet, with_rules};
 use crate::model::{Load, Problem, Stop, Tour, Window, plain_route, route_totals, route_violations};
 use crate::solve::arcs::{ComputedRows, MOST_TABLED};
 use crate::solve::rng::Rng;
 use crate::solve::tables::Tables;
 
-fn all_insertions<T: TimeModel>(evaluator: &Evaluator<T>, route: &SearchRoute<T>, site: usize) -> Vec<Insertion> {
+fn all_insertions(evaluator: &Evaluator, route: &SearchRoute, site: usize) -> Vec<Insertion> {
     let mut found = Vec::new();
     evaluator.insertions(route, site, &mut ComputedRows::default(), |insertion| found.push(insertion));
     found
 }
 
 /// Holds the insertions of a customer to routes that are made and evaluated afresh. Returns how many there are.
-fn check_insertions<T: TimeModel>(evaluator: &Evaluator<T>, route: &SearchRoute<T>, site: usize) -> usize {
+fn check_insertions(evaluator: &Evaluator, route: &SearchRoute, site: usize) -> usize {
     let all = all_insertions(evaluator, route, site);
     let count = all.len();
     let (plain, with_reloads): (Vec<Insertion>, _) = all.into_iter().partition(|it| it.split == Split::Nowhere);
@@ -42,7 +41,7 @@ fn check_insertions<T: TimeModel>(evaluator: &Evaluator<T>, route: &SearchRoute<
 
 /// Grows a route by drawn insertions, and checks every customer's on the way. Returns how many insertions it saw, and
 /// for how many customers it saw none.
-fn grow_and_check<T: TimeModel>(problem: &Problem, evaluator: &Evaluator<T>, vehicle: usize, seed: u64) -> [usize; 2] {
+fn grow_and_check(problem: &Problem, evaluator: &Evaluator, vehicle: usize, seed: u64) -> [usize; 2] {
     let mut rng = Rng::new(seed);
     let mut route = SearchRoute::empty(evaluator, vehicle);
     let mut sites: Vec<usize> = problem.customers().collect();
@@ -245,96 +244,13 @@ fn an_activity_that_is_no_visit_is_timed_and_priced_like_one() {
     assert_eq!(check_insertions(&evaluator, &full, 3), 0);
 }
 
-/// From `begins` on, a leg between two customers takes twice as long. The speed changes on the way.
-#[derive(Clone, Copy)]
-struct RushHour {
-    begins: f64,
-}
-
-/// An activity, and the leg to it unless it is the first of its segment.
-#[derive(Clone, Copy)]
-struct Call {
-    inward: Option<Leg>,
-    window: Window,
-    service: f64,
-}
-
-impl RushHour {
-    fn begins_on(self, leg: Leg) -> f64 {
-        if leg.from == 0 || leg.to == 0 { f64::INFINITY } else { self.begins }
-    }
-}
-
-impl TimeModel for RushHour {
-    type Segment = Vec<Call>;
-
-    fn arrival(&self, leg: Leg, departure: f64) -> f64 {
-        let slow_part = (departure + leg.travel - self.begins_on(leg)).clamp(0.0, leg.travel);
-        departure + leg.travel + slow_part
-    }
-
-    fn latest_departure(&self, leg: Leg, arrival: f64) -> f64 {
-        if arrival == f64::INFINITY {
-            return arrival;
-        }
-        let slow_part = ((arrival - self.begins_on(leg)) / 2.0).clamp(0.0, leg.travel);
-        arrival - leg.travel - slow_part
-    }
-
-    fn segment(&self, window: Window, service: f64) -> Vec<Call> {
-        vec![Call { inward: None, window, service }]
-    }
-
-    fn join(&self, first: &Vec<Call>, leg: Leg, second: &Vec<Call>) -> Vec<Call> {
-        let mut joined = [&first[..], second].concat();
-        joined[first.len()].inward = Some(leg);
-        joined
-    }
-
-    /// It leaves as early as it can.
-    fn timing(&self, segment: &Vec<Call>) -> Timing {
-        let departure = segment[0].window.open;
-        let mut finish = departure;
-        for call in segment {
-            let arrival = call.inward.map_or(finish, |leg| self.arrival(leg, finish));
-            finish = arrival.max(call.window.open) + call.service;
-        }
-        Timing { duration: finish - departure, finish }
-    }
-}
-
-fn in_rush_hour<'a>(tables: &'a Tables, begins: f64) -> Evaluator<'a, RushHour> {
-    let Evaluator { arcs, vehicles, activities, level, .. } = tables.evaluator();
-    Evaluator { arcs, vehicles, activities, time: RushHour { begins }, level }
-}
-
 #[test]
-fn another_model_of_time_changes_what_fits_and_what_it_costs() {
-    // The leg of 10 between the two begins at 10. If its second half is slow it ends at 25, and if all of it is, at 30.
-    let mut problem = line(100.0, &[(10.0, 0.0, 10.0), (20.0, 0.0, 27.0)]);
-    problem.rates.per_time = 1.0;
-    let tables = Tables::new(&problem);
-    let added_costs = |begins: f64| {
-        let evaluator = in_rush_hour(&tables, begins);
-        let route = SearchRoute::through(&evaluator, &Tour::through(0, [1])).unwrap();
-        all_insertions(&evaluator, &route, 2).iter().map(|insertion| insertion.added_cost).collect::<Vec<_>>()
-    };
-    assert_eq!([20.0, 15.0, 10.0].map(added_costs), [vec![40.0], vec![45.0], vec![]]);
-}
-
-#[test]
-fn under_another_model_of_time_the_insertions_are_still_just_the_feasible_ones() {
+fn under_traffic_the_insertions_are_just_the_feasible_ones_at_their_true_cost() {
     let mut feasible = 0;
-    let mut unlike_constant = 0;
-    for seed in 0..150 {
-        let problem = real_fleet(seed, 10);
+    for seed in 0..200 {
+        let problem = in_traffic(seed, 7);
         let tables = Tables::new(&problem);
-        let counts = grow_and_check(&problem, &in_rush_hour(&tables, 80.0), 0, seed);
-        feasible += counts[0];
-        unlike_constant += usize::from(counts != grow_and_check(&problem, &tables.evaluator(), 0, seed));
+        feasible += grow_and_check(&problem, &tables.evaluator(), 0, seed)[0];
     }
-    assert!(
-        feasible >= 1000 && unlike_constant >= 30,
-        "{feasible} were feasible, and {unlike_constant} samples differed"
-    );
+    assert!(feasible >= 1000, "only {feasible} were feasible");
 }

@@ -8,7 +8,7 @@ use super::insertion::Insertion;
 use super::ruled_insertion::Split;
 use super::rules::Rules;
 use super::search_route::{Node, SearchRoute};
-use super::time::{TimeModel, larger};
+use super::time::larger;
 use crate::model::{EPSILON, Load, Window};
 
 /// What a node has where [`Rules::has_trips`].
@@ -30,10 +30,10 @@ pub(super) fn window<const TRIPS: bool>(holds: &[Hold], position: usize, activit
     if TRIPS { Window::new(holds[position].opens, activity.window.close) } else { activity.window }
 }
 
-impl<T: TimeModel> SearchRoute<T> {
+impl SearchRoute {
     /// [`Self::refresh`] under rules. It first drops the trips that are empty, and gives the reloads to the route's vehicle.
     #[inline(never)]
-    pub(super) fn refresh_under<const L: Level>(&mut self, evaluator: &Evaluator<T>, rules: &Rules) -> bool {
+    pub(super) fn refresh_under<const L: Level>(&mut self, evaluator: &Evaluator, rules: &Rules) -> bool {
         if rules.has_reloads {
             self.tidy_reloads::<L>(evaluator);
         }
@@ -41,6 +41,12 @@ impl<T: TimeModel> SearchRoute<T> {
         let vehicle = &evaluator.vehicles[self.vehicle];
         if self.reloads() >= vehicle.most_trips || !rules.may_serve_all(self.vehicle, self.calls()) {
             return false;
+        }
+        if rules.has_traffic && !self.is_empty() {
+            if rules.has_trips {
+                self.fill_holds(evaluator);
+            }
+            return vehicle.has_room(&self.usage) && self.retime_in_traffic(evaluator);
         }
         let is_feasible = if rules.has_trips {
             self.fill_holds(evaluator);
@@ -53,34 +59,29 @@ impl<T: TimeModel> SearchRoute<T> {
             return is_feasible;
         }
         assert_eq!(L, FULL, "breaks take the timing");
-        let timing = self.timing::<L>(evaluator).expect("this level has a timing");
+        let timing = self.timing::<L>().expect("this level has a timing");
         let Some(rested) = evaluator.rested(self.vehicle, self.activities(), timing) else { return false };
         self.cost = vehicle.cost(&self.usage, Some(rested.timing));
         self.rest = rested.rest;
         true
     }
 
-    /// [`Self::insert`] where there are trips or breaks.
+    /// [`Self::insert`] where there are trips, breaks or traffic.
     #[inline(never)]
-    pub(super) fn insert_under<const L: Level>(
-        &mut self,
-        evaluator: &Evaluator<T>,
-        rules: &Rules,
-        insertion: Insertion,
-    ) {
+    pub(super) fn insert_under<const L: Level>(&mut self, evaluator: &Evaluator, rules: &Rules, insertion: Insertion) {
         let release = rules.cargo[evaluator.activities[insertion.activity].site].release;
         let keeps_departures = rules.has_trips && insertion.split == Split::Nowhere && {
             let depot = self.trip_at(insertion.after).start;
             release <= self.holds[depot].opens
         };
-        if keeps_departures && evaluator.vehicles[self.vehicle].breaks.is_empty() {
+        if keeps_departures && !rules.has_traffic && evaluator.vehicles[self.vehicle].breaks.is_empty() {
             return self.insert_and_push::<L, true>(evaluator, insertion);
         }
         let fits = self.try_insert::<L>(evaluator, insertion);
         debug_assert!(fits, "the insertion was found to fit");
     }
 
-    fn tidy_reloads<const L: Level>(&mut self, evaluator: &Evaluator<T>) {
+    fn tidy_reloads<const L: Level>(&mut self, evaluator: &Evaluator) {
         let activities = evaluator.activities;
         let own = activities.reload(self.vehicle);
         let mut position = 1;
@@ -103,7 +104,7 @@ impl<T: TimeModel> SearchRoute<T> {
     }
 
     /// Also makes the load of the usage the most that is ever on board.
-    pub(super) fn fill_holds(&mut self, evaluator: &Evaluator<T>) {
+    pub(super) fn fill_holds(&mut self, evaluator: &Evaluator) {
         let activities = evaluator.activities;
         let rules = activities.rules.as_ref().expect("a route with trips has rules");
         let last = self.len() + 1;
@@ -165,7 +166,7 @@ impl<T: TimeModel> SearchRoute<T> {
     }
 
     /// Whether the trips before and after the reload at a position would keep their loads and windows as one.
-    pub fn can_merge_at(&self, evaluator: &Evaluator<T>, position: usize) -> bool {
+    pub fn can_merge_at(&self, evaluator: &Evaluator, position: usize) -> bool {
         let depots = self.trip_at(position - 1).start..self.trip_at(position).end;
         let capacity = evaluator.vehicles[self.vehicle].capacity;
         let deliveries = self.holds[depots.start].fullest_before + self.holds[position].fullest_before;
@@ -176,16 +177,16 @@ impl<T: TimeModel> SearchRoute<T> {
     /// Whether the route keeps `capacity` and its windows with `between` in place of all that is between two of its depots.
     pub(super) fn can_take(
         &self,
-        evaluator: &Evaluator<T>,
+        evaluator: &Evaluator,
         capacity: Load,
         depots: Range<usize>,
         mut between: impl Iterator<Item = ActivityId> + Clone,
     ) -> bool {
-        let Evaluator { activities, time, .. } = evaluator;
+        let Evaluator { activities, .. } = evaluator;
         let rules = activities.rules.as_ref().expect("a route with trips has rules");
         let mut depot = self.nodes[depots.start].activity;
         let mut now = match self.nodes[..=depots.start] {
-            [.., before, own] => time.arrival(before.leg_to(&own), before.earliest_departure),
+            [.., before, own] => before.earliest_departure + evaluator.arcs.travel(before.site(), own.site()),
             _ => f64::NEG_INFINITY,
         };
         'trips: loop {
@@ -207,7 +208,7 @@ impl<T: TimeModel> SearchRoute<T> {
             now += activities[depot].service;
             for id in between.by_ref() {
                 let next = &activities[id];
-                now = time.arrival(evaluator.leg(here, next.site), now);
+                now += evaluator.arcs.travel(here, next.site);
                 if activities.is_reload(id) {
                     depot = id;
                     continue 'trips;
@@ -220,7 +221,7 @@ impl<T: TimeModel> SearchRoute<T> {
                 here = next.site;
             }
             let end = &self.nodes[depots.end];
-            let start = larger(time.arrival(evaluator.leg(here, end.site()), now), self.holds[depots.end].opens);
+            let start = larger(now + evaluator.arcs.travel(here, end.site()), self.holds[depots.end].opens);
             return start <= end.latest_start + EPSILON;
         }
     }

@@ -3,7 +3,7 @@
 
 use super::activity::ActivityData;
 use super::time::{Timing, larger};
-use crate::model::{BreakRule, EPSILON, Load, Problem, Rates, Window};
+use crate::model::{BreakRule, EPSILON, Load, Problem, Rates, TimeTerms, Window};
 
 /// What adds up along a route, whatever the order and the times.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -88,6 +88,12 @@ impl Vehicle {
     /// Whether a limit does.
     pub fn limits_timing(&self) -> bool {
         self.max_duration.is_finite() || !self.breaks.is_empty()
+    }
+
+    #[inline]
+    pub fn time_terms(&self) -> TimeTerms {
+        let Self { rates, shift_close, max_duration, .. } = *self;
+        TimeTerms { per_time: rates.per_time, overtime: rates.overtime.unwrap_or(0.0), shift_close, max_duration }
     }
 
     /// Whether a route has the same ends, hours, reloads and breaks with either.

@@ -2,41 +2,42 @@
 
 use super::activity::ActivityId;
 use super::evaluator::Evaluator;
-use super::time::{ConstantTravel, TimeModel, Timing};
+use super::time::{DurationSegment, Timing};
 use super::vehicle::Usage;
-use crate::model::EPSILON;
+use crate::model::{Care, EPSILON, Journey};
 
-/// The beginning of a route. It keeps its windows, and may break any other limit, or any of the operating rules.
+/// The beginning of a route. It keeps its windows, and may break any other limit, or any of the operating rules. It
+/// knows nothing of traffic but its top speeds.
 #[derive(Clone)]
-pub struct Walk<'a, T: TimeModel = ConstantTravel> {
-    evaluator: &'a Evaluator<'a, T>,
+pub struct Walk<'a> {
+    evaluator: &'a Evaluator<'a>,
     vehicle: usize,
     here: usize,
     usage: Usage,
-    time: T::Segment,
+    segment: DurationSegment,
 }
 
-impl<'a, T: TimeModel> Walk<'a, T> {
+impl<'a> Walk<'a> {
     #[inline]
-    pub fn new(evaluator: &'a Evaluator<'a, T>, vehicle: usize) -> Self {
+    pub fn new(evaluator: &'a Evaluator<'a>, vehicle: usize) -> Self {
         let start = &evaluator.activities[evaluator.activities.start(vehicle)];
-        let time = evaluator.time.segment(start.window, start.service);
-        Self { evaluator, vehicle, here: start.site, usage: Usage::default(), time }
+        let segment = DurationSegment::new(start.window, start.service);
+        Self { evaluator, vehicle, here: start.site, usage: Usage::default(), segment }
     }
 
     /// Goes on to an activity. `None` if it misses the window.
     #[inline(always)]
     pub fn to(self, activity: ActivityId) -> Option<Self> {
-        let Evaluator { arcs, activities, time, .. } = self.evaluator;
+        let Evaluator { arcs, activities, .. } = self.evaluator;
         let next = &activities[activity];
-        let leg = self.evaluator.leg(self.here, next.site);
-        if time.arrival(leg, self.timing().finish) > next.window.close + EPSILON {
+        let leg = self.evaluator.arcs.travel(self.here, next.site);
+        if self.timing().finish + leg > next.window.close + EPSILON {
             return None;
         }
         Some(Self {
             here: next.site,
             usage: self.usage.with(next, arcs.distance(self.here, next.site)),
-            time: time.join(&self.time, leg, &time.segment(next.window, next.service)),
+            segment: self.segment.join(leg, DurationSegment::new(next.window, next.service)),
             ..self
         })
     }
@@ -60,20 +61,26 @@ impl<'a, T: TimeModel> Walk<'a, T> {
 
     #[inline]
     fn timing(&self) -> Timing {
-        self.evaluator.time.timing(&self.time)
+        self.segment.timing()
     }
 }
 
-impl<T: TimeModel> Evaluator<'_, T> {
+impl Evaluator<'_> {
     /// The usage and the timing of a whole route. `None` if it misses a window or breaks a limit other than capacity. It
-    /// counts releases, and neither skills, breaks nor the number of trips.
+    /// counts releases and traffic, and neither skills, breaks nor the number of trips.
     pub fn walk(
         &self,
         vehicle: usize,
         activities: impl IntoIterator<Item = ActivityId, IntoIter: Clone>,
     ) -> Option<(Usage, Timing)> {
-        if self.activities.rules.as_ref().is_some_and(|rules| rules.has_trips) {
-            let walked = self.walk_trips(vehicle, activities.into_iter());
+        if let Some(rules) = self.activities.rules.as_ref().filter(|rules| rules.has_trips || rules.has_traffic) {
+            let activities = activities.into_iter();
+            let mut walked = self.walk_trips(vehicle, activities.clone());
+            if rules.has_traffic {
+                let mut journey = Journey { rules: &[], ..self.journey(vehicle, activities) };
+                journey.terms.overtime = 0.0;
+                walked = walked.and_then(|(usage, _)| Some((usage, journey.cheapest(Care::Quick)?.times.into())));
+            }
             return walked.filter(|(usage, timing)| self.vehicles[vehicle].allows(usage, Some(*timing)));
         }
         let whole = Walk::new(self, vehicle).along(activities)?.home()?;

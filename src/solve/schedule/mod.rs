@@ -3,7 +3,7 @@
 //! [`timing_problem`] writes a route's problem down once, as the dual of a minimum-cost flow. [`simplex`] solves it, on a
 //! long route under [`row_generation`], and [`lp`] on HiGHS if that gives up. The searches need no more than the cost.
 //! A route with breaks has such a problem for each of their [`placements`].
-//! `schedule` goes on from the duals to the [`ties`] and the [`savings`].
+//! `schedule` goes on from the duals to the [`ties`] and the [`savings`]. None of this holds under [`traffic`].
 
 mod lp;
 mod minimax;
@@ -17,6 +17,7 @@ mod simplex;
 mod tests;
 mod ties;
 mod timing_problem;
+mod traffic;
 
 use rayon::prelude::*;
 
@@ -28,7 +29,7 @@ use super::origin::Origin;
 use super::tables::Tables;
 use crate::control::Control;
 use crate::fault::{Error, Result};
-use crate::model::{Placement, Plan, Problem, Route, RouteSavings, Tour, count_legs, plain_route};
+use crate::model::{Care, Feature, Placement, Plan, Problem, Route, RouteSavings, Tour, count_legs, plain_route};
 
 /// `schedule` keeps the rows that could bind once a limit is eased by this much, since the savings depend on them.
 const MARGIN: f64 = 1e-3;
@@ -36,17 +37,24 @@ const MARGIN: f64 = 1e-3;
 const MOST_AT_ONCE: usize = 5000;
 
 /// The cheapest times for `plan`, and what more time would save on each route. Among equally cheap schedules it
-/// takes the shortest duration, then the most even buffers, then the earliest departure.
+/// takes the shortest duration, then the most even buffers, then the earliest departure. Under traffic it takes the
+/// earliest return, and with breaks as well it gives no savings.
 pub fn schedule(problem: &Problem, plan: &Plan, control: &Control) -> Result<(Plan, Vec<RouteSavings>)> {
     let origin = Origin::of(problem);
     let problem = &*origin.local_problem(problem);
     let tables = Tables::new(problem).with_haste(Haste::new(control, None));
     let leg_probability = plan.leg_probability(problem);
+    let has_savings = !(tables.has_traffic && Feature::Breaks.is_in(problem));
     let one = |(index, route): (usize, &Route)| {
         control.proceed()?;
         let tour = route.tour();
         let mut timing = TimingProblem::default();
         let untimed = || Error::failed(format!("no times keep the limits of route {}", index + 1));
+        if tables.has_traffic {
+            let route = traffic::route(&tables, &tour, Care::Thorough).ok_or_else(untimed)?;
+            let savings = has_savings.then(|| traffic::savings(&tables, &route, control)).transpose()?;
+            return Ok((route, savings));
+        }
         let placement = match tables.takes_breaks(tour.vehicle) {
             true => Some(
                 Scheduler::default()
@@ -60,12 +68,12 @@ pub fn schedule(problem: &Problem, plan: &Plan, control: &Control) -> Result<(Pl
         }
         let optimum = optimum(&timing, control)?;
         let times = ties::break_ties(&timing, &optimum, control)?;
-        Ok((timing.route(&tour, &times), savings::savings(&timing, optimum, control)?))
+        Ok((timing.route(&tour, &times), Some(savings::savings(&timing, optimum, control)?)))
     };
     // Collected in two steps, so that the error is always that of the first route.
     let solved: Vec<Result<_>> = plan.routes.par_iter().enumerate().map(one).collect();
-    let (routes, savings) = solved.into_iter().collect::<Result<_>>()?;
-    Ok((origin.users_plan(Plan { routes }), savings))
+    let (routes, savings): (_, Vec<_>) = solved.into_iter().collect::<Result<_>>()?;
+    Ok((origin.users_plan(Plan { routes }), savings.into_iter().flatten().collect()))
 }
 
 fn optimum(problem: &TimingProblem, control: &Control) -> Result<Optimum> {
@@ -98,6 +106,9 @@ impl Scheduler {
     /// `tour` with its best times. Those are its plain times wherever no others cost less.
     pub fn route(&mut self, tables: &Tables, tour: &Tour, leg_probability: f64) -> Option<Route> {
         self.cost(tables, tour, leg_probability)?;
+        if tables.has_traffic {
+            return traffic::route(tables, tour, Care::Quick);
+        }
         // Plain times wait for a window even where leaving it is free, which matters once waiting is not.
         let pays_for_time = tables.vehicles[tour.vehicle].rates.per_time > 0.0;
         let has_allowance = tour.sites().any(|site| tables.problem.sites[site].flex.is_some());
@@ -111,6 +122,9 @@ impl Scheduler {
     /// The cost of `tour` less its revenue, under its best times. `None` if no times keep its limits. In haste,
     /// the times are feasible and may not be the best.
     pub fn cost(&mut self, tables: &Tables, tour: &Tour, leg_probability: f64) -> Option<f64> {
+        if tables.has_traffic {
+            return traffic::cost(tables, tour);
+        }
         if !tables.takes_breaks(tour.vehicle) {
             return self.cost_with(tables, tour, leg_probability, None);
         }

@@ -5,10 +5,15 @@ use std::time::{Duration, Instant};
 use crate::control::Control;
 use crate::fault::Result;
 use crate::model::{Feature, Problem, VehicleType};
-use crate::solve::route::{FULL, Level};
+use crate::solve::route::FULL;
+use crate::solve::tables::Tables;
 
 /// With more stretches between breaks than this in a day, an iteration takes ever longer.
 const FEW_STRETCHES: f64 = 3.0;
+/// About how many times as long as usual an iteration takes, for the traffic.
+pub fn slowdown(problem: &Problem) -> f64 {
+    if Feature::Traffic.is_in(problem) { 3.0 } else { 1.0 }
+}
 
 /// How many stretches the longest day of any vehicle type holds. A day without an end counts for none.
 fn most_stretches(problem: &Problem) -> f64 {
@@ -39,12 +44,13 @@ impl Budget {
             450_000.0
         };
         let growth = hundreds.min(libm::pow(hundreds, 0.75));
-        Self::Iterations((at_hundred * growth).max(10_000.0) as u64)
+        Self::Iterations((at_hundred * growth / slowdown(problem)).max(10_000.0) as u64)
     }
 
     /// How many iterations one thread will get through, roughly, to lay a search out by.
-    pub(super) fn likely_iterations(self, level: Level) -> f64 {
-        let per_second = if level == FULL { 150_000.0 } else { 280_000.0 };
+    pub(super) fn likely_iterations(self, tables: &Tables) -> f64 {
+        let usual = if tables.evaluator().level == FULL { 150_000.0 } else { 280_000.0 };
+        let per_second = usual / slowdown(tables.problem);
         match self {
             Self::Iterations(count) => count as f64,
             Self::Time(time) => time.as_secs_f64() * per_second,

@@ -112,7 +112,8 @@ impl<'a> SearchData<'a> {
     /// A relaxation that is quicker to search for room alone, if there is one: each customer under any of its offers,
     /// and time free of cost.
     pub fn for_feasibility(&self) -> Option<Self> {
-        if self.evaluator.level != FULL || self.tables.vehicles.iter().any(Vehicle::limits_timing) {
+        let needs_timing = self.tables.has_traffic || self.tables.vehicles.iter().any(Vehicle::limits_timing);
+        if self.evaluator.level != FULL || needs_timing {
             return None;
         }
         let evaluator = Evaluator { level: WINDOWS, ..self.evaluator };

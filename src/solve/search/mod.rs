@@ -119,6 +119,10 @@ pub fn optimize(
     if feasible_start.is_some() {
         plans.extend(cheapest_times(&tables, &given));
     }
+    // Its breaks may have better times than the search's own.
+    if tables.has_traffic {
+        plans.extend(feasible_start.clone());
+    }
     if found.missing.is_empty() {
         plans.extend(timed(&tables, &found.tours));
     }

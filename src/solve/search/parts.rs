@@ -65,7 +65,7 @@ pub fn search(data: &SearchData, start: &[Tour], goal: Goal, control: &Control) 
     // An even number of parts keeps two cores equally busy.
     let count = customers.div_ceil(PART_SIZE).next_multiple_of(2);
     let threads = if let Budget::Time(_) = goal.budget { goal.threads.min(count) } else { 1 };
-    let effort = goal.budget.likely_iterations(data.evaluator.level) * threads as f64 / customers as f64;
+    let effort = goal.budget.likely_iterations(data.tables) * threads as f64 / customers as f64;
     let cooling = if data.evaluator.level == PLAIN { COOLING_WITHOUT_WINDOWS } else { COOLING }.for_effort(effort);
     let rounds = (effort / ROUND_EFFORT).clamp(FEWEST_ROUNDS, MOST_ROUNDS) as usize;
     let mut tours = whole.state.tours();

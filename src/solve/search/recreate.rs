@@ -108,6 +108,9 @@ impl State<'_> {
 
     #[inline(never)]
     fn place_under_rules<const L: Level>(&mut self, site: usize, worth: f64) -> bool {
+        if L == FULL && self.data.tables.has_traffic {
+            return self.place_in_traffic(site, worth);
+        }
         if L == FULL && self.data.has_breaks {
             return self.place_around_breaks(site, worth);
         }
@@ -118,30 +121,57 @@ impl State<'_> {
     /// cheapest by a guess at them, and looks closer only if that turns out wrong.
     #[inline(never)]
     fn place_around_breaks(&mut self, site: usize, mut worth: f64) -> bool {
-        let evaluator = &self.data.evaluator;
         let guess = self.cheapest_placement::<FULL, false, true>(site, worth, true);
         if let Some(Placement { insertion, route: Some(index), vehicle }) = guess
             && self.routes[index].vehicle() == vehicle
         {
-            let mut tried = self.spare_route.take().unwrap_or_else(|| self.routes[index].clone());
-            tried.copy_from::<FULL>(&self.routes[index]);
-            let fits = tried.try_insert::<FULL>(evaluator, insertion);
-            let error = tried.cost() - self.routes[index].cost() - insertion.added_cost;
-            let is_cheap = fits && insertion.estimate + error < worth;
-            let is_taken = is_cheap && error <= TOLERANCE;
-            if is_taken {
-                self.edit::<FULL, _>(index, |route| std::mem::swap(route, &mut tried));
-                self.route_of[site] = index as u32;
-            }
-            self.spare_route = Some(tried);
-            if is_taken {
-                return true;
-            }
-            if is_cheap {
+            let is_as_guessed = |added_cost: f64| {
+                let error = added_cost - insertion.added_cost;
+                let is_cheap = insertion.estimate + error < worth;
                 worth = worth.min(insertion.estimate + error + TOLERANCE);
+                is_cheap && error <= TOLERANCE
+            };
+            if self.insert_if(site, index, insertion, is_as_guessed) {
+                return true;
             }
         }
         self.place_among::<FULL, false, true>(site, worth)
+    }
+
+    /// Takes the place that is cheapest by a guess. Only if that breaks a limit does it work out each place in full.
+    #[inline(never)]
+    fn place_in_traffic(&mut self, site: usize, worth: f64) -> bool {
+        let evaluator = &self.data.evaluator;
+        let Some(guess) = self.cheapest_placement::<FULL, false, true>(site, worth, true) else { return false };
+        let is_in_doubt = |&index: &usize| {
+            self.routes[index].vehicle() == guess.vehicle && evaluator.vehicles[guess.vehicle].limits_timing()
+        };
+        let Some(index) = guess.route.filter(is_in_doubt) else {
+            self.apply::<FULL, true>(site, guess);
+            return true;
+        };
+        self.insert_if(site, index, guess.insertion, |_| true) || self.place_among::<FULL, false, true>(site, worth)
+    }
+
+    /// Makes an insertion that was only guessed at, if it fits and `is_taken` at the cost that it adds.
+    #[inline(always)]
+    fn insert_if(
+        &mut self,
+        site: usize,
+        index: usize,
+        insertion: Insertion,
+        is_taken: impl FnOnce(f64) -> bool,
+    ) -> bool {
+        let mut tried = self.spare_route.take().unwrap_or_else(|| self.routes[index].clone());
+        tried.copy_from::<FULL>(&self.routes[index]);
+        let fits = tried.try_insert::<FULL>(&self.data.evaluator, insertion);
+        let is_taken = fits && is_taken(tried.cost() - self.routes[index].cost());
+        if is_taken {
+            self.edit::<FULL, _>(index, |route| std::mem::swap(route, &mut tried));
+            self.route_of[site] = index as u32;
+        }
+        self.spare_route = Some(tried);
+        is_taken
     }
 
     /// Puts a customer on a short route nearby or on a new one, in a time that does not grow with the plan.
@@ -167,7 +197,7 @@ impl State<'_> {
         &mut self,
         site: usize,
         worth: f64,
-        guesses_breaks: bool,
+        guesses: bool,
     ) -> Option<Placement> {
         let data = self.data;
         let has_few_routes = !IN_HASTE && self.used_routes <= FEW_ROUTES;
@@ -177,7 +207,7 @@ impl State<'_> {
         let is_tried = |route: &&SearchRoute| !route.is_empty() && (!IN_HASTE || route.len() < LONGEST_IN_HASTE);
         let used = |&index: &usize| routes.get(index).filter(is_tried).map(|route| (index, route));
         let mut search = InsertionSearch::new(&data.evaluator, site, &mut self.computed_rows);
-        search.guesses_breaks = guesses_breaks;
+        search.guesses = guesses;
         let mut cheapest = Cheapest::below(worth, &mut self.rng);
         for (index, route) in likely.iter().filter_map(used) {
             cheapest.try_route::<L, RULES>(&mut search, route, Some(index));
@@ -257,7 +287,7 @@ impl State<'_> {
         }
         self.edit::<L, _>(index, |route| route.insert::<L, RULES>(evaluator, insertion));
         self.route_of[site] = index as u32;
-        if cfg!(debug_assertions) {
+        if cfg!(debug_assertions) && !self.data.tables.has_traffic {
             let cost = self.routes[index].cost();
             assert_same_cost(cost_before + insertion.added_cost, cost, cost);
         }

@@ -1,7 +1,9 @@
 use proptest::prelude::*;
 
 use super::*;
-use crate::model::samples::{assert_close, closed_roads, large, line, mixed, real_fleet, seeded, tour, with_rules};
+use crate::model::samples::{
+    assert_close, closed_roads, in_traffic, large, line, mixed, real_fleet, seeded, tour, with_rules,
+};
 use crate::model::{Allowance, Flex, Load, Matrix, plain_plan};
 use crate::solve::arcs::MOST_TABLED;
 use crate::solve::brute::best_contribution;
@@ -178,6 +180,35 @@ fn tiny_problems_with_closed_roads_are_solved_to_optimality() {
     }
     assert_eq!(missed, []);
     assert!(feasible >= 150, "only {feasible} had a plan");
+}
+
+#[test]
+fn tiny_problems_in_traffic_are_solved_to_optimality() {
+    let mut feasible = 0;
+    let mut missed = Vec::new();
+    for seed in 0..300 {
+        let problem = in_traffic(seed, 2 + seed as usize % 3);
+        let plan = run(&problem, None, 2000).ok();
+        let found = plan.as_ref().map(|plan| contribution(&problem, plan));
+        match (found, best_contribution(&problem)) {
+            (None, None) => {}
+            (Some(found), Some(best)) if (found - best).abs() < 1e-6 => {}
+            (found, best) => missed.push((seed, found, best)),
+        }
+        let Some(plan) = plan else { continue };
+        let (scheduled, _) = schedule(&problem, &plan, &Control::default()).unwrap();
+        assert_eq!(violations(&problem, &scheduled), [""; 0], "seed {seed}");
+        assert!(contribution(&problem, &scheduled) >= contribution(&problem, &plan) - 1e-6, "seed {seed}");
+        feasible += 1;
+    }
+    assert_eq!(missed, []);
+    assert!(feasible >= 150, "only {feasible} had a plan");
+}
+
+#[test]
+fn longer_routes_in_traffic_cost_what_the_search_believes() {
+    let solved = (0..60).filter(|&seed| run(&in_traffic(seed, 14), None, 400).is_ok()).count();
+    assert!(solved >= 20, "only {solved} had a plan");
 }
 
 #[test]

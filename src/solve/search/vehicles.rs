@@ -15,7 +15,7 @@ fn estimate_with<const L: Level>(evaluator: &Evaluator, route: &SearchRoute, veh
     let out = evaluator.arcs.distance(vehicle.start, nodes[1].site());
     let home = evaluator.arcs.distance(last.site(), vehicle.end);
     let distance = route.usage().distance - nodes[0].distance - last.distance + (out + home);
-    let duration = route.timing::<L>(evaluator).map(|timing| timing.duration);
+    let duration = route.timing::<L>().map(|timing| timing.duration);
     vehicle.routing_cost(&Usage { distance, ..*route.usage() }, duration)
 }
 

@@ -5,7 +5,7 @@ use std::time::Instant;
 use rayon::prelude::*;
 
 use super::anneal::{Chain, Cooling, Improvement};
-use super::budget::{Budget, BudgetTracker};
+use super::budget::{Budget, BudgetTracker, slowdown};
 use super::data::SearchData;
 use super::route_pool::RoutePool;
 use super::{Found, Goal};
@@ -37,6 +37,8 @@ const REHEATING: f64 = 0.4;
 /// Windows make a more rugged landscape, which takes more heat.
 const COOLING_WITHOUT_WINDOWS: Cooling = Cooling { hot: 1.2, cold: 0.04 };
 const COOLING: Cooling = Cooling { hot: 2.0, cold: 0.08 };
+/// So does traffic, where the hour of a route matters as much as its stops.
+const COOLING_IN_TRAFFIC: Cooling = Cooling { hot: 5.0, cold: 0.08 };
 const POLISH: Cooling = Cooling { hot: 0.2, cold: 0.02 };
 
 /// How each chain spends its budget.
@@ -49,10 +51,14 @@ struct Layout {
 impl Layout {
     fn new(data: &SearchData, budget: Budget, chains: usize) -> Self {
         let customers = data.tables.problem.customers().len() as f64;
-        let iterations = budget.likely_iterations(data.evaluator.level);
-        let recombines = iterations * chains as f64 >= WORTH_RECOMBINING * customers;
+        let iterations = budget.likely_iterations(data.tables);
+        let recombines = slowdown(data.tables.problem) * iterations * chains as f64 >= WORTH_RECOMBINING * customers;
         let coolings = if recombines { iterations / (LONGEST_COOLING * customers * customers) } else { 1.0 };
-        let cooling = if data.evaluator.level == PLAIN { COOLING_WITHOUT_WINDOWS } else { COOLING };
+        let cooling = match data.evaluator.level {
+            PLAIN => COOLING_WITHOUT_WINDOWS,
+            _ if data.tables.has_traffic => COOLING_IN_TRAFFIC,
+            _ => COOLING,
+        };
         Self {
             cooling: cooling.for_effort(iterations / customers),
             coolings: coolings.clamp(1.0, MOST_COOLINGS) as usize,
@@ -132,7 +138,7 @@ pub fn search(data: &SearchData, start: &[Tour], goal: Goal, control: &Control) 
         return Ok(Found::infeasible(&leader.chain.state, leader.budget.iterations * count as u64));
     }
     if layout.recombines {
-        leader.recombine(route_pool, iterations as f64, deadline)?;
+        leader.recombine(route_pool, slowdown(data.tables.problem) * iterations as f64, deadline)?;
         for worker in &mut workers {
             worker.budget.charge(RECOMBINING);
         }

@@ -7,7 +7,7 @@ use crate::report::view::{Doing, Stop};
 const KEY_ROW: f64 = 22.0;
 
 /// Names the marks that the chart has.
-pub(super) fn key(rows: &[Row], buffered: bool, width: f64) -> Vec<KeyEntry> {
+pub(super) fn key(rows: &[Row], buffered: bool, has_slow_hours: bool, width: f64) -> Vec<KeyEntry> {
     let any = |test: fn(&Stop) -> bool| rows.iter().flat_map(|row| &row.route.stops).any(test);
     let drawn = |class: &str| {
         let has_band = |stop: &Stop, horizon| bands(stop, horizon).iter().any(|band| band.class == class);
@@ -46,6 +46,9 @@ pub(super) fn key(rows: &[Row], buffered: bool, width: f64) -> Vec<KeyEntry> {
     }
     if rows.iter().any(|row| row.route.overtime_from.is_some()) {
         add("overtime", "Past the shift", 0.0);
+    }
+    if has_slow_hours {
+        add("slow slower", "Slow traffic", BAND);
     }
     entries
 }

@@ -1,8 +1,10 @@
 //! Each vehicle's day along one axis of time, with its customers' windows beneath.
 
 mod key;
+mod slow_hours;
 
 use self::key::key;
+use self::slow_hours::slow_hours;
 use super::axis::{time_title, widest};
 use super::palette::marker;
 use super::scale::{Scale, span};
@@ -34,9 +36,11 @@ pub fn timeline(case: &Case, routes: &[Route], screen: Screen) -> Option<Chart> 
     let names: Vec<String> = routes.iter().map(name).collect();
     let width = screen.pick(1000.0, 360.0);
     let left = 27.0 + widest(names.iter());
-    let scale = Scale::new(times_shown(routes, horizon)?, [left, width - 18.0]);
+    let shown = times_shown(routes, horizon)?;
+    let slow_hours = slow_hours(&case.problem, shown);
+    let scale = Scale::new(shown, [left, width - 18.0]);
     let rows: Vec<Row> = routes.iter().map(|route| Row::new(route, &scale, horizon)).collect();
-    let key = key(&rows, has_buffers(case), width);
+    let key = key(&rows, has_buffers(case), !slow_hours.is_empty(), width);
     let head = key.last().map_or(0.0, |entry| entry.at[1]) + 44.0;
     let bottom = head + rows.iter().map(Row::height).sum::<f64>();
     let description = format!("Timeline of {}", count(routes.len(), "route"));
@@ -46,6 +50,9 @@ pub fn timeline(case: &Case, routes: &[Route], screen: Screen) -> Option<Chart> 
             entry.draw(chart);
         }
     });
+    for slow in &slow_hours {
+        slow.draw(&mut chart, &scale, [head, bottom], clock);
+    }
     for tick in scale.ticks(screen.pick(12, 6), clock) {
         let x = scale.at(tick);
         let label = if clock || tick.fract() == 0.0 { moment(tick, clock) } else { short(tick) };

@@ -2,11 +2,13 @@
 //!
 //! It is a labelling algorithm: dynamic programming along the route, with dominated labels dropped at each stop.
 
+mod traffic;
+
 use std::ops::Range;
 
-use super::route::{DurationSegment, Usage, Vehicle, larger};
-use super::tables::Tables;
 use crate::model::{EPSILON, Stop};
+use crate::solve::route::{DurationSegment, Usage, Vehicle, larger};
+use crate::solve::tables::Tables;
 
 /// One way to serve the beginning of the route.
 #[derive(Clone, Copy)]
@@ -58,6 +60,9 @@ impl OfferChooser {
             }
             let revenue = tables.top_revenue(stops.iter().map(|stop| stop.site));
             return Some(vehicle.routing_cost(&usage, Some(timing.duration)) - revenue);
+        }
+        if tables.has_traffic {
+            return traffic::choose(tables, vehicle_index, &usage, stops);
         }
         self.find_latest_finishes(tables, vehicle, stops);
         let last_labels = self.extend_labels(tables, vehicle_index, stops);
