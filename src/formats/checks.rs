@@ -5,6 +5,7 @@ use crate::fault::Result;
 use crate::formats::matrix::{Measure, Places, Request, read_matrices};
 use crate::formats::routes::Absent;
 use crate::formats::survey::survey;
+use crate::formats::traffic::{read_classes, read_speeds};
 use crate::formats::{
     Input, InstanceOptions, OtherTables, guess_stops, parse_clock, parse_number, read_fleet, read_instances,
     read_offers, read_prices, read_published, read_published_tests, read_routes, read_scenarios,
@@ -69,6 +70,17 @@ pub fn offers(bytes: &[u8]) {
     let mut problem = known();
     accepted(read_offers(Input::new("file", bytes), &mut problem, &Control::default()));
     assert_sound(&problem);
+}
+
+/// A table of speeds, or of classes.
+pub fn traffic(bytes: &[u8]) {
+    let input = Input::new("file", bytes);
+    if let Some(traffic) = accepted(read_speeds(input, &mut known(), &Control::default())) {
+        assert!(!traffic.profiles.is_empty() && traffic.profiles.len() == traffic.names.len());
+        assert!(traffic.profiles.iter().all(|profile| is_amount(profile.arrival(0.0, 1000.0))));
+    }
+    let classes = accepted(read_classes(input, &known(), &["town".into(), "country".into()], &Control::default()));
+    assert!(classes.iter().flat_map(|matrix| matrix.values().iter()).all(|&class| class == 0.0 || class == 1.0));
 }
 
 pub fn scenarios(bytes: &[u8]) {

@@ -189,6 +189,11 @@ proptest! {
     }
 
     #[test]
+    fn damaged_tables_of_traffic_are_refused_or_sound(bytes in damaged("traffic")) {
+        checks::traffic(&bytes);
+    }
+
+    #[test]
     fn damaged_cells_offers_and_days_are_refused_or_sound(a in damaged("cells"), b in damaged("offers"), c in damaged("scenarios")) {
         checks::cells(&a);
         checks::offers(&b);

@@ -8,7 +8,7 @@ use serde_json::Value;
 use crate::study::{Study, repository};
 
 /// A row of the page, and the file under `src/` and the constant that it states.
-const CONSTANTS: [(&str, &str, &str); 42] = [
+const CONSTANTS: [(&str, &str, &str); 45] = [
     ("size of a pipeline", "pipeline/yaml.rs", "LARGEST_PIPELINE"),
     ("nesting of a pipeline", "pipeline/yaml.rs", "DEEPEST"),
     ("values, once aliases and params are expanded", "pipeline/yaml.rs", "MOST_VALUES"),
@@ -33,6 +33,9 @@ const CONSTANTS: [(&str, &str, &str); 42] = [
     ("`breaks` of a vehicle type", "model/breaks.rs", "MOST_BREAK_RULES"),
     ("`breaks` of a vehicle type with `after`", "model/breaks.rs", "MOST_STRETCH_RULES"),
     ("breaks on a route", "model/agenda/planner.rs", "MOST_BREAKS"),
+    ("moments in the `speeds` of `traffic`", "model/traffic/mod.rs", "MOST_SPEED_CHANGES"),
+    ("classes of `traffic`", "model/traffic/mod.rs", "MOST_TRAFFIC_CLASSES"),
+    ("a factor of `traffic`", "model/traffic/mod.rs", "FASTEST_FACTOR"),
     ("depots in VRPLIB", "formats/vrplib/nodes.rs", "MOST_DEPOTS"),
     ("scenarios in a file", "model/scenario.rs", "MOST_SCENARIOS"),
     ("`widen` of `value`", "stages/value.rs", "MOST_WIDENINGS"),

@@ -30,6 +30,7 @@ mod rules_reports;
 mod solvers;
 mod studies;
 mod study;
+mod traffic;
 mod value;
 mod watch;
 mod windows;

@@ -149,7 +149,6 @@ fn breaks_keep_their_rules_and_cost_hardly_more_than_any_single_break_on_a_grid(
     let count = of(Care::Quick).count();
     let mean = of(Care::Quick).sum::<f64>() / count as f64;
     let worst = of(Care::Thorough).fold(0.0, f64::max);
-    println!("{count} {mean} {worst}");
     assert!(
         count >= 80 && mean < 0.005 && worst < 0.02,
         "{count} routes, a mean excess of {mean}, and {worst} at worst"

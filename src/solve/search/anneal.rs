@@ -16,6 +16,8 @@ const OPEN_ROUTE: f64 = 0.03;
 const EAGER: f64 = 0.5;
 /// In place of [`OPEN_ROUTE`] with optional customers, of whom hardly any pays for a route alone.
 const OPEN_FOR_OPTIONAL: f64 = 0.2;
+/// And under traffic, where short routes can keep to the quick hours.
+const OPEN_IN_TRAFFIC: f64 = 0.12;
 /// The chance that an iteration uses paths, if it has removed a customer that needs one. Such an iteration is slower and
 /// less often kept. Then the chance that it begins with a path, and with each further one.
 const USE_PATHS: f64 = 0.25;
@@ -184,7 +186,8 @@ impl<'a> Chain<'a> {
         if needs_path && state.rng.uniform() < USE_PATHS {
             return Self::recreate_with_paths::<L>(state, eagerness) && state.evaluate_exactly::<L>(limit);
         }
-        let open_route = if data.has_optional { OPEN_FOR_OPTIONAL } else { OPEN_ROUTE };
+        let usually = if L == FULL && data.tables.has_traffic { OPEN_IN_TRAFFIC } else { OPEN_ROUTE };
+        let open_route = if data.has_optional { OPEN_FOR_OPTIONAL } else { usually };
         let opens_route = !state.removed.is_empty() && state.rng.uniform() < open_route;
         let first_is_placed = opens_route && state.place_alone::<L>(state.removed[0] as usize);
         for turn in usize::from(first_is_placed)..state.removed.len() {

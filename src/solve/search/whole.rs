@@ -38,7 +38,7 @@ const REHEATING: f64 = 0.4;
 const COOLING_WITHOUT_WINDOWS: Cooling = Cooling { hot: 1.2, cold: 0.04 };
 const COOLING: Cooling = Cooling { hot: 2.0, cold: 0.08 };
 /// So does traffic, where the hour of a route matters as much as its stops.
-const COOLING_IN_TRAFFIC: Cooling = Cooling { hot: 5.0, cold: 0.08 };
+const COOLING_IN_TRAFFIC: Cooling = Cooling { hot: 5.0, cold: 0.2 };
 const POLISH: Cooling = Cooling { hot: 0.2, cold: 0.02 };
 
 /// How each chain spends its budget.
