@@ -26,8 +26,8 @@ stages:
     per_vehicle: 45
 
   # Routes that know the traffic, against routes on free roads.
-  - {use: traffic, id: free, speeds: {}, labels: {traffic: free roads}}
-  - {use: traffic, id: slow, from: terms, speeds: "${rush_hours}", labels: {traffic: rush hours}}
+  - {use: traffic, id: free, speeds: {}, labels: {traffic: free-flowing}}
+  - {use: traffic, id: slow, from: terms, speeds: "${rush_hours}", labels: {traffic: rush-hour}}
   - use: optimize
     from: [free, slow]
     iterations: 15000
@@ -35,7 +35,7 @@ stages:
   - use: compare
     title: What the rush hours cost
     by: traffic
-    baseline: free roads
+    baseline: free-flowing
     metric: [cost_per_stop, routes]
   - use: report
     title: What the rush hours cost

@@ -35,7 +35,7 @@ fn the_departure_keeps_as_clear_of_the_rush_as_the_window_allows() {
     let case = study.solve(&[LOAD, PAID, RUSH, OPTIMIZE, "schedule"]);
     assert_eq!((times(&case), total(&case, "cost")), ([460.0, 480.0, 520.0], 60.0));
     // A minute earlier is a minute of the way home on free roads, in place of two in the rush.
-    assert_close(case["routes"][0]["stops"][0]["saving_open"].as_f64().unwrap(), 1.0);
+    assert_close(case["routes"][0]["stops"][0]["savings"]["open"].as_f64().unwrap(), 1.0);
     let study = with_window("08:00", "09:10");
     assert_eq!(times(&study.solve(&[LOAD, PAID, RUSH, OPTIMIZE])), [520.0, 550.0, 570.0]);
 }
@@ -60,6 +60,13 @@ fn a_plan_made_without_traffic_is_driven_as_planned_until_it_is_scheduled_again(
     assert_eq!((&case["feasible"], &case["simulation"]["on_time"]), (&json!(false), &json!(0.0)));
     let case = study.solve(&[LOAD, PAID, OPTIMIZE, RUSH, "schedule", "simulate, chance: 0, runs: 2"]);
     assert_eq!((times(&case), &case["simulation"]["on_time"]), ([475.0, 510.0, 545.0], &json!(1.0)));
+}
+
+#[test]
+fn a_report_on_several_such_plans_counts_the_late_visits() {
+    let study = with_window("08:30", "08:35");
+    study.stages(&[LOAD, "costs, matrix: {per_time: [1, 2]}", OPTIMIZE, RUSH, "report"]).run(&[]);
+    assert_says(&study.read("out/report.html"), &["2 of 2 visits are late"]);
 }
 
 #[test]

@@ -8,7 +8,7 @@ use serde_json::Value;
 use super::MOST_STOPS;
 use super::bar::{Bar, Extent};
 use crate::formats::itinerary::Shown;
-use crate::model::{Labels, Metric, Outcome, Totals};
+use crate::model::{Case, Labels, Metric, Outcome, TOLERANCE, Totals, Visit};
 use crate::report::figures::{count, covered};
 use crate::report::wording::Wording;
 
@@ -57,6 +57,16 @@ pub struct CaseRow<'a> {
     /// Whether a lower bound is all that was asked for, so that no plan is missing.
     #[serde(skip)]
     bound_only: bool,
+    #[serde(skip)]
+    late_visits: usize,
+    #[serde(skip)]
+    visits: usize,
+}
+
+/// Those that start after the latest that they may.
+fn late_visits(case: &Case) -> usize {
+    let is_late = |visit: &&Visit| visit.start > case.problem.permitted(visit.site, visit.offer).close + TOLERANCE;
+    case.plan().map_or(0, |plan| plan.visits().filter(is_late).count())
 }
 
 impl<'a> Overview<'a> {
@@ -90,6 +100,8 @@ impl<'a> Overview<'a> {
             mix: super::fleet::mix(&outcome.case),
             detailed: false,
             bound_only: outcome.case.findings.bound.is_some() && outcome.case.totals().is_none(),
+            late_visits: late_visits(&outcome.case),
+            visits: outcome.case.plan().map_or(0, |plan| plan.visits().count()),
         };
         let mut cases: Vec<CaseRow> = (1..).zip(outcomes).map(row).collect();
         let one_instance = super::is_one_instance(outcomes);
@@ -144,7 +156,7 @@ impl<'a> Overview<'a> {
         let money = |amount: f64| wording.money(amount);
         let range = match results[..] {
             [] if self.cases.is_empty() => "The study has no cases.".into(),
-            [] => format!("None of the {all} has a workable plan."),
+            [] => format!("None of the {all} has a workable plan{}.", self.lateness()),
             [(only, name)] => format!("Of {all}, only {name} has a workable plan, with a {metric} of {}.", money(only)),
             [(low, _), .., (high, _)] if money(low) == money(high) => {
                 format!("The {metric} is {} in each of {among}.", money(low))
@@ -171,6 +183,16 @@ impl<'a> Overview<'a> {
         let [least, most] = [totals[0], totals[totals.len() - 1]].map(|it| covered(it.revenue, it.cost));
         let share = if least == most { least } else { format!("between {least} and {most}") };
         format!("The prices charged cover {share} of the cost of delivery.")
+    }
+
+    /// The rest of a sentence, if any visit is late.
+    fn lateness(&self) -> String {
+        let visits = count(self.cases.iter().map(|case| case.visits).sum(), "visit");
+        match self.cases.iter().map(|case| case.late_visits).sum() {
+            0 => String::new(),
+            1 => format!(": 1 of {visits} is late"),
+            late => format!(": {late} of {visits} are late"),
+        }
     }
 
     /// A warning if a limit in seconds had a say in any case.
