@@ -68,7 +68,7 @@ generate: build
     {{ slotwise }} schema --results > schemas/results.schema.json
     {{ slotwise }} stages --markdown > docs/stages.md
 
-# Put the public instances in data/public, from their repositories or from SOURCE, a folder or a URL
+# Put the public instances and two map extracts in data/public, from their repositories or from SOURCE, a folder or a URL
 [no-cd]
 data *source:
     python3 {{ quote(justfile_directory() / "scripts/fetch_data.py") }} "$@"

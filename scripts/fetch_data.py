@@ -1,4 +1,4 @@
-"""Puts the public benchmark instances in data/public, each checked against data/public.sha256."""
+"""Puts the public benchmark instances and map extracts in data/public, each checked against data/public.sha256."""
 
 import argparse
 import hashlib
@@ -12,6 +12,8 @@ DATA = Path(__file__).resolve().parents[1] / "data"
 GITHUB = "https://raw.githubusercontent.com"
 PYVRP_INSTANCES = f"{GITHUB}/PyVRP/Instances/1445e12e99fc8c252994e45c902ed61db645fa58"
 CVRPLIB = f"{GITHUB}/vidalt/CVRPLIB/34985dd200238b69b8eb18abb8e4b0f6fd8b9257"
+VALHALLA = f"{GITHUB}/valhalla/valhalla/14582d257ca40b649c95d50397f228425961cff9"
+OSRM = f"{GITHUB}/Project-OSRM/osrm-backend/4fc76cad0d9d481463e2ed91dd6dd1585e70a200"
 HOMES = {
     "solomon": f"{GITHUB}/PyVRP/VRPLIB/6d3c0a2f86de8478196e8758490fc3551ad81417/tests/data/cvrplib/Vrp-Set-Solomon",
     "augerat": f"{CVRPLIB}/A/Instances",
@@ -21,6 +23,11 @@ HOMES = {
     "trips": f"{PYVRP_INSTANCES}/MTVRPTWR",
     "sites": f"{PYVRP_INSTANCES}/SDVRPTW",
     "convrp": f"{GITHUB}/rodrigofvc/cmibaco-lre-mogenconvrp/e3eeb9298d1c9d3bf64ed8a174c10e11b902cf55/src/dataset",
+}
+# Files that have a home, and perhaps a name, of their own.
+ADDRESSES = {
+    "roads/liechtenstein.osm.pbf": f"{VALHALLA}/test/data/liechtenstein-latest.osm.pbf",
+    "roads/monaco.osm.pbf": f"{OSRM}/test/data/monaco.osm.pbf",
 }
 LARGEST_FILE = 10_000_000
 
@@ -33,6 +40,8 @@ def checksum(content: bytes) -> str:
 def address(name: str, source: str | None) -> str:
     if source:
         return f"{source.rstrip('/')}/{name}"
+    if name in ADDRESSES:
+        return ADDRESSES[name]
     folder, file = name.split("/")
     return f"{HOMES.get(folder + Path(file).suffix, HOMES[folder])}/{file}"
 

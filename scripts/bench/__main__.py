@@ -5,7 +5,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from . import answers, assignment, breaks, engine, fleets, growth, instructions, races, rules
+from . import answers, assignment, breaks, engine, fleets, growth, instructions, races, roads, rules
 from .study import Study
 
 WITH_SHORT_VERSION: dict[str, Callable[[Study], None]] = {
@@ -31,6 +31,7 @@ BENCHMARKS: dict[str, Callable[[Study], None]] = {
     "depots": fleets.depots,
     "prizes": fleets.prizes,
     **WITH_SHORT_VERSION,
+    "roads": roads.against_osrm,
     "assign": assignment.sizes,
     "value": answers.value,
     "reports": answers.reports,

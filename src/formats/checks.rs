@@ -3,13 +3,15 @@
 use crate::control::Control;
 use crate::fault::Result;
 use crate::formats::matrix::{Measure, Places, Request, read_matrices};
+use crate::formats::osm::{Extract, read_extract};
 use crate::formats::routes::Absent;
 use crate::formats::survey::survey;
 use crate::formats::{
     Input, InstanceOptions, OtherTables, guess_stops, parse_clock, parse_number, read_fleet, read_instances,
     read_offers, read_prices, read_published, read_published_tests, read_routes, read_scenarios,
 };
-use crate::model::{Matrix, Metric, Problem};
+use crate::model::roads::{Legs, SharedAtlas, Snap, Speeds, Tables, degrees, snap, tables};
+use crate::model::{Geometry, Matrix, Metric, Network, Problem, Site, Window};
 
 const STOPS: &str = "id,x,y,open\nD,0,0,2026-12-21T08:00+01:00\nA,1,0,\nB,2,0,\n007,3,0,\n";
 
@@ -137,4 +139,33 @@ pub fn figures(bytes: &[u8]) {
     let published = accepted(read_published(input, &["instance"], &[Metric::Cost], None, &control));
     assert!(published.iter().flatten().all(|figure| figure.value.is_finite()));
     accepted(read_published_tests(input, &[], &control));
+}
+
+/// An OpenStreetMap extract, with a stop at two corners of it.
+pub fn extract(bytes: &[u8]) {
+    let Some(Extract { graph, scenery, .. }) = accepted(read_extract(Input::new("file", bytes), |_| {})) else {
+        return;
+    };
+    let control = Control::default();
+    let positions = [graph.bounds.low, graph.bounds.high].map(degrees);
+    let snaps: Option<Vec<Snap>> = snap(&graph, &positions, 5e4, control.cancel()).unwrap().into_iter().collect();
+    let Some(snaps) = snaps.filter(|snaps| snaps[0].network == snaps[1].network) else { return };
+    let found = tables(&graph, &scenery, &snaps, &Speeds::default(), &control, |_| {}).unwrap();
+    // The search counts no further than weeks and the earth's girth.
+    if found.kilometres.iter().all(|&kilometres| kilometres < 100.0) {
+        assert_traced(&positions, found);
+    }
+}
+
+/// The line of each leg, from road to road, is as long as the table says.
+pub fn assert_traced(positions: &[[f64; 2]], found: Tables) {
+    let sites = positions.iter().map(|&position| Site::new("", Some(position), Window::ALWAYS)).collect();
+    let problem = Problem::new(sites, Network { atlas: Some(SharedAtlas::new(found.atlas)), ..Network::default() });
+    let mut legs = Legs::new(&problem);
+    for (cell, kilometres) in found.kilometres.into_iter().enumerate() {
+        let line = legs.through([cell / positions.len(), cell % positions.len()]);
+        let steps = line[1..line.len() - 1].windows(2).map(|pair| Geometry::Sphere.between(pair[0], pair[1]));
+        let drawn: f64 = steps.sum();
+        assert!((drawn - kilometres).abs() < 1e-3 + 0.01 * kilometres, "cell {cell}: {drawn} and {kilometres}");
+    }
 }

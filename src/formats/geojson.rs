@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use super::itinerary::{Shown, visit_halts};
+use crate::model::roads::{CREDIT, Legs};
 use crate::model::{Case, Geometry, Problem, Route};
 
 /// `None` if a site has no position.
@@ -40,6 +41,7 @@ pub fn write(case: &Case) -> Option<String> {
         }
     }
     let mut features = Vec::new();
+    let mut legs = Legs::new(problem);
     for (number, route) in (1..).zip(case.plan().iter().flat_map(|plan| &plan.routes)) {
         for (position, (visit, halt)) in (1..).zip(visit_halts(problem, route)) {
             let site = &mut sites[visit.site];
@@ -58,10 +60,14 @@ pub fn write(case: &Case) -> Option<String> {
                 site["load"] = halt.load.main().into();
             }
         }
-        features.push(line(problem, number, route, &positions, shown));
+        features.push(line(problem, number, route, &mut legs, shown));
     }
     features.extend(sites.into_iter().zip(&positions).map(|(site, position)| feature("Point", json!(position), site)));
-    Some(format!("{}\n", json!({ "type": "FeatureCollection", "features": features })))
+    let mut collection = json!({ "type": "FeatureCollection", "features": features });
+    if problem.network.atlas.is_some() {
+        collection["attribution"] = CREDIT.into();
+    }
+    Some(format!("{collection}\n"))
 }
 
 fn time(problem: &Problem, moment: f64) -> Value {
@@ -72,7 +78,7 @@ fn feature(kind: &str, coordinates: Value, properties: Value) -> Value {
     json!({ "type": "Feature", "geometry": { "type": kind, "coordinates": coordinates }, "properties": properties })
 }
 
-fn line(problem: &Problem, number: usize, route: &Route, positions: &[[f64; 2]], shown: Shown) -> Value {
+fn line(problem: &Problem, number: usize, route: &Route, legs: &mut Legs, shown: Shown) -> Value {
     let vehicle = &problem.fleet[route.vehicle];
     let sites = [vehicle.start].into_iter().chain(route.calls(problem).filter_map(|call| call.site));
     let mut properties = json!({
@@ -87,7 +93,7 @@ fn line(problem: &Problem, number: usize, route: &Route, positions: &[[f64; 2]],
     if shown.trips {
         properties["trips"] = route.trips().count().into();
     }
-    let points: Vec<[f64; 2]> = sites.map(|site| positions[site]).collect();
+    let points = legs.through(sites);
     let pieces = if problem.network.geometry == Geometry::Plane { vec![points] } else { cut_at_180(&points) };
     match &pieces[..] {
         [whole] => feature("LineString", json!(whole), properties),

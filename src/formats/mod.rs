@@ -19,6 +19,7 @@ pub mod itinerary;
 mod likely_units;
 pub mod matrix;
 pub mod offers;
+pub mod osm;
 mod positions;
 pub mod prices;
 mod published;

@@ -28,6 +28,8 @@ pub struct AsRead {
     pub time_unit: Option<TimeUnit>,
     /// Whether a speed or a unit makes the travel times minutes.
     pub travels_in_minutes: bool,
+    /// Whether `load` was given a `speed`.
+    pub has_speed: bool,
     /// The names of units, where the input gives them.
     pub distance_unit: Option<String>,
     pub load_units: Vec<Option<String>>,

@@ -21,6 +21,7 @@ mod outcome;
 mod plan;
 mod problem;
 mod reach;
+pub mod roads;
 #[cfg(test)]
 pub mod samples;
 mod scenario;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::roads::SharedAtlas;
 use super::{EPSILON, Site};
 
 /// The mean radius of the Earth, in kilometres.
@@ -151,6 +152,8 @@ pub struct Network {
     pub distances: Option<Matrix>,
     /// Replaces distance times `pace`.
     pub durations: Option<Matrix>,
+    /// The roads that the matrices were measured on, for maps.
+    pub atlas: Option<SharedAtlas>,
     /// Units of time for one unit of distance.
     pub pace: f64,
     /// A factor on every distance and travel time, applied after rounding.
@@ -164,6 +167,7 @@ impl Default for Network {
             rounding: Rounding::default(),
             distances: None,
             durations: None,
+            atlas: None,
             pace: 1.0,
             scale: 1.0,
         }

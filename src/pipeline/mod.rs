@@ -11,6 +11,7 @@ mod params;
 mod paths;
 pub mod reference;
 mod rehearsal;
+mod replaced;
 pub mod run;
 pub mod schema;
 mod study;

@@ -11,7 +11,7 @@ use super::Study;
 use super::run::{Failure, title};
 use super::warnings::Warnings;
 use crate::control::Control;
-use crate::engine::Files;
+use crate::engine::{Files, Memo};
 use crate::fault::Result;
 use crate::model::{Case, Labels, shown};
 use crate::stages::{Context, Role};
@@ -24,7 +24,7 @@ pub struct Rehearsal {
 /// Takes each case through the stages that set its terms, and past those that would solve it.
 pub fn rehearse(study: &Study, files: &Files) -> Rehearsal {
     let graph = &study.graph;
-    let mut rehearser = Rehearser { study, files, cases: HashMap::new(), done: HashMap::new() };
+    let mut rehearser = Rehearser { study, files, memo: Memo::default(), cases: HashMap::new(), done: HashMap::new() };
     let mut waiting: Vec<usize> = graph.node_indices().map(|task| graph.neighbors(task).count()).collect();
     let mut failures = IndexMap::<String, Failure>::new();
     let mut warnings = Warnings::default();
@@ -37,7 +37,7 @@ pub fn rehearse(study: &Study, files: &Files) -> Rehearsal {
             let failure = failures.entry(error.to_string()).or_insert(Failure { error, tasks: Vec::new() });
             failure.tasks.push(title(&stage.id, &graph[task].labels));
         }
-        warnings.add(&stage.id, &graph[task].labels, &control.remarks().warnings);
+        warnings.add(&stage.id, &graph[task].labels, &study.standing_warnings(task, control.remarks().warnings));
         for input in graph.neighbors_directed(task, Direction::Incoming) {
             waiting[input.index()] -= 1;
             if waiting[input.index()] == 0 {
@@ -67,6 +67,7 @@ struct Application {
 struct Rehearser<'a> {
     study: &'a Study,
     files: &'a Files,
+    memo: Memo,
     /// Those that a task still needs.
     cases: HashMap<NodeIndex, Rehearsed>,
     /// The task that has already taken a case through a variant of a stage. Seeds and methods make no other case here.
@@ -80,8 +81,14 @@ impl Rehearser<'_> {
         let inputs = || graph.neighbors_directed(task, Direction::Incoming);
         let input = inputs().find_map(|input| self.cases.get(&input)).cloned();
         let instance = node.labels.get("instance").map(shown).unwrap_or_default();
-        let context =
-            Context { control, files: self.files, folder: &self.study.folder, instance: &instance, threads: 1 };
+        let context = Context {
+            control,
+            files: self.files,
+            memo: &self.memo,
+            folder: &self.study.folder,
+            instance: &instance,
+            threads: 1,
+        };
         let role = node.variant.map(|index| (index, self.study.stages[node.stage].variants[index].stage.role()));
         let output = match role {
             Some((_, Role::Source(source))) => Some(Rehearsed { origin: task, case: Arc::new(source.make(&context)?) }),

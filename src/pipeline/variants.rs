@@ -13,7 +13,7 @@ use super::schema::{describe, required};
 use super::typed::{PathUse, Typer};
 use super::yaml::{Content, Entry, Mark, Source};
 use crate::control::Control;
-use crate::engine::Files;
+use crate::engine::{Files, Memo};
 use crate::fault::{Fault, listed};
 use crate::model::{Labels, shown};
 use crate::stages::{Context, KINDS, Kind, Role, Stage};
@@ -237,7 +237,14 @@ impl Resolver<'_> {
     /// The stage itself, or for a source with several cases in its file, one for each.
     fn parts(&mut self, outline: &Outline, stage: Arc<dyn Stage>) -> Option<Vec<NamedStage>> {
         let control = &Control::new(self.files.cancel().clone());
-        let context = Context { control, files: self.files, folder: self.folder, instance: "", threads: 1 };
+        let context = Context {
+            control,
+            files: self.files,
+            memo: &Memo::default(),
+            folder: self.folder,
+            instance: "",
+            threads: 1,
+        };
         let parts = if let Role::Source(source) = stage.role() { source.parts(&context) } else { Ok(Vec::new()) };
         match parts {
             Ok(parts) if parts.is_empty() => Some(vec![(None, stage)]),

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::solving::planned;
 use super::values::FilePath;
 use crate::control::Control;
-use crate::engine::{File, Files};
+use crate::engine::{File, Files, Memo};
 use crate::fault::Result;
 use crate::formats::{Input, Layout};
 use crate::model::{Assignment, Case, Problem};
@@ -15,6 +15,7 @@ use crate::solve::carry_over;
 pub struct Context<'a> {
     pub control: &'a Control,
     pub files: &'a Files,
+    pub memo: &'a Memo,
     /// The pipeline's folder, which its paths start from.
     pub folder: &'a Path,
     /// What `{instance}` in a path stands for.

@@ -29,6 +29,7 @@ mod optimize;
 mod quote;
 mod rates;
 mod report;
+mod roads;
 mod routes;
 mod rule_doubts;
 mod scenarios;
@@ -47,13 +48,14 @@ pub use check::{Check, Flow};
 pub use context::Context;
 pub use file_names::{is_plain_name, name_flaw};
 pub use kind::{Comparer, Kind, Part, Patterns, Pooler, Publication, Role, Selector, Source, Stage, Transform, Writer};
-pub use load::USUAL_SPEED;
+pub use load::{USUAL_SPEED, usual_speed_warning};
 pub use values::{FILE_FORMAT, FILES_FORMAT, MOMENT_FORMAT, PERCENT_FORMAT, RATE_FORMAT};
 
 /// Every kind of stage, in the order of the manual.
 pub const KINDS: &[Kind] = &[
     Kind::of::<load::Load>("load"),
     Kind::of::<generate::Generate>("generate"),
+    Kind::of::<roads::Roads>("roads"),
     Kind::of::<adjust::Adjust>("adjust"),
     Kind::of::<fleet::Fleet>("fleet"),
     Kind::of::<costs::Costs>("costs"),

@@ -8,7 +8,7 @@ use serde_json::Value;
 use crate::study::{Study, repository};
 
 /// A row of the page, and the file under `src/` and the constant that it states.
-const CONSTANTS: [(&str, &str, &str); 42] = [
+const CONSTANTS: [(&str, &str, &str); 43] = [
     ("size of a pipeline", "pipeline/yaml.rs", "LARGEST_PIPELINE"),
     ("nesting of a pipeline", "pipeline/yaml.rs", "DEEPEST"),
     ("values, once aliases and params are expanded", "pipeline/yaml.rs", "MOST_VALUES"),
@@ -17,6 +17,7 @@ const CONSTANTS: [(&str, &str, &str); 42] = [
     ("cases passed from stage to stage, in all", "pipeline/limits.rs", "MOST_LINKS"),
     ("name of a file or folder that a study writes", "stages/file_names.rs", "LONGEST_NAME"),
     ("a long matrix in CSV or TSV", "engine/bounded.rs", "LARGEST_FILE"),
+    ("an OpenStreetMap extract", "formats/osm/blocks.rs", "LARGEST_EXTRACT"),
     ("any other file", "formats/text.rs", "LARGEST_PARSED"),
     ("a workbook, unpacked", "formats/table/workbook.rs", "LARGEST_UNPACKED"),
     ("a line of a table", "formats/table/blocks.rs", "LONGEST_LINE"),
@@ -26,7 +27,7 @@ const CONSTANTS: [(&str, &str, &str); 42] = [
     ("rows of a fleet, or vehicles listed in VRPLIB", "model/problem.rs", "MOST_CUSTOMERS"),
     ("a number", "model/numbers.rs", "LARGEST"),
     ("customers in a day", "model/problem.rs", "MOST_CUSTOMERS"),
-    ("sites with a matrix, square or long", "formats/matrix/request.rs", "MOST_IN_MATRIX"),
+    ("sites with a matrix, square or long, or with `roads`", "formats/matrix/request.rs", "MOST_IN_MATRIX"),
     ("sites in an exported matrix", "formats/matrix/write.rs", "MOST_WRITTEN"),
     ("rows of an exported sheet", "formats/workbook.rs", "MOST_ROWS"),
     ("vehicle types", "model/fleet.rs", "MOST_VEHICLE_TYPES"),

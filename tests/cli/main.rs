@@ -24,6 +24,7 @@ mod real_slurm;
 mod report;
 mod report_formats;
 mod report_studies;
+mod roads;
 mod rules;
 mod rules_files;
 mod rules_reports;

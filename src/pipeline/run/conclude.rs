@@ -36,7 +36,7 @@ impl Runner<'_> {
             reason,
             timings: remarks.timings.into_iter().map(|(part, seconds)| (part, seconds.into())).collect(),
             iterations: remarks.iterations,
-            warnings: remarks.warnings,
+            warnings: self.study.standing_warnings(task, remarks.warnings),
         };
         self.observer.finished(task.index(), &record);
         let error = result.as_ref().err().map(|error| error.clone().or_at(&stage.place));

@@ -67,8 +67,14 @@ impl Runner<'_> {
         let control = attempt.control.clone();
         let instance = attempt.instance.clone();
         let threads = (rayon::current_num_threads() / attempt.stage.tasks).max(1);
-        let context =
-            Context { control: &control, files: self.files, folder: &self.study.folder, instance: &instance, threads };
+        let context = Context {
+            control: &control,
+            files: self.files,
+            memo: &self.memo,
+            folder: &self.study.folder,
+            instance: &instance,
+            threads,
+        };
         let cases = inputs.iter().filter_map(|input| {
             if let Output::Case(outcome, digest) = &**input { Some((outcome, *digest)) } else { None }
         });

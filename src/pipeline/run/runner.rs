@@ -14,7 +14,7 @@ use super::output::OutputFolder;
 use super::store::Store;
 use crate::control::Cancel;
 use crate::engine::slurm::Cluster;
-use crate::engine::{Cache, Files};
+use crate::engine::{Cache, Files, Memo};
 use crate::pipeline::Study;
 
 pub struct Runner<'a> {
@@ -24,6 +24,7 @@ pub struct Runner<'a> {
     pub cancel: &'a Cancel,
     pub observer: &'a dyn Observer,
     pub output: OutputFolder<'a>,
+    pub memo: Memo,
     pub store: Store,
     pub history: History,
     pub ends: HashSet<NodeIndex>,
@@ -54,6 +55,7 @@ impl<'a> Runner<'a> {
             cancel,
             observer,
             output: OutputFolder::new(options.out_folder(study), study, files, cancel, observer),
+            memo: Memo::with_cache(cache.clone(), options.force),
             store: Store::new(cache, cancel),
             history,
             ends,

@@ -1,4 +1,4 @@
-//! Cases in the cache. A distance matrix is kept once, in blobs, however many cases use it.
+//! Cases in the cache. A distance matrix or an atlas of roads is kept once, in blobs, however many cases use it.
 
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
@@ -8,6 +8,7 @@ use std::sync::{Arc, Mutex};
 use crate::control::{Cancel, Remarks, locked};
 use crate::engine::{Cache, Digest, Namespace, digest};
 use crate::fault::{Error, Result};
+use crate::model::roads::{Atlas, SharedAtlas};
 use crate::model::{Case, Matrix};
 
 /// A run can be stopped between two blobs of a matrix, so these take no time to speak of.
@@ -24,12 +25,14 @@ pub struct Store {
     pub cache: Cache,
     /// The matrices that are known to be in the cache.
     matrices: Mutex<HashMap<Digest, Arc<Vec<f64>>>>,
+    /// And the atlases.
+    atlases: Mutex<HashMap<Digest, Arc<Atlas>>>,
     cancel: Cancel,
 }
 
 impl Store {
     pub fn new(cache: Cache, cancel: &Cancel) -> Self {
-        Self { cache, matrices: Mutex::default(), cancel: cancel.clone() }
+        Self { cache, matrices: Mutex::default(), atlases: Mutex::default(), cancel: cancel.clone() }
     }
 
     pub fn get(&self, key: &Digest) -> Option<(Hashed, Remarks)> {
@@ -48,6 +51,9 @@ impl Store {
             }
             matrix.restore(known.get(&matrix.digest())?.clone());
         }
+        if let Some(atlas) = &mut case.problem.network.atlas {
+            atlas.restore(self.get_atlas(&atlas.digest())?);
+        }
         Some(Hashed { case: Arc::new(case), digest: digest(content) })
     }
 
@@ -60,7 +66,7 @@ impl Store {
         Ok((Hashed { case: Arc::new(case), digest: digest(&content) }, written))
     }
 
-    /// Says whether the cache took them, and fails if the run is stopped first.
+    /// With any atlas. Says whether the cache took them, and fails if the run is stopped first.
     pub fn put_matrices(&self, case: &Case) -> Result<io::Result<()>> {
         for matrix in case.problem.network.matrices() {
             let mut known = locked(&self.matrices);
@@ -74,7 +80,25 @@ impl Store {
             }
             slot.insert(matrix.values().clone());
         }
-        Ok(Ok(()))
+        Ok(case.problem.network.atlas.as_ref().map_or(Ok(()), |atlas| self.put_atlas(atlas)))
+    }
+
+    fn put_atlas(&self, atlas: &SharedAtlas) -> io::Result<()> {
+        if let Entry::Vacant(slot) = locked(&self.atlases).entry(atlas.digest()) {
+            self.cache.put(Namespace::Blobs, &atlas.digest(), &atlas.get().encoded())?;
+            slot.insert(atlas.get().clone());
+        }
+        Ok(())
+    }
+
+    fn get_atlas(&self, key: &Digest) -> Option<Arc<Atlas>> {
+        match locked(&self.atlases).entry(*key) {
+            Entry::Occupied(known) => Some(known.get().clone()),
+            Entry::Vacant(slot) => {
+                let atlas = postcard::from_bytes(&self.cache.get(Namespace::Blobs, key)?).ok()?;
+                Some(slot.insert(Arc::new(atlas)).clone())
+            }
+        }
     }
 
     /// `None` if a blob is missing, or the run is stopped first.

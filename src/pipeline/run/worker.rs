@@ -9,7 +9,7 @@ use super::store::{Store, unencodable};
 use super::threads::thread_pool;
 use crate::control::{Cancel, Control, Remarks};
 use crate::engine::slurm::{Answer, Spool, retry_for};
-use crate::engine::{BUILD, Cache, Digest, Files};
+use crate::engine::{BUILD, Cache, Digest, Files, Memo};
 use crate::fault::{Error, Fault, Result};
 use crate::model::Case;
 use crate::stages::{Context, Role, kind};
@@ -108,7 +108,17 @@ fn apply(spec: &TaskSpec, input: &Case, control: &Control) -> Result<Case> {
     let Role::Transform(stage) = stage.role() else { return Err(unfit()) };
     let files = Files::default();
     let threads = rayon::current_num_threads();
-    stage.apply(input, &Context { control, files: &files, folder: Path::new(""), instance: &spec.instance, threads })
+    stage.apply(
+        input,
+        &Context {
+            control,
+            files: &files,
+            memo: &Memo::default(),
+            folder: Path::new(""),
+            instance: &spec.instance,
+            threads,
+        },
+    )
 }
 
 fn encoded(case: &Case) -> Result<Vec<u8>> {

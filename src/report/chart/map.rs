@@ -1,10 +1,12 @@
 //! Where the routes go, to scale.
 
+use super::basemap::{Basemap, TOLERANCE};
 use super::labels::Labels;
 use super::palette::marker;
 use super::scale::{round_step, span};
 use super::svg::{Chart, Point};
 use super::tooltip;
+use crate::model::roads::{CREDIT, Legs, simplified};
 use crate::model::{self, Case, Geometry, Problem, Visit, short};
 use crate::report::figures::count;
 use crate::report::view::{Route, Stop};
@@ -24,34 +26,64 @@ pub struct Projection {
     /// Pixels for a unit of the plane, or for a kilometre.
     zoom: f64,
     pub height: f64,
+    plane: Plane,
+    /// The point of the plane that is in the middle of the map.
+    middle: Point,
+}
+
+/// Positions as they are, or as kilometres on an equirectangular map.
+#[derive(Clone, Copy)]
+enum Plane {
+    AsGiven,
+    /// Longitudes count from `origin`, so that the date line cuts no route.
+    Earth {
+        origin: f64,
+        kilometres_per_degree: [f64; 2],
+    },
+}
+
+impl Plane {
+    fn point(self, [x, y]: [f64; 2]) -> Point {
+        match self {
+            Self::AsGiven => [x, y],
+            Self::Earth { origin, kilometres_per_degree: [east, north] } => {
+                [((x - origin + 180.0).rem_euclid(360.0) - 180.0) * east, y * north]
+            }
+        }
+    }
 }
 
 impl Projection {
     /// `None` unless every site has a position.
     pub fn new(problem: &Problem) -> Option<Self> {
-        let mut points: Vec<Point> = problem.sites.iter().map(|site| site.position).collect::<Option<_>>()?;
+        Self::showing(problem, &[])
+    }
+
+    /// With room for `others` too, which are positions.
+    fn showing(problem: &Problem, others: &[[f64; 2]]) -> Option<Self> {
+        let positions: Vec<Point> = problem.sites.iter().map(|site| site.position).collect::<Option<_>>()?;
+        let mut plane = Plane::AsGiven;
         if problem.network.geometry == Geometry::Sphere {
-            let [south, north] = span(points.iter().map(|point| point[1]))?;
-            let origin = points[0][0];
+            let [south, north] = span(positions.iter().map(|position| position[1]))?;
             let degree = Geometry::Sphere.between([0.0, 0.0], [0.0, 1.0]);
             let narrowing = libm::cos(f64::midpoint(south, north).to_radians());
-            for [x, y] in &mut points {
-                // Longitudes count from the first depot, so that the date line cuts no route.
-                let east = (*x - origin + 180.0).rem_euclid(360.0) - 180.0;
-                *x = east * degree * narrowing;
-                *y *= degree;
-            }
+            plane = Plane::Earth { origin: positions[0][0], kilometres_per_degree: [degree * narrowing, degree] };
         }
-        let [left, right] = span(points.iter().map(|p| p[0]))?;
-        let [bottom, top] = span(points.iter().map(|p| p[1]))?;
+        let along = |axis: usize| span(positions.iter().chain(others).map(|&position| plane.point(position)[axis]));
+        let [left, right] = along(0)?;
+        let [bottom, top] = along(1)?;
         let extent = (right - left).max(top - bottom);
         let zoom = (WIDTH - 2.0 * MARGIN) / if extent > 1e-12 { extent } else { 1.0 };
         let height = ((top - bottom) * zoom).max(80.0) + 2.0 * MARGIN;
-        for [x, y] in &mut points {
-            *x = WIDTH / 2.0 + (*x - f64::midpoint(left, right)) * zoom;
-            *y = height / 2.0 - (*y - f64::midpoint(bottom, top)) * zoom;
-        }
-        Some(Self { points, zoom, height })
+        let middle = [f64::midpoint(left, right), f64::midpoint(bottom, top)];
+        let mut projection = Self { points: Vec::new(), zoom, height, plane, middle };
+        projection.points = positions.into_iter().map(|position| projection.pixel(position)).collect();
+        Some(projection)
+    }
+
+    fn pixel(&self, position: [f64; 2]) -> Point {
+        let [x, y] = self.plane.point(position);
+        [WIDTH / 2.0 + (x - self.middle[0]) * self.zoom, self.height / 2.0 - (y - self.middle[1]) * self.zoom]
     }
 }
 
@@ -68,24 +100,50 @@ pub fn trips<'a>(problem: &Problem, route: &'a model::Route) -> Vec<Trip<'a>> {
     route.trips().enumerate().map(|(index, visits)| Trip { from: vehicle.start, visits, to: end(index) }).collect()
 }
 
+/// A part of a trip: its class, and its positions.
+type Stretch = (&'static str, Vec<[f64; 2]>);
+
+fn stretches(problem: &Problem, route: &model::Route, legs: &mut Legs) -> Vec<Stretch> {
+    let mut stretches = Vec::new();
+    for Trip { from, visits, to } in trips(problem, route) {
+        let stops = visits.iter().map(|visit| visit.site);
+        stretches.push(("stem", legs.through(std::iter::once(from).chain(stops.clone().take(1)))));
+        if let Some(depot) = to {
+            stretches.push(("stem", legs.through(stops.clone().next_back().into_iter().chain([depot]))));
+        }
+        stretches.push(("leg", legs.through(stops)));
+    }
+    stretches
+}
+
 /// Draws every route of the plan, and the stops of `routes`. `None` where there are no coordinates.
 pub fn map(case: &Case, routes: &[Route]) -> Option<Chart> {
     let problem = &case.problem;
-    let Projection { points, zoom, height } = Projection::new(problem)?;
     let planned = case.plan().map_or(&[][..], |plan| &plan.routes);
+    let mut legs = Legs::new(problem);
+    let driven: Vec<Vec<Stretch>> = planned.iter().map(|route| stretches(problem, route, &mut legs)).collect();
+    let passed: Vec<[f64; 2]> = driven.iter().flatten().flat_map(|(_, line)| line).copied().collect();
+    let projection = Projection::showing(problem, &passed)?;
+    let Projection { ref points, zoom, height, .. } = projection;
+    let pixel = &|position| projection.pixel(position);
+    let size = [WIDTH, height + FOOT];
+    let basemap = problem.network.atlas.as_ref().map(|atlas| Basemap { scenery: &atlas.get().scenery, pixel, size });
     let description =
         format!("Map of {} and {}", count(problem.customers().len(), "customer"), count(planned.len(), "route"));
-    let mut chart = Chart::new("map", [WIDTH, height + FOOT], description);
+    let mut chart = Chart::new(if basemap.is_some() { "map on-roads" } else { "map" }, size, description);
+    if let Some(basemap) = &basemap {
+        basemap.draw(&mut chart);
+    }
     let radius = (40.0 / (points.len() as f64).sqrt()).clamp(1.8, 4.5);
-    for (number, route) in (1..).zip(planned) {
+    for (number, stretches) in (1..).zip(&driven) {
         chart.route_group(number, |chart| {
-            for Trip { from, visits, to } in trips(problem, route) {
-                let stops = visits.iter().map(|visit| points[visit.site]);
-                chart.line("stem", std::iter::once(points[from]).chain(stops.clone().take(1)));
-                if let Some(depot) = to {
-                    chart.line("stem", stops.clone().next_back().into_iter().chain([points[depot]]));
+            for (class, positions) in stretches {
+                let line: Vec<Point> = positions.iter().copied().map(pixel).collect();
+                if basemap.is_some() {
+                    chart.fine_lines(class, &[simplified(&line, TOLERANCE, |point| point)]);
+                } else {
+                    chart.line(class, line);
                 }
-                chart.line("leg", stops);
             }
         });
     }
@@ -110,15 +168,18 @@ pub fn map(case: &Case, routes: &[Route]) -> Option<Chart> {
         chart
             .stop_group(id, &format!("Customer {id}: on no route"), |chart| chart.circle("idle", points[site], radius));
     }
-    let mut labels = Labels::new(&points, [WIDTH, height]);
-    depots(&mut chart, problem, &points, &mut labels);
+    let mut labels = Labels::new(points, [WIDTH, height]);
+    depots(&mut chart, problem, points, &mut labels);
     if planned.len() <= MOST_NUMBERED_ROUTES {
-        route_numbers(&mut chart, routes, &points, &mut labels);
+        route_numbers(&mut chart, routes, points, &mut labels);
     }
     if problem.customers().len() <= MOST_NAMED_CUSTOMERS {
         for site in problem.customers() {
             labels.write(&mut chart, "place", points[site], &problem.sites[site].id);
         }
+    }
+    if let Some(basemap) = &basemap {
+        basemap.names(&mut chart, &mut labels);
     }
     scale_bar(&mut chart, problem, zoom, height + FOOT / 2.0 - 4.0);
     Some(chart)
@@ -165,6 +226,10 @@ fn scale_bar(chart: &mut Chart, problem: &Problem, zoom: f64, y: f64) {
     chart.group(format_args!(r#"class="ruler" data-length="{length}" data-unit="{unit}""#), |chart| {
         chart.line("axis", [[MARGIN, y - 4.0], [MARGIN, y], [end, y], [end, y - 4.0]]);
         chart.text("note halo", [end + 8.0, y - 2.0], &format!("{} {unit}", short(length)));
+        // This group stays in view when the map is zoomed.
+        if problem.network.atlas.is_some() {
+            chart.text("note halo credit end", [WIDTH - 8.0, y - 2.0], CREDIT);
+        }
     });
 }
 

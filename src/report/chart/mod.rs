@@ -5,6 +5,7 @@
 mod agreement;
 mod assignment;
 mod axis;
+mod basemap;
 mod convergence;
 mod effect;
 mod heat;
@@ -16,6 +17,7 @@ mod mix;
 mod palette;
 mod pipeline;
 mod scale;
+mod sea;
 mod sketch;
 mod styling;
 mod svg;

@@ -137,6 +137,26 @@ impl Chart {
         self.steps(class, lines.filter(|points| points.len() > 1).map(|points| format!("M{}", line(points))).collect());
     }
 
+    /// Many lines in one element, to a tenth of a pixel. Each point is given from the one before, which is shorter.
+    pub(super) fn fine_lines(&mut self, class: &str, lines: &[Vec<Point>]) {
+        let mut steps = String::new();
+        for line in lines {
+            let mut tenths: Vec<Point> = line.iter().map(|point| point.map(|part| (10.0 * part).round())).collect();
+            tenths.dedup();
+            if tenths.len() < 2 {
+                continue;
+            }
+            let mut previous = [0.0; 2];
+            for (index, &point) in tenths.iter().enumerate() {
+                let [x, y] = [0, 1].map(|axis| Px((point[axis] - previous[axis]) / 10.0));
+                // Writing to a string cannot fail.
+                let _ = write!(steps, "{}{x} {y}", ["M", "l", " "][index.min(2)]);
+                previous = point;
+            }
+        }
+        self.steps(class, steps.replace(" -", "-"));
+    }
+
     fn steps(&mut self, class: &str, steps: String) {
         if !steps.is_empty() {
             self.markup(format_args!(r#"<path class="{class}" d="{steps}"/>"#));

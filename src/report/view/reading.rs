@@ -1,11 +1,13 @@
 //! How the input was read, and what there is to doubt about it.
 
+use std::sync::Arc;
+
 use indexmap::IndexSet;
 use serde::Serialize;
 
 use crate::control::Topic;
 use crate::fault::listed;
-use crate::model::{Geometry, Load, Outcome, Problem, Rates, Site, VehicleType, Window, short};
+use crate::model::{Geometry, Load, Outcome, Problem, Rates, Site, Step, VehicleType, Window, short};
 use crate::report::Request;
 use crate::report::escape::fits_code_span;
 use crate::report::figures::capitalised;
@@ -53,7 +55,8 @@ impl Reading {
         let loaded: Vec<&Outcome> = outcomes.iter().copied().filter(is_loaded).collect();
         let problems: Vec<&Problem> = loaded.iter().map(|outcome| &outcome.case.problem).collect();
         let notes = |topic: Topic| {
-            let all = loaded.iter().flat_map(|outcome| &outcome.trail).flat_map(|step| &step.remarks.notes);
+            let steps = loaded.iter().flat_map(move |outcome| steps_that_tell(outcome, topic));
+            let all = steps.flat_map(|step| &step.remarks.notes);
             all.filter(move |(own, _)| *own == topic).map(|(_, note)| note.clone())
         };
         let each =
@@ -74,6 +77,14 @@ impl Reading {
             facts: facts.into_iter().flatten().collect(),
         };
         (reading.warning_count > 0 || !reading.facts.is_empty()).then_some(reading)
+    }
+}
+
+/// `roads` replaces all that was said of travel before it.
+fn steps_that_tell(outcome: &Outcome, topic: Topic) -> &[Arc<Step>] {
+    match outcome.trail.iter().rposition(|step| step.kind == "roads") {
+        Some(roads) if topic == Topic::Travel => &outcome.trail[roads..],
+        _ => &outcome.trail,
     }
 }
 

@@ -9,8 +9,8 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use self::depot::Depot;
-pub use self::travel::USUAL_SPEED;
 use self::travel::{DistanceUnit, DurationUnit, MatrixFile, Travel};
+pub use self::travel::{USUAL_SPEED, usual_speed_warning};
 use super::moments::check_beside_clock;
 use super::table_settings::{TableSettings, fields};
 use super::values::{EachFile, OneOrMore, Positive};

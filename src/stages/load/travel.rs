@@ -19,6 +19,10 @@ use crate::stages::values::FilePath;
 /// In km/h, for stops with latitude and longitude.
 pub const USUAL_SPEED: f64 = 40.0;
 
+pub fn usual_speed_warning() -> String {
+    format!("there is no `speed`, so travel times are for {USUAL_SPEED} km/h")
+}
+
 #[derive(Clone, Copy, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum DistanceUnit {
@@ -154,7 +158,7 @@ impl Travel<'_> {
         }
         let lacks_speed = on_earth && known.durations.is_none() && self.speed.is_none();
         if lacks_speed {
-            control.warn(format!("there is no `speed`, so travel times are for {USUAL_SPEED} km/h"));
+            control.warn(usual_speed_warning());
         }
         let speed = self.speed.or(lacks_speed.then_some(USUAL_SPEED));
         network.pace = speed.map_or(1.0, |speed| 60.0 / speed);
@@ -164,6 +168,7 @@ impl Travel<'_> {
             let is_kilometres = known.distances == Some(true) || on_earth || speed.is_some();
             problem.as_read.distance_unit = is_kilometres.then(|| Unit::KILOMETRE.name.to_owned());
         }
+        problem.as_read.has_speed = self.speed.is_some();
         problem.as_read.travels_in_minutes = speed.is_some() || known.durations == Some(true);
         if speed.is_none()
             && known.durations.is_none()

@@ -1,0 +1,15 @@
+//! OpenStreetMap extracts in the PBF format.
+
+mod access;
+mod blocks;
+mod elements;
+#[cfg(test)]
+pub mod invented;
+mod maxspeed;
+mod outlines;
+mod read;
+mod tags;
+#[cfg(test)]
+mod tests;
+
+pub use read::{Extract, read_extract};
