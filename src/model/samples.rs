@@ -302,6 +302,7 @@ pub fn scattered(seed: u64, customers: usize) -> Problem {
         rounding: draw.one_of(&[Rounding::Exact, Rounding::Exact, Rounding::Nearest, Rounding::Truncate1]),
         distances: None,
         durations: if draw.chance(0.3) { problem.network.durations } else { None },
+        atlas: None,
         pace: draw.one_of(&[1.0, 0.4]),
         scale: if size[1] > 90.0 { 0.003 } else { draw.one_of(&[1.0, 1.3]) },
     };

@@ -80,7 +80,9 @@ fn the_map_has_streets_water_names_and_credit_and_is_the_same_from_the_cache() {
     let file = glob::glob(pattern.to_str().unwrap()).unwrap().next().unwrap().unwrap();
     let map = std::fs::read_to_string(&file).unwrap();
     assert_says(&map, &marks);
-    assert!(!map.contains("var(") && resvg::usvg::Tree::from_str(&map, &Default::default()).is_ok());
+    assert!(
+        !map.contains("var(") && resvg::usvg::Tree::from_str(&map, &Default::default(), &Default::default()).is_ok()
+    );
     for flags in [&[][..], &["--force", "--jobs", "3"]] {
         std::fs::remove_file(&file).unwrap();
         assert_eq!(study.run(flags).ran().is_empty(), flags.is_empty());

@@ -105,7 +105,8 @@ fn waters(lines: &[Line<u32>], lakes: &[Vec<i64>], locations: &[Option<Location>
     };
     let shores: FxHashMap<i64, &[u32]> = with(Purpose::Shore).map(|line| (line.id, &line.nodes[..])).collect();
     let of_relation = |ways: &Vec<i64>| rings(&Vec::from_iter(ways.iter().filter_map(|id| shores.get(id).copied())));
-    let of_ways = with(Purpose::Lake).map(|line| rings(&[&line.nodes]));
+    // A way may repeat the tags of its relation, and a ring that is there twice would be an island in itself.
+    let of_ways = with(Purpose::Lake).filter(|line| !shores.contains_key(&line.id)).map(|line| rings(&[&line.nodes]));
     let coasts: Vec<&[u32]> = with(Purpose::Coast).map(|line| &line.nodes[..]).collect();
     let scenery = Scenery {
         lakes: of_ways.chain(cancel.until_raised(lakes).map(of_relation)).collect(),

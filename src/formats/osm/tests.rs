@@ -112,7 +112,7 @@ fn a_speed_comes_from_the_class_the_limit_and_the_setting() {
     assert_eq!(speeds("highway=primary", None), [60, 60]);
     assert_eq!(speeds("highway=primary,maxspeed=100,maxspeed:backward=50", None), [80, 40]);
     assert_eq!(speeds("highway=primary,maxspeed=sign,maxspeed:type=DE:urban", None), [40, 40]);
-    assert_eq!(speeds("highway=residential,maxspeed=100", Some(70.0)), [25, 25]);
+    assert_eq!(speeds("highway=residential,maxspeed=100", Some(70.0)), [40, 40]);
     assert_eq!(speeds("highway=primary,maxspeed:forward=50", Some(70.0)), [50, 70]);
 }
 
@@ -128,6 +128,7 @@ fn the_quickest_way_wins_over_the_shortest_and_its_turns_take_time() {
 fn a_stop_snaps_to_the_nearest_point_where_a_car_can_come_stop_and_go() {
     let gap = |change: &dyn Fn(&mut Town) -> i64| {
         let mut town = with_shortcut("highway=footway");
+        town.way(STREET, &[[0, 500], [0, 900]]);
         change(&mut town);
         snaps(&read(&town.pbf()).unwrap(), &[[400, 30]])[0].metres.round() as i32
     };

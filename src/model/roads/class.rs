@@ -40,9 +40,16 @@ impl RoadClass {
         }
     }
 
-    /// Whether a high limit means a fast road. A lane may have the national limit and allow a third of it.
-    fn is_built_for_its_limit(self) -> bool {
-        self <= Self::Secondary && self != Self::Link
+    /// In km/h, whatever the limit. A lane may have the national limit and allow half of it.
+    fn top_speed(self) -> f64 {
+        match self {
+            Self::Motorway | Self::Trunk | Self::Primary | Self::Secondary => f64::INFINITY,
+            Self::Link | Self::Tertiary => 60.0,
+            Self::Unclassified => 50.0,
+            Self::Residential => 40.0,
+            Self::Service => 20.0,
+            Self::LivingStreet => 10.0,
+        }
     }
 }
 
@@ -69,8 +76,7 @@ impl Speeds {
         let limit = kind.limits[direction].map(f64::from);
         match (self.0.get(&kind.class), limit) {
             (Some(&given), _) => given.min(limit.unwrap_or(f64::INFINITY)),
-            (None, Some(limit)) if kind.class.is_built_for_its_limit() => SHARE_OF_LIMIT * limit,
-            (None, Some(limit)) => kind.class.usual_speed().min(SHARE_OF_LIMIT * limit),
+            (None, Some(limit)) => kind.class.top_speed().min(SHARE_OF_LIMIT * limit),
             (None, None) => kind.class.usual_speed(),
         }
     }

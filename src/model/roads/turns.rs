@@ -13,7 +13,7 @@ use crate::fault::Result;
 const TURN_SECONDS: u16 = 5;
 const U_TURN_SECONDS: u16 = 40;
 /// A road for local traffic is entered only where every other way is this much slower. It is no part of the travel time.
-const RELUCTANCE_SECONDS: u16 = 1800;
+const RELUCTANCE_SECONDS: u16 = 600;
 /// No junction has more exits. The turns of a damaged map would otherwise grow with the square of its size.
 const MOST_EXITS: usize = 64;
 
