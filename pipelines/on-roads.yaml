@@ -10,7 +10,7 @@ stages:
     path: ../data/harbour-town.osm.pbf
     speeds: {residential: 20}         # km/h; the other classes of road keep their usual speeds
   - use: fleet
-    capacity: 70
+    capacity: 80
   - use: costs
     preset: van-0.5t
   - use: optimize
