@@ -71,6 +71,15 @@ impl Traffic {
         Profile::new(moments.into_iter().map(|moment| (moment, combine(&factors(moment)))))
     }
 
+    /// Lays the classes out for these sites to have their indices as rows.
+    pub fn give_each_a_row(&mut self, sites: &[Site]) {
+        if self.classes.is_some() {
+            let arcs = sites.iter().flat_map(|from| sites.iter().map(move |to| (from, to)));
+            let classes = arcs.map(|(from, to)| self.class(from, to) as f64).collect();
+            self.classes = Some(Matrix::new(sites.len(), classes));
+        }
+    }
+
     /// With every moment replaced. Their order must stay.
     pub fn retimed(&self, moved: impl Fn(f64) -> f64) -> Self {
         let retimed = |profile: &Profile| Profile::new(profile.steps().map(|(moment, factor)| (moved(moment), factor)));

@@ -52,6 +52,24 @@ fn the_speed_changes_on_the_way() {
 }
 
 #[test]
+fn each_arc_keeps_its_class_when_the_sites_get_new_rows() {
+    let mut problem = (0..)
+        .map(|seed| in_traffic(seed, 4))
+        .find(|it| it.network.traffic.as_ref().unwrap().classes.is_some())
+        .unwrap();
+    problem.sites.swap(2, 4);
+    let mut traffic = problem.network.traffic.unwrap();
+    let classes =
+        |traffic: &Traffic, sites: &[Site]| Vec::from_iter(sites.iter().map(|to| traffic.class(&sites[2], to)));
+    let before = classes(&traffic, &problem.sites);
+    traffic.give_each_a_row(&problem.sites);
+    for (row, site) in problem.sites.iter_mut().enumerate() {
+        site.row = row;
+    }
+    assert_eq!(classes(&traffic, &problem.sites), before);
+}
+
+#[test]
 fn a_route_waits_for_the_rush_to_pass_unless_overtime_or_a_window_forbids() {
     // There and back is 30: 40 when leaving at 0, and 30 from 60 on.
     let mut problem = in_rush(line(200.0, &[(15.0, 0.0, 200.0)]));
