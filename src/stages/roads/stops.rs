@@ -66,7 +66,7 @@ pub fn snapped(
 fn outside_fault(problem: &Problem, outside: &[usize], positions: &[[f64; 2]], graph: &RoadGraph) -> Fault {
     let fault = Fault::new(format!("the extract does not reach to {}", located(problem, outside, positions)));
     let is_swapped = |&site: &usize| graph.bounds.contains([positions[site][1], positions[site][0]]);
-    if outside.iter().all(is_swapped) {
+    if outside.iter().any(is_swapped) {
         return fault.help("latitude and longitude seem to be swapped");
     }
     let [west, south] = degrees(graph.bounds.low);
@@ -118,7 +118,7 @@ fn ids(problem: &Problem, sites: &[usize]) -> String {
 fn located(problem: &Problem, sites: &[usize], positions: &[[f64; 2]]) -> String {
     let one = |&site: &usize| {
         let [lon, lat] = positions[site];
-        format!("`{}` (lat {lat}, lon {lon})", problem.sites[site].id)
+        format!("`{}` (lat {lat:.5}, lon {lon:.5})", problem.sites[site].id)
     };
     listed(sites.iter().map(one), NAMED)
 }
