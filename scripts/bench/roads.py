@@ -80,12 +80,11 @@ def race(study: Study, name: str, extract: Path, points: list[Position]) -> None
     stops = study.folder / "stops.csv"
     stops.write_text("id,lon,lat\n" + "".join(f"{row},{lon:.7f},{lat:.7f}\n" for row, (lon, lat) in enumerate(points)))
     stages = [use("load", path=str(stops)), use("roads", path=str(extract))]
-    study.forget()
-    seconds, megabytes = study.seconds_and_megabytes(study.write(stages))
+    seconds = study.cold_seconds(study.write(stages))
     osrm = [ROOT / ".venv/osrm/bin/python", Path(__file__).with_name("osrm_table.py"), extract, stops]
     theirs = json.loads(subprocess.run(osrm, check=True, stdout=subprocess.PIPE).stdout)
     print(
-        f"{name}: {seconds:.2f} s and {megabytes:.0f} MB against OSRM's {theirs['seconds']:.2f} s: "
+        f"{name}: {seconds:.2f} s against OSRM's {theirs['seconds']:.2f} s: "
         f"{theirs['seconds'] / seconds:.1f} times as fast"
     )
     study.seconds(study.write([*stages, use("export", formats=["matrix"])]))
