@@ -14,6 +14,7 @@ PYVRP_INSTANCES = f"{GITHUB}/PyVRP/Instances/1445e12e99fc8c252994e45c902ed61db64
 CVRPLIB = f"{GITHUB}/vidalt/CVRPLIB/34985dd200238b69b8eb18abb8e4b0f6fd8b9257"
 VALHALLA = f"{GITHUB}/valhalla/valhalla/14582d257ca40b649c95d50397f228425961cff9"
 OSRM = f"{GITHUB}/Project-OSRM/osrm-backend/4fc76cad0d9d481463e2ed91dd6dd1585e70a200"
+LERA = f"{GITHUB}/ANR-MAMUT/MAMUT-routing-TDVRPTW-Lera2026/f54f0747d3dd1c7ebbd8fb182e11e15b8ba15b84"
 HOMES = {
     "solomon": f"{GITHUB}/PyVRP/VRPLIB/6d3c0a2f86de8478196e8758490fc3551ad81417/tests/data/cvrplib/Vrp-Set-Solomon",
     "augerat": f"{CVRPLIB}/A/Instances",
@@ -22,6 +23,7 @@ HOMES = {
     "x": f"{PYVRP_INSTANCES}/CVRP",
     "trips": f"{PYVRP_INSTANCES}/MTVRPTWR",
     "sites": f"{PYVRP_INSTANCES}/SDVRPTW",
+    "traffic": f"{LERA}/S2/n=200",
     "convrp": f"{GITHUB}/rodrigofvc/cmibaco-lre-mogenconvrp/e3eeb9298d1c9d3bf64ed8a174c10e11b902cf55/src/dataset",
 }
 # Files that have a home, and perhaps a name, of their own.

@@ -5,7 +5,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from . import answers, assignment, breaks, engine, fleets, growth, instructions, races, roads, rules
+from . import answers, assignment, breaks, engine, fleets, growth, instructions, races, roads, rules, traffic
 from .study import Study
 
 WITH_SHORT_VERSION: dict[str, Callable[[Study], None]] = {
@@ -13,6 +13,7 @@ WITH_SHORT_VERSION: dict[str, Callable[[Study], None]] = {
     "sites": rules.sites,
     "returns": rules.returns,
     "breaks": breaks.lunch,
+    "traffic": traffic.rush_hours,
 }
 BENCHMARKS: dict[str, Callable[[Study], None]] = {
     "first-study": engine.first_study,

@@ -51,6 +51,8 @@ pub struct Crosschecked {
 pub struct Findings {
     /// Whether the times are the cheapest for the routes, so that time before a service is a buffer and not waiting.
     pub scheduled: bool,
+    /// Whether the plan was made without its traffic, and is driven through it with the departures that it had.
+    pub ignores_traffic: bool,
     /// One for each route after `schedule`; otherwise empty.
     pub savings: Vec<RouteSavings>,
     /// The best contribution of a search, by iteration.

@@ -6,7 +6,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::roads::SharedAtlas;
-use super::{EPSILON, Site, Traffic};
+use super::{EPSILON, FASTEST_FACTOR, Site, Traffic};
 
 /// The mean radius of the Earth, in kilometres.
 const EARTH_RADIUS: f64 = 6371.0088;
@@ -206,7 +206,8 @@ impl Network {
             Some(matrix) if matrix.lacks_roads => self.scale * NO_ROAD / 2.0,
             _ => f64::INFINITY,
         };
-        [limit(&self.distances), limit(&self.durations)]
+        let top_speed = if self.traffic.is_some() { FASTEST_FACTOR } else { 1.0 };
+        [limit(&self.distances), limit(&self.durations) / top_speed]
     }
 
     pub fn matrices(&self) -> impl Iterator<Item = &Matrix> {

@@ -45,9 +45,9 @@ pub fn driven_as_planned(problem: &Problem, route: &Route) -> Route {
     let mut journey = Journey::as_offered(problem, &tour);
     let calls = route.calls(problem).filter(|call| call.purpose != Purpose::Return);
     for (step, call) in journey.steps[1..].iter_mut().zip(calls) {
-        step.window.open = call.start;
+        step.window.open = step.window.open.max(call.start);
     }
-    journey.route(&tour, journey.leaving_at(route.depart))
+    journey.route(&tour, journey.leaving_at(route.depart.max(journey.steps[0].window.open)))
 }
 
 /// The shortest way to take the breaks, with every start as early as that allows.

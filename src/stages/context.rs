@@ -9,7 +9,7 @@ use crate::control::Control;
 use crate::engine::{File, Files, Memo};
 use crate::fault::{Error, Fault, Result};
 use crate::formats::{Input, Layout};
-use crate::model::{Assignment, Case, Feature, Problem};
+use crate::model::{Assignment, Case, Feature, Plan, Problem, Route, driven_as_planned};
 use crate::solve::carry_over;
 
 pub struct Context<'a> {
@@ -62,10 +62,32 @@ pub fn with_terms(case: &Case, context: &Context, change: impl FnOnce(&mut Probl
         });
         changed.assignment = Some(Assignment::new(after, windows.to_vec(), days.collect()));
     }
-    Ok(match case.plan() {
-        Some(plan) => planned(&changed, carry_over(&case.problem, plan, &changed.problem), context.control)?,
-        None => changed,
-    })
+    let Some(plan) = case.plan() else { return Ok(changed) };
+    let carried = carry_over(&case.problem, plan, &changed.problem);
+    if case.findings.ignores_traffic && Feature::Traffic.is_in(&changed.problem) {
+        return ignoring_traffic(&changed, plan, carried, context.control);
+    }
+    planned(&changed, carried, context.control)
+}
+
+/// `case`, which has traffic, with the routes of `carried` at the times of `plan`, as far as they are still its routes.
+pub fn ignoring_traffic(case: &Case, plan: &Plan, mut carried: Plan, control: &Control) -> Result<Case> {
+    let is_same = |(old, new): (&Route, &Route)| old.tour().has_trips_of(&new.tour());
+    if plan.routes.len() != carried.routes.len() || !plan.routes.iter().zip(&carried.routes).all(is_same) {
+        control
+            .warn("the routes change here, so they are timed anew for the traffic, and no longer as they were planned");
+        return planned(case, carried, control);
+    }
+    for (old, new) in plan.routes.iter().zip(&mut carried.routes) {
+        let mut route = old.clone();
+        for (visit, carried) in route.visits.iter_mut().zip(&new.visits) {
+            visit.offer = carried.offer;
+        }
+        *new = driven_as_planned(&case.problem, &route);
+    }
+    let mut driven = planned(case, carried, control)?;
+    driven.findings.ignores_traffic = true;
+    Ok(driven)
 }
 
 /// The best times under these terms come from a linear program, which takes travel times as constant.

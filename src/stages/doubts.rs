@@ -3,7 +3,7 @@
 use super::rule_doubts::warn_of_rules;
 use crate::control::Control;
 use crate::fault::{counted, listed};
-use crate::model::{Feature, Load, Problem, Profile, Site, Window, clock, median, short};
+use crate::model::{Feature, Load, MINUTES_PER_DAY, Problem, Profile, Site, Window, clock, median, short};
 
 /// A usual window of at most this many minutes is no window for a delivery.
 const NARROW: f64 = 5.0;
@@ -15,7 +15,7 @@ const DAY: f64 = 24.0;
 pub fn warn_of_doubts(problem: &Problem, control: &Control) {
     of_capacity(problem, control);
     warn_of_rules(problem, control);
-    of_traffic(problem, control);
+    warn_of_traffic(problem, control);
     if problem.counts_minutes() {
         of_windows(problem, control);
         of_nights(problem, control);
@@ -24,7 +24,7 @@ pub fn warn_of_doubts(problem: &Problem, control: &Control) {
     }
 }
 
-fn of_traffic(problem: &Problem, control: &Control) {
+pub fn warn_of_traffic(problem: &Problem, control: &Control) {
     let Some(traffic) = &problem.network.traffic else { return };
     let Window { open, close } = problem.horizon();
     let is_felt =
@@ -34,6 +34,18 @@ fn of_traffic(problem: &Problem, control: &Control) {
         control.warn(format!("the `traffic` changes no speed during the shift, from {} {until}", problem.time(open)));
     }
     let mean = traffic.mean();
+    let last_change = mean.changes().last().copied().unwrap_or(f64::INFINITY);
+    let ends = problem.customer_sites().iter().flat_map(|site| &site.offers).map(|offer| offer.window.close);
+    let last_moment = if close.is_finite() { close } else { ends.filter(|end| end.is_finite()).fold(open, f64::max) };
+    let recurs =
+        |&&change: &&f64| last_change.max(open) < change + MINUTES_PER_DAY && change + MINUTES_PER_DAY < last_moment;
+    if let Some(&change) = mean.changes().iter().find(recurs).filter(|_| problem.clock) {
+        control.warn(format!(
+            "the plan runs into the next day, where the `traffic` does not begin again; for the change at {} then, add {}",
+            clock(change),
+            clock(change + MINUTES_PER_DAY)
+        ));
+    }
     if let [moment] = *mean.changes()
         && mean.factor_at(moment) < 1.0
         && open < moment

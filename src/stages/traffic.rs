@@ -5,7 +5,8 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::context::with_terms;
+use super::context::{ignoring_traffic, with_terms};
+use super::doubts::warn_of_traffic;
 use super::moments::check_beside_clock;
 use super::solving::planned;
 use super::table_settings::{TABLE_SETTINGS, TableSettings, fields};
@@ -15,7 +16,7 @@ use crate::control::{Control, Topic};
 use crate::fault::{Fault, Result, counted, listed};
 use crate::formats::traffic::{FIELDS, read_classes, read_speeds};
 use crate::formats::{Layout, is_padded_time, parse_number};
-use crate::model::{self, Case, Feature, MOST_SPEED_CHANGES, Plan, Problem, Profile, driven_as_planned, short};
+use crate::model::{self, Case, Feature, MOST_SPEED_CHANGES, Problem, Profile, short};
 
 /// No traffic makes a vehicle this many times as fast, and many drive at as many km/h.
 const LIKE_A_SPEED: f64 = 5.0;
@@ -80,6 +81,10 @@ impl Stage for Traffic {
     }
 
     fn check(&self, check: &mut Check) {
+        if check.flow.assigned && !check.flow.assumed {
+            let fault = Fault::new("the days of `assign` cannot be driven through `traffic`");
+            check.fault("use", fault.help("plan single days with `optimize`"));
+        }
         if let Speeds::Listed(listed) = &self.speeds {
             check.unused(&TABLE_SETTINGS, "`speeds` is no table");
             check.unused(&["classes"], "`speeds` is no table, and so has no classes");
@@ -154,8 +159,8 @@ impl Transform for Traffic {
                  and do not count as missed",
             );
         }
-        let routes = plan.routes.iter().map(|route| driven_as_planned(problem, route)).collect();
-        planned(&changed, Plan { routes }, context.control)
+        warn_of_traffic(problem, context.control);
+        ignoring_traffic(&changed, plan, plan.clone(), context.control)
     }
 }
 

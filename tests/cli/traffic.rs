@@ -58,6 +58,7 @@ fn a_plan_made_without_traffic_is_driven_as_planned_until_it_is_scheduled_again(
     let case = study.solve(&[LOAD, PAID, OPTIMIZE, RUSH, "simulate, chance: 0, runs: 2"]);
     assert_eq!((times(&case), total(&case, "cost")), ([490.0, 530.0, 555.0], 65.0));
     assert_eq!((&case["feasible"], &case["simulation"]["on_time"]), (&json!(false), &json!(0.0)));
+    assert_eq!(times(&study.solve(&[LOAD, OPTIMIZE, RUSH, PAID])), [490.0, 530.0, 555.0]);
     let case = study.solve(&[LOAD, PAID, OPTIMIZE, RUSH, "schedule", "simulate, chance: 0, runs: 2"]);
     assert_eq!((times(&case), &case["simulation"]["on_time"]), ([475.0, 510.0, 545.0], &json!(1.0)));
 }
@@ -90,6 +91,7 @@ fn classes_come_as_a_square_or_as_rows_and_one_direction_counts_for_both() {
         .write("classes.csv", "from,to,class\nA,D,city\n")
         .fails(2, &["classes.csv:2", "`city` has no column", "Town"]);
     study.write("classes.csv", "id,X,Y\nX,,town\nY,town,\n").fails(2, &["no class for 2 trips", "D to A"]);
+    study.write("classes.csv", "id,D,a\nD,,town\nA,country,\n").fails(2, &["classes.csv:3", "a row and no column"]);
     study.stages(&[LOAD, "traffic, speeds: speeds.csv"]).fails(2, &["2 columns of factors, and no `classes`"]);
     let case = study.solve(&[LOAD, PAID, "traffic, speeds: speeds.csv, ignore: Town", OPTIMIZE]);
     assert_close(total(&case, "duration"), 50.0);
@@ -124,6 +126,10 @@ fn doubtful_speeds_get_warnings() {
         study.solve(&[LOAD, &format!("traffic, speeds: {speeds}"), OPTIMIZE]);
         assert_says(&warnings(&study), &[words]);
     }
+    study.write("speeds.csv", "from,delay\n06:00,50%\n09:00,1\n");
+    study.solve(&[LOAD, "fleet, shift: [07:00, 33:00]", OPTIMIZE, "traffic, speeds: speeds.csv"]);
+    assert_says(&warnings(&study), &["`delay` is read as a factor on the speed", "at 06:00 then, add 30:00"]);
+    study.write("speeds.csv", "from,factor\n06:00,+40%\n").fails(2, &["speeds.csv:2", "has a rise"]);
 }
 
 #[test]
@@ -136,6 +142,7 @@ fn what_cannot_be_exact_in_traffic_is_refused_by_name() {
     ] {
         study.stages(&[&[LOAD], &stages[..]].concat()).fails(2, &[words]);
     }
+    study.stages(&[LOAD, "scenarios", "assign, width: 30", RUSH]).fails(2, &["the days of `assign` cannot be driven"]);
     let study = with_window("08:00", "08:10");
     study.stages(&[LOAD, "fleet, shift: [07:45, 12:00]", r#"traffic, speeds: {"07:00": 0.5, "09:00": 1}"#, OPTIMIZE]);
     study.fails(2, &["customer A", "40 minutes away in the traffic"]);

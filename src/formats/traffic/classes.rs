@@ -77,12 +77,25 @@ impl ClassReader<'_> {
             .skip(side + 1)
             .filter_map(|column| Some((column, self.place(&table.header, Some(column))?)))
             .collect();
+        let mut is_on_side = vec![false; self.size];
         for row in &table.rows {
             table.proceed()?;
             let Some(from) = self.place(row, Some(side)) else { continue };
+            is_on_side[from] = true;
+            if top.iter().all(|&(_, to)| to != from) {
+                self.reader.fault_in(
+                    row,
+                    Some(side),
+                    "this stop has a row and no column; is its id misspelt along the top?",
+                );
+            }
             for &(column, to) in &top {
                 self.set(row, Some(column), from, to);
             }
+        }
+        if let Some(&(column, _)) = top.iter().find(|&&(_, to)| !is_on_side[to]) {
+            let id = self.reader.title(Some(column));
+            return Err(self.reader.header_fault(format!("the stop {id} has a column and no row")).into());
         }
         Ok(())
     }

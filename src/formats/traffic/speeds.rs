@@ -4,6 +4,7 @@ use crate::control::Control;
 use crate::fault::Result;
 use crate::formats::table::{Clue, Column, Field, Holds, Reader, Row, Shape, Table, WindowColumns};
 use crate::formats::text::Input;
+use crate::formats::units::words;
 use crate::model::{
     FASTEST_FACTOR, MOST_SPEED_CHANGES, MOST_TRAFFIC_CLASSES, Problem, Profile, SLOWEST_FACTOR, Traffic, short,
 };
@@ -12,6 +13,9 @@ const FROM: Field = Field::titled(&["from", "time", "start", "moment", "hour"])
     .or(Clue::new(Holds::Moment, "from time start starts begin hour"));
 
 pub const FIELDS: &[Field] = &[FROM];
+
+/// Words of a title that tell of a figure which rises as the speed falls.
+const NOT_SPEEDS: [&str; 8] = ["time", "duration", "delay", "congestion", "index", "extra", "slowdown", "tti"];
 
 /// One row: a factor for each class.
 struct Change<'t> {
@@ -28,8 +32,14 @@ pub fn read_speeds(input: Input, problem: &mut Problem, control: &Control) -> Re
     reader.require(FROM, from)?;
     let classes = reader.unused();
     check_size(&table, &reader, &classes, input)?;
-    for &(column, _) in &classes {
+    for &(column, title) in &classes {
         reader.claim(column);
+        if words(title).iter().any(|word| NOT_SPEEDS.contains(&word.as_str())) {
+            reader.warn(format!(
+                "`{title}` is read as a factor on the speed, so that 0.5 takes twice as long; \
+                 if it is a delay or a factor on the time, convert it: 25% longer is 0.8"
+            ));
+        }
     }
     reader.survey_times(&[WindowColumns::Apart { open: from, close: None }], Some(problem));
     let mut changes = Vec::new();
@@ -77,6 +87,11 @@ fn check_size(table: &Table, reader: &Reader, classes: &[(usize, &str)], input: 
 /// A number, or a percentage.
 fn factor(reader: &mut Reader, row: &Row, column: Column) -> Option<f64> {
     let column = reader.filled(row, column);
+    if reader.text(row, column).is_some_and(|text| text.starts_with('+')) {
+        reader.fault_in(row, column, format!("`{}` has a rise, and takes a factor on the speed", reader.title(column)));
+        reader.help("a drive that takes 25% longer has the factor 0.8");
+        return None;
+    }
     let factor = reader.share(row, column).or_else(|| reader.number(row, column))?;
     if (SLOWEST_FACTOR..=FASTEST_FACTOR).contains(&factor) {
         return Some(factor);

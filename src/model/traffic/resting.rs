@@ -9,8 +9,10 @@ use crate::model::{Break, BreakRule, Due, EPSILON, MOST_BREAKS, MOST_STRETCH_RUL
 
 /// How often a departure is put off.
 const POSTPONEMENTS: usize = 3;
-/// With [`Care::Thorough`], so many more departures are tried, evenly spread.
+/// With [`Care::Thorough`], so many more departures are tried, evenly spread, and fewer where they would have more than so
+/// many steps together. Nothing here can be cancelled.
 const GRID: usize = 200;
+const GRID_STEPS: usize = 5000;
 /// The ways through a leg that are followed from one label.
 const EFFORT_PER_LEG: usize = 400;
 /// Another schedule must save this much to be preferred.
@@ -124,8 +126,9 @@ impl Journey<'_> {
         let spans = self.rules.iter().filter_map(BreakRule::span);
         all.extend(spans.map(|span| span.open).filter(|&open| open <= latest));
         if care == Care::Thorough {
+            let grid = (GRID_STEPS / self.steps.len()).clamp(1, GRID);
             let first = larger(earliest, departures.open - 2.0 * rest);
-            all.extend((0..=GRID).map(|step| first + (departures.close - first) * step as f64 / GRID as f64));
+            all.extend((0..=grid).map(|step| first + (departures.close - first) * step as f64 / grid as f64));
         }
         all.into_iter().map(|depart| larger(depart, earliest)).collect()
     }

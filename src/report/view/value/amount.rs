@@ -57,6 +57,11 @@ impl Amount {
         self.value >= CENT && self.value > self.uncertainty - CENT
     }
 
+    /// Whether it may be off by half of itself.
+    pub fn is_rough(self) -> bool {
+        self.uncertainty >= CENT && 2.0 * self.uncertainty >= self.value.abs()
+    }
+
     pub fn is_negative(self) -> bool {
         self.negated().is_positive()
     }

@@ -138,7 +138,12 @@ impl<'a> Book<'a> {
             Some((line, ask)) => {
                 let change = self.as_subject(self.days[0].valuation.widenings[ask]);
                 let gain = line.gains[ask].words(self.wording);
-                format!("Call customer {} first: {change} would {verb} {gain}{scope}.", line.id)
+                let doubt = if line.gains[ask].is_rough() {
+                    ", though the searches differed on that by half or more"
+                } else {
+                    ""
+                };
+                format!("Call customer {} first: {change} would {verb} {gain}{scope}{doubt}.", line.id)
             }
         };
         let all = count(self.lines.len(), "customer");
