@@ -363,7 +363,7 @@ impl SearchRoute {
             self.pass_backward::<true>(evaluator, after + 1);
         }
         if L == FULL {
-            self.segments.insert(after + 1, self.segments[after].clone());
+            self.segments.insert(after + 1, self.segments[after]);
             self.join_segments::<TRIPS>(evaluator, after + 1, after + 1);
         }
         self.reprice::<L>(evaluator);
