@@ -166,7 +166,9 @@ impl Problem {
     pub fn is_one_place(&self, a: usize, b: usize) -> bool {
         let [one, other] = [a, b].map(|site| &self.sites[site]);
         let has_same_position = one.position.is_some() && one.position == other.position;
-        one.row == other.row || has_same_position || (self.network.distances.is_some() && self.distance(a, b) == 0.0)
+        // On a map, different addresses may be served from one point of a road.
+        let has_users_matrix = self.network.distances.is_some() && self.network.atlas.is_none();
+        one.row == other.row || has_same_position || (has_users_matrix && self.distance(a, b) == 0.0)
     }
 
     /// The title of each kept column, with a site's text in it.

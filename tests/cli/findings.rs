@@ -9,7 +9,7 @@ use serde_json::Value;
 use crate::inputs::warnings;
 use crate::study::{Study, assert_close, assert_says, total};
 
-const BRIEF: &str = "optimize, iterations: 30";
+const BRIEF: &str = "optimize, iterations: 64";
 
 fn figures(study: &Study, name: &str) -> Vec<f64> {
     study.cases().iter().map(|case| total(case, name)).collect()

@@ -152,6 +152,16 @@ fn roads_after_a_plan_price_its_routes_again() {
 }
 
 #[test]
+fn two_addresses_beyond_a_dead_end_each_have_their_setup() {
+    let stops = [("Hub", [500, 10]), ("Farm", [50, 4050]), ("Barn", [-50, 4050])];
+    let study = study_with(&stops);
+    let without = total(&study.solve(&[LOAD, ROADS, OPTIMIZE, "costs, per_time: 1"]), "duration");
+    let with_setups = table(&stops).replace('\n', ",10\n").replacen("lon,10", "lon,setup", 1);
+    study.write("stops.csv", with_setups);
+    assert_near(total(&study.solve(&[LOAD, ROADS, OPTIMIZE, "costs, per_time: 1"]), "duration"), without + 20.0);
+}
+
+#[test]
 fn a_cut_off_extract_is_refused_with_its_name() {
     let study = study();
     let whole = town().pbf();

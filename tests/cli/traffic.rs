@@ -66,7 +66,8 @@ fn a_plan_made_without_traffic_is_driven_as_planned_until_it_is_scheduled_again(
 #[test]
 fn a_report_on_several_such_plans_counts_the_late_visits() {
     let study = with_window("08:30", "08:35");
-    study.stages(&[LOAD, "costs, matrix: {per_time: [1, 2]}", OPTIMIZE, RUSH, "report"]).run(&[]);
+    study.write("days/mon.csv", study.read("stops.csv")).write("days/tue.csv", study.read("stops.csv"));
+    study.stages(&["load, path: days/*.csv", OPTIMIZE, RUSH, "report"]).run(&[]);
     assert_says(&study.read("out/report.html"), &["2 of 2 visits are late"]);
 }
 

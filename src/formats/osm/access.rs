@@ -119,8 +119,6 @@ pub fn is_barrier(tags: &Tags) -> bool {
         "kerb",
     ];
     let Some(barrier) = tags.get("barrier") else { return false };
-    match access(tags) {
-        Some(access) => access == Access::Closed,
-        None => !PASSABLE.contains(&barrier) || tags.is_any("locked", &["yes"]),
-    }
+    let is_closed = access(tags).map_or(!PASSABLE.contains(&barrier), |access| access == Access::Closed);
+    is_closed || tags.is_any("locked", &["yes"])
 }

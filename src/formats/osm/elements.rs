@@ -152,7 +152,8 @@ fn is_water(tags: &Tags) -> bool {
 fn restriction(tags: &Tags) -> Option<bool> {
     let value =
         tags.first(&["restriction:motorcar", "restriction:motor_vehicle", "restriction:vehicle", "restriction"])?;
-    let is_for_cars = tags.is_any("type", &["restriction", "restriction:motorcar"]);
+    let is_for_cars = tags
+        .is_any("type", &["restriction", "restriction:motorcar", "restriction:motor_vehicle", "restriction:vehicle"]);
     let exempts_cars = tags.get("except").is_some_and(|all| all.split(';').any(|one| CAR.contains(&one.trim())));
     if !is_for_cars || exempts_cars || value.ends_with("_on_red") {
         return None;

@@ -87,6 +87,7 @@ fn a_barrier_or_a_lost_node_closes_a_street_and_a_gate_only_if_it_says_so() {
         ("barrier=bollard,motor_vehicle=delivery", SHORT),
         ("barrier=gate", SHORT),
         ("barrier=gate,locked=yes", LONG),
+        ("barrier=gate,locked=yes,access=permissive", LONG),
         ("barrier=lift_gate,access=private", LONG),
     ];
     for (tags, expected) in cases {
