@@ -39,7 +39,9 @@ pub fn warn_of_traffic(problem: &Problem, control: &Control) {
     let last_moment = if close.is_finite() { close } else { ends.filter(|end| end.is_finite()).fold(open, f64::max) };
     let recurs =
         |&&change: &&f64| last_change.max(open) < change + MINUTES_PER_DAY && change + MINUTES_PER_DAY < last_moment;
-    if let Some(&change) = mean.changes().iter().find(recurs).filter(|_| problem.clock) {
+    if problem.clock
+        && let Some(&change) = mean.changes().iter().find(recurs)
+    {
         control.warn(format!(
             "the plan runs into the next day, where the `traffic` does not begin again; for the change at {} then, add {}",
             clock(change),

@@ -105,7 +105,10 @@ impl ClassReader<'_> {
     }
 
     fn set(&mut self, row: &Row, column: Column, from: usize, to: usize) {
-        let Some(name) = self.reader.name(row, column).filter(|_| from != to) else { return };
+        if from == to {
+            return;
+        }
+        let Some(name) = self.reader.name(row, column) else { return };
         let Some(&class) = self.classes.get(&name.to_lowercase()) else {
             self.reader.fault_in(row, column, format!("the class {} has no column in `speeds`", quoted(name)));
             return self.reader.help(format!("it has {}", listed(self.names, 10)));

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::model::{Break, EPSILON, larger};
+use crate::model::{Break, EPSILON, Window, larger};
 
 /// Among so few changes, a scan finds a moment sooner than bisection does.
 const FEW_CHANGES: usize = 12;
@@ -46,6 +46,13 @@ impl Profile {
     #[inline]
     pub fn changes_between(&self, from: f64, to: f64) -> impl Iterator<Item = f64> + '_ {
         self.changes[self.period(from)..].iter().copied().take_while(move |&change| change < to)
+    }
+
+    /// The parts of `hours` between the changes, each with its factor.
+    pub fn periods(&self, hours: Window) -> impl Iterator<Item = (Window, f64)> + '_ {
+        let changes = || self.changes_between(hours.open, hours.close);
+        let ends = [hours.open].into_iter().chain(changes()).zip(changes().chain([hours.close]));
+        ends.map(|(from, to)| (Window::new(from, to), self.factor_at(from)))
     }
 
     #[inline(always)]

@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use serde::Serialize;
 
 use crate::fault::listed;
-use crate::model::{BreakRule, Due, Feature, Load, Problem, Profile, Site, VehicleType, short};
+use crate::model::{BreakRule, Due, Feature, Load, Problem, Profile, Site, VehicleType, Window, short};
 use crate::report::figures::{capitalised, count, moment};
 use crate::report::wording::Wording;
 
@@ -52,17 +52,13 @@ fn traffic(problem: &Problem, _: &Wording) -> String {
     let Some(traffic) = &problem.network.traffic else { return String::new() };
     let horizon = problem.horizon();
     let speeds = |profile: &Profile| {
-        let changes = || profile.changes_between(horizon.open, horizon.close);
-        let periods = [horizon.open].into_iter().chain(changes()).zip(changes().map(Some).chain([None]));
-        let phrase = |(from, to): (f64, Option<f64>)| {
-            let until = to.map_or("on".into(), |to| format!("to {}", moment(to, problem.clock)));
-            format!(
-                "{}% from {} {until}",
-                short((1000.0 * profile.factor_at(from)).round() / 10.0),
-                moment(from, problem.clock)
-            )
+        let phrase = |(Window { open, close }, factor): (Window, f64)| {
+            let percent = short((1000.0 * factor).round() / 10.0);
+            let until =
+                if close == horizon.close { "on".into() } else { format!("to {}", moment(close, problem.clock)) };
+            format!("{percent}% from {} {until}", moment(open, problem.clock))
         };
-        let phrases: Vec<String> = periods.filter(|&(from, _)| profile.factor_at(from) != 1.0).map(phrase).collect();
+        let phrases: Vec<String> = profile.periods(horizon).filter(|&(_, factor)| factor != 1.0).map(phrase).collect();
         if phrases.is_empty() { "100% all day".into() } else { listed(phrases, MOST_NAMED) }
     };
     let sentence = |(name, profile): (&String, &Profile)| match traffic.profiles.len() {

@@ -182,13 +182,13 @@ fn tiny_problems_with_closed_roads_are_solved_to_optimality() {
     assert!(feasible >= 150, "only {feasible} had a plan");
 }
 
-#[test]
-fn tiny_problems_in_traffic_are_solved_to_optimality() {
-    let mut feasible = 0;
+/// Holds the search to brute force on 300 samples, and `schedule` to the search. Returns the plans of those that have one.
+fn optimal_plans(sample: fn(u64, usize) -> Problem, iterations: u64) -> Vec<Plan> {
+    let mut plans = Vec::new();
     let mut missed = Vec::new();
     for seed in 0..300 {
-        let problem = in_traffic(seed, 2 + seed as usize % 3);
-        let plan = run(&problem, None, 2000).ok();
+        let problem = sample(seed, 2 + seed as usize % 3);
+        let plan = run(&problem, None, iterations).ok();
         let found = plan.as_ref().map(|plan| contribution(&problem, plan));
         match (found, best_contribution(&problem)) {
             (None, None) => {}
@@ -199,9 +199,15 @@ fn tiny_problems_in_traffic_are_solved_to_optimality() {
         let (scheduled, _) = schedule(&problem, &plan, &Control::default()).unwrap();
         assert_eq!(violations(&problem, &scheduled), [""; 0], "seed {seed}");
         assert!(contribution(&problem, &scheduled) >= contribution(&problem, &plan) - 1e-6, "seed {seed}");
-        feasible += 1;
+        plans.push(plan);
     }
     assert_eq!(missed, []);
+    plans
+}
+
+#[test]
+fn tiny_problems_in_traffic_are_solved_to_optimality() {
+    let feasible = optimal_plans(in_traffic, 2000).len();
     assert!(feasible >= 150, "only {feasible} had a plan");
 }
 
@@ -213,26 +219,10 @@ fn longer_routes_in_traffic_cost_what_the_search_believes() {
 
 #[test]
 fn tiny_problems_with_the_rules_mixed_at_random_are_solved_to_optimality() {
-    let [mut feasible, mut with_reloads, mut with_breaks] = [0; 3];
-    let mut missed = Vec::new();
-    for seed in 0..300 {
-        let problem = with_rules(seed, 2 + seed as usize % 3);
-        let plan = run(&problem, None, 3000).ok();
-        let found = plan.as_ref().map(|plan| contribution(&problem, plan));
-        match (found, best_contribution(&problem)) {
-            (None, None) => {}
-            (Some(found), Some(best)) if (found - best).abs() < 1e-6 => {}
-            (found, best) => missed.push((seed, found, best)),
-        }
-        let Some(plan) = plan else { continue };
-        let (scheduled, _) = schedule(&problem, &plan, &Control::default()).unwrap();
-        assert_eq!(violations(&problem, &scheduled), [""; 0], "seed {seed}");
-        assert!(contribution(&problem, &scheduled) >= contribution(&problem, &plan) - 1e-6, "seed {seed}");
-        feasible += 1;
-        with_reloads += usize::from(plan.routes.iter().any(|route| !route.reloads.is_empty()));
-        with_breaks += usize::from(plan.routes.iter().any(|route| !route.breaks.is_empty()));
-    }
-    assert_eq!(missed, []);
+    let plans = optimal_plans(with_rules, 3000);
+    let feasible = plans.len();
+    let with_reloads = plans.iter().filter(|plan| plan.routes.iter().any(|route| !route.reloads.is_empty())).count();
+    let with_breaks = plans.iter().filter(|plan| plan.routes.iter().any(|route| !route.breaks.is_empty())).count();
     assert!(feasible >= 200 && with_reloads >= 20 && with_breaks >= 30, "{feasible}, {with_reloads}, {with_breaks}");
 }
 

@@ -21,14 +21,12 @@ pub(super) fn slow_hours(problem: &Problem, [first, last]: [f64; 2]) -> Vec<Slow
     let profile = traffic.mean();
     let quickest = profile.highest_factor_from(problem.horizon().open.min(first));
     let usual = if problem.clock { quickest.max(1.0) } else { quickest };
-    let changes = || profile.changes_between(first, last);
-    let periods = [first].into_iter().chain(changes()).zip(changes().chain([last]));
-    let shaded = |(from, to): (f64, f64)| {
-        let share = profile.factor_at(from) / usual;
+    let shaded = |(hours, factor): (Window, f64)| {
+        let share = factor / usual;
         let &(_, class) = SHADES.iter().find(|(below, _)| share < *below)?;
-        Some(SlowHours { hours: Window::new(from, to), share, class })
+        Some(SlowHours { hours, share, class })
     };
-    periods.filter_map(shaded).collect()
+    profile.periods(Window::new(first, last)).filter_map(shaded).collect()
 }
 
 impl SlowHours {
