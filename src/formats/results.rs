@@ -3,6 +3,7 @@
 //! These types are the format. A field may be added; none may be renamed, removed or given another meaning.
 
 use std::collections::BTreeMap;
+use std::io::{self, BufWriter, Write};
 
 use rayon::prelude::*;
 use schemars::JsonSchema;
@@ -164,14 +165,20 @@ impl Results {
             comparisons: repeatable.map(|&found| Comparison { evidence: None, ..found.clone() }).collect(),
         };
         let mut text = UntilStopped::new(control);
-        let written = if results.cases.len() <= MOST_INDENTED {
-            serde_json::to_writer_pretty(&mut text, &results)
-        } else {
-            serde_json::to_writer(&mut text, &results)
-        };
+        let written = results.write_to(&mut text);
         control.proceed()?;
         written.map_err(|cause| Error::failed(format!("cannot write the cases: {cause}")))?;
         Ok(String::from_utf8(text.into_bytes()).expect("JSON is UTF-8") + "\n")
+    }
+
+    fn write_to(&self, file: impl Write) -> io::Result<()> {
+        let mut buffered = BufWriter::new(file);
+        if self.cases.len() <= MOST_INDENTED {
+            serde_json::to_writer_pretty(&mut buffered, self)?;
+        } else {
+            serde_json::to_writer(&mut buffered, self)?;
+        }
+        buffered.flush()
     }
 }
 

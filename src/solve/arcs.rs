@@ -128,6 +128,20 @@ pub struct Rows<'a> {
     pub travel_from: &'a [f64],
 }
 
+impl Rows<'_> {
+    /// The same rows. The compiler then knows that one check of an index serves all four.
+    #[inline(always)]
+    pub fn of_one_length(&self) -> Self {
+        let length = self.distance_to.len();
+        Self {
+            distance_to: self.distance_to,
+            distance_from: &self.distance_from[..length],
+            travel_to: &self.travel_to[..length],
+            travel_from: &self.travel_from[..length],
+        }
+    }
+}
+
 /// Stands in for the rows where there are no tables. Only what was last asked for is filled in.
 #[derive(Default)]
 pub struct ComputedRows([Vec<f64>; 4]);

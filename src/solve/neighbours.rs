@@ -1,7 +1,5 @@
 //! Each customer's nearest customers, by distance and then by index.
 
-use std::collections::BinaryHeap;
-
 use rayon::prelude::*;
 use rstar::RTree;
 
@@ -52,28 +50,24 @@ impl Tables<'_> {
     /// Goes outwards on the map until no address can be as near as the farthest that is kept. The index only proposes, so
     /// its order among equals has no effect.
     fn nearest_in_index(&self, site: usize, count: usize, map: &Map, index: &RTree<Address>) -> Vec<u32> {
-        // No distance is negative, so their bits sort as they do.
-        let mut kept: BinaryHeap<(u64, u32)> = BinaryHeap::with_capacity(count + 1);
-        let is_beyond =
-            |kept: &BinaryHeap<(u64, u32)>, key: (u64, u32)| kept.len() == count && Some(&key) > kept.peek();
+        // Nearest first. The index proposes them nearly in that order, so each goes in at or near the end.
+        let mut kept: Vec<(f64, u32)> = Vec::with_capacity(count + 1);
+        let is_beyond = |kept: &[(f64, u32)], key: (f64, u32)| kept.len() == count && Some(&key) > kept.last();
         for (address, squared) in index.nearest_neighbor_iter_with_distance_2(map.points[site]) {
-            if is_beyond(&kept, (map.least_distance(squared).to_bits(), 0)) {
+            if is_beyond(&kept, (map.least_distance(squared), 0)) {
                 break;
             }
-            let distance = self.distance(site, address.data[0] as usize).to_bits();
+            let distance = self.distance(site, address.data[0] as usize);
             for &other in address.data.iter().filter(|&&other| other as usize != site) {
                 if is_beyond(&kept, (distance, other)) {
                     break;
                 }
-                kept.push((distance, other));
-                if kept.len() > count {
-                    kept.pop();
-                }
+                let farther = kept.iter().rev().take_while(|&&key| key > (distance, other)).count();
+                kept.insert(kept.len() - farther, (distance, other));
+                kept.truncate(count);
             }
         }
-        let mut nearest = kept.into_vec();
-        nearest.sort_unstable();
-        nearest.iter().map(|&(_, other)| other).collect()
+        kept.iter().map(|&(_, other)| other).collect()
     }
 }
 

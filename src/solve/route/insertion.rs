@@ -304,6 +304,7 @@ fn next_gap<const L: Level, const UNIFORM: bool>(
     longest_detour: f64,
 ) -> Option<usize> {
     let (mut before, rest) = nodes.split_first()?;
+    let rows = if UNIFORM { *rows } else { rows.of_one_length() };
     let mut distance_in = rows.distance_from[before.site()];
     let service = activity.service - EPSILON;
     let earliest_departure = activity.window.open + service;
