@@ -46,7 +46,7 @@ pub fn write(case: &Case) -> Option<String> {
         for (position, (visit, halt)) in (1..).zip(visit_halts(problem, route)) {
             let site = &mut sites[visit.site];
             let offer = problem.sites[visit.site].offers[visit.offer];
-            let window = problem.quoted(visit).unwrap_or(offer.window);
+            let window = problem.told(visit).unwrap_or(offer.window);
             site["route"] = number.into();
             site["position"] = position.into();
             site["price"] = offer.price.into();

@@ -13,6 +13,7 @@ mod fields;
 mod file_stems;
 pub mod fleet;
 pub mod geojson;
+pub mod history;
 mod instance;
 mod interruptible;
 pub mod itinerary;
@@ -43,6 +44,7 @@ pub mod traffic;
 mod trips;
 mod units;
 pub mod valuation;
+mod variation_records;
 mod vrplib;
 pub mod workbook;
 

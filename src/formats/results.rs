@@ -14,6 +14,7 @@ use super::interruptible::UntilStopped;
 use super::itinerary::Shown;
 pub use super::route_records::RouteRecord;
 pub use super::valuation::{ValuationRecord, ValueRecord};
+use super::variation_records::{PromisesRecord, ServiceLevelRecord, UncertaintyRecord};
 use crate::control::Control;
 use crate::fault::{Error, Result};
 use crate::model::{
@@ -60,6 +61,15 @@ pub struct CaseRecord {
     /// After `crosscheck`, if its instance had other cases.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub crosscheck: Option<CrosscheckRecord>,
+    /// After `uncertainty`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub uncertainty: Option<UncertaintyRecord>,
+    /// After `optimize` with `on_time`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub service_level: Option<ServiceLevelRecord>,
+    /// After `promise`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub promises: Option<PromisesRecord>,
     /// After `simulate`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub simulation: Option<Simulation>,
@@ -240,6 +250,9 @@ impl CaseRecord {
             fleet: if problem.fleet.len() > 1 { (0..problem.fleet.len()).map(vehicle).collect() } else { Vec::new() },
             declined: case.findings.declined.iter().map(declined).collect(),
             crosscheck: case.findings.crosschecked.map(CrosscheckRecord::new),
+            uncertainty: problem.variation.as_ref().map(UncertaintyRecord::new),
+            service_level: ServiceLevelRecord::new(case),
+            promises: PromisesRecord::new(case),
             simulation: case.findings.simulation.clone(),
             scenarios: case.days().zip(&problem.scenarios).map(day).collect(),
             bound: case.findings.bound.map(|bound| bound.value),

@@ -54,6 +54,9 @@ pub struct StopRecord {
     /// With `quote`: the window to tell the customer, as `[open, close]`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub quoted: Option<[f64; 2]>,
+    /// After `promise`: the window to tell the customer, as `[open, close]`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub promised: Option<[f64; 2]>,
     /// After `schedule`: what one more unit of time in its window would save, at the margin.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub savings: Option<StopSavings>,
@@ -97,6 +100,7 @@ impl RouteRecord {
                     trip: shown.trips.then_some(halt.trip),
                     load: shown.loads.then(|| by_dimension(halt.load)),
                     quoted: problem.quoted(visit).map(|window| [window.open, window.close]),
+                    promised: visit.promise.map(|promise| [promise.window.open, promise.window.close]),
                     savings: savings.map(|savings| savings.stops[stops.len()]),
                 }),
                 Purpose::Reload => reloads.push(ReloadRecord {

@@ -71,14 +71,26 @@ pub fn summary<'a>(outcomes: &'a [&Outcome]) -> Sheet<'a> {
     if outcomes.iter().any(|outcome| Feature::Reloads.is_in(&outcome.case.problem)) {
         more.push(Metric::Trips);
     }
-    let names = more.iter().map(|metric| metric.name());
-    let columns: Vec<&str> = ["feasible"].into_iter().chain(Totals::NAMES).chain(names).collect();
+    // These come last, so that every other column keeps its place.
+    let cases = || outcomes.iter().map(|outcome| &outcome.case);
+    if cases().any(|case| Feature::Variation.is_in(&case.problem)) {
+        more.push(Metric::VariationCost);
+    }
+    if cases().any(|case| case.promised_width().is_some()) {
+        more.push(Metric::PromisedWidth);
+    }
+    let totals = Totals::NAMES.into_iter().filter_map(Metric::named).filter(|&total| total != Metric::VariationCost);
+    let metrics: Vec<Metric> = totals.chain(more).collect();
+    let columns: Vec<&str> = ["feasible"].into_iter().chain(metrics.iter().map(|metric| metric.name())).collect();
     sheet(outcomes, &columns, move |outcome| {
         let feasible = outcome.case.feasible().map_or(Cell::Blank, |feasible| Cell::text(feasible.to_string()));
-        let totals = outcome.case.totals().map_or([None; 13], |totals| totals.values().map(Some));
-        let figures = totals.into_iter().chain(more.iter().map(|metric| metric.of(&outcome.case)));
-        vec![[feasible].into_iter().chain(figures.map(Cell::from)).collect()]
+        let figures = metrics.iter().map(|metric| Cell::from(metric.of(&outcome.case)));
+        vec![[feasible].into_iter().chain(figures).collect()]
     })
+}
+
+fn any_promises(outcomes: &[&Outcome]) -> bool {
+    outcomes.iter().any(|outcome| outcome.case.plan().is_some_and(Plan::has_promises))
 }
 
 /// A row for each visit.
@@ -90,21 +102,30 @@ pub fn stops<'a>(outcomes: &'a [&Outcome]) -> Sheet<'a> {
     let rules = VisitColumns::of(outcomes);
     let of_rules = rules.titles();
     let of_rules: Vec<&str> = of_rules.iter().map(String::as_str).collect();
-    customer_sheet(outcomes, &[&planned[..], &found, &["scenario", "vehicle"], &of_rules].concat(), move |outcome| {
+    let has_promises = any_promises(outcomes);
+    let promised: &[&str] = if has_promises { &["promised_open", "promised_close"] } else { &[] };
+    let columns = [&planned[..], &found, &["scenario", "vehicle"], &of_rules, promised].concat();
+    customer_sheet(outcomes, &columns, move |outcome| {
         let customers = outcome.case.problem.customers_by_id();
         let days = outcome.case.days().flat_map(|(name, day)| {
             // A day's problem has only the customers who order.
             let in_whole = |(site, row): (usize, Vec<Cell>)| (customers[day.problem.sites[site].id.as_str()], row);
-            visit_rows(&day, Some(name), &rules).into_iter().map(in_whole).collect::<Vec<_>>()
+            visit_rows(&day, Some(name), &rules, has_promises).into_iter().map(in_whole).collect::<Vec<_>>()
         });
-        visit_rows(&outcome.case, None, &rules).into_iter().chain(days).collect()
+        visit_rows(&outcome.case, None, &rules, has_promises).into_iter().chain(days).collect()
     })
 }
 
-fn visit_rows(case: &Case, scenario: Option<&str>, rules: &VisitColumns) -> Vec<(usize, Vec<Cell>)> {
+fn visit_rows(
+    case: &Case,
+    scenario: Option<&str>,
+    rules: &VisitColumns,
+    has_promises: bool,
+) -> Vec<(usize, Vec<Cell>)> {
     let problem = &case.problem;
     let findings = &case.findings;
     let time = |moment: f64| Cell::time(problem, moment);
+    let chances = case.chances_on_time();
     let mut rows = Vec::new();
     for (index, route) in case.plan().iter().flat_map(|plan| &plan.routes).enumerate() {
         for (position, (visit, halt)) in visit_halts(problem, route).enumerate() {
@@ -135,10 +156,14 @@ fn visit_rows(case: &Case, scenario: Option<&str>, rules: &VisitColumns) -> Vec<
                 [stop.open, stop.close, stop.quote, route.shift].map(Some)
             });
             row.extend(savings.map(Cell::from));
-            row.push(findings.simulation.as_ref().map(|found| found.visits[rows.len()].on_time).into());
+            row.push(chances.as_ref().map(|chances| chances[rows.len()]).into());
             row.push(scenario.map_or(Cell::Blank, Cell::text));
             row.push(Cell::text(&problem.fleet[route.vehicle].name));
             row.extend(rules.cells(problem, site, &halt));
+            if has_promises {
+                let ends = visit.promise.map(|promise| [promise.window.open, promise.window.close].map(time));
+                row.extend(ends.unwrap_or([Cell::Blank, Cell::Blank]));
+            }
             rows.push((visit.site, row));
         }
     }
@@ -186,31 +211,49 @@ pub fn declined<'a>(outcomes: &'a [&Outcome]) -> Sheet<'a> {
     })
 }
 
-/// A row for each customer, in the order of the input, with the window to tell it and nothing else of the plan.
+/// A row for each customer, in the order of the input, with the window to tell it and nothing else of the plan. A promised
+/// window has its chance beside it, and a word where that is less than was asked for.
 pub fn windows<'a>(outcomes: &'a [&Outcome]) -> Sheet<'a> {
-    customer_sheet(outcomes, &["id", "kind", "open", "close"], |outcome| {
-        let problem = &outcome.case.problem;
-        let mut visits: Vec<_> = outcome.case.plan().iter().flat_map(|plan| plan.visits()).collect();
-        visits.sort_by_key(|visit| visit.site);
-        let planned = visits.into_iter().map(|visit| {
-            let fixed = (visit.site, "fixed", problem.sites[visit.site].offers[visit.offer].window);
-            problem.quoted(visit).map_or(fixed, |quoted| (visit.site, "quoted", quoted))
-        });
-        let assigned = outcome
-            .case
-            .assignment
-            .iter()
-            .flat_map(|found| problem.customers().map(|site| (site, "assigned", found.windows[site])));
-        let row = |(site, kind, window): (usize, &str, Window)| {
+    let has_promises = any_promises(outcomes);
+    let of_promises: &[&str] = if has_promises { &["on_time", "warning"] } else { &[] };
+    customer_sheet(outcomes, &[&["id", "kind", "open", "close"], of_promises].concat(), move |outcome| {
+        let case = &outcome.case;
+        let problem = &case.problem;
+        let row = |site: usize, kind: &str, window: Window| {
             // A clock time has whole minutes, and rounding must not narrow the promise.
             let [open, close] = if problem.clock {
                 [(window.open + TOLERANCE).floor(), (window.close - TOLERANCE).ceil()]
             } else {
                 [window.open, window.close]
             };
-            let id = Cell::text(&problem.sites[site].id);
-            (site, vec![id, Cell::text(kind), Cell::time(problem, open), Cell::time(problem, close)])
+            vec![
+                Cell::text(&problem.sites[site].id),
+                Cell::text(kind),
+                Cell::time(problem, open),
+                Cell::time(problem, close),
+            ]
         };
-        planned.chain(assigned).map(row).collect()
+        let mut rows = Vec::new();
+        for (index, visit) in case.plan().iter().flat_map(|plan| plan.visits()).enumerate() {
+            let (kind, window) = match (visit.promise, problem.quoted(visit)) {
+                (Some(promise), _) => ("promised", promise.window),
+                (None, Some(quoted)) => ("quoted", quoted),
+                (None, None) => ("fixed", problem.sites[visit.site].offers[visit.offer].window),
+            };
+            let mut cells = row(visit.site, kind, window);
+            if let Some(chances) = case.findings.promising.as_ref().map(|found| found.visits[index]) {
+                cells.push(Cell::Number((1000.0 * chances.kept()).round() / 1000.0));
+                cells.extend(chances.is_out_of_reach.then(|| Cell::text("less likely than was asked for")));
+            }
+            rows.push((visit.site, cells));
+        }
+        rows.sort_by_key(|&(site, _)| site);
+        if let Some(found) = &case.assignment {
+            rows.extend(problem.customers().map(|site| (site, row(site, "assigned", found.windows[site]))));
+        }
+        for (_, cells) in &mut rows {
+            cells.resize(4 + of_promises.len(), Cell::Blank);
+        }
+        rows
     })
 }

@@ -3,7 +3,9 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Assignment, Bound, Declined, Plan, Problem, Simulation, Totals, Valuation, plan_totals, violations};
+use super::{
+    Assignment, Bound, Declined, Plan, Problem, Promising, Simulation, Totals, Valuation, plan_totals, violations,
+};
 
 /// A plan with its true totals and the limits that it breaks.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -58,6 +60,9 @@ pub struct Findings {
     /// The best contribution of a search, by iteration.
     pub convergence: Vec<(u64, f64)>,
     pub simulation: Option<Simulation>,
+    /// Under `on_time`, by visit: the chance that the customer's own window is kept, on days that no search has seen.
+    pub chances: Vec<f64>,
+    pub promising: Option<Promising>,
     pub bound: Option<Bound>,
     /// The optional customers that it leaves out.
     pub declined: Vec<Declined>,
@@ -132,7 +137,24 @@ impl Case {
     /// How many of the plan's visits could be late.
     pub fn deadlines(&self) -> usize {
         let visits = self.plan().into_iter().flat_map(Plan::visits);
-        visits.filter(|visit| self.problem.deadline(visit.site, visit.offer, visit.start).is_finite()).count()
+        visits.filter(|visit| self.problem.deadline_of(visit).is_finite()).count()
+    }
+
+    /// By visit, the chance of being on time, from the last stage that worked it out.
+    pub fn chances_on_time(&self) -> Option<Vec<f64>> {
+        match &self.findings {
+            Findings { simulation: Some(found), .. } => Some(found.visits.iter().map(|visit| visit.on_time).collect()),
+            Findings { promising: Some(found), .. } => Some(found.visits.iter().map(|visit| visit.kept()).collect()),
+            Findings { chances, .. } => (!chances.is_empty()).then(|| chances.clone()),
+        }
+    }
+
+    /// The mean width of the promised windows.
+    pub fn promised_width(&self) -> Option<f64> {
+        let widths =
+            || self.plan().into_iter().flat_map(Plan::visits).filter_map(|visit| Some(visit.promise?.window.width()));
+        let count = widths().count();
+        (count > 0).then(|| widths().sum::<f64>() / count as f64)
     }
 
     /// What tardiness costs on a simulated day.

@@ -3,6 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::variation::Expected;
 use super::{Call, Plan, Problem, Purpose, Route, TOLERANCE, Visit};
 
 /// What a plan or a route earns and costs. Tardiness and overtime are expectations.
@@ -30,6 +31,10 @@ pub struct Totals {
     pub overtime_cost: f64,
     /// The penalties for customers left out.
     pub declined_cost: f64,
+    /// After `uncertainty`: what an average day adds to the planned cost of time and overtime, waiting for promises
+    /// included. It is below 0 where the work is quicker than planned.
+    #[serde(default)]
+    pub variation_cost: f64,
 }
 
 /// A count reads as `13` in JSON. It has a fraction only as a mean over scenarios.
@@ -43,7 +48,7 @@ fn whole_where_it_is<S: serde::Serializer>(count: &f64, serializer: S) -> Result
 
 impl Totals {
     /// The names of the fields, in the order of [`Self::values`].
-    pub const NAMES: [&str; 13] = [
+    pub const NAMES: [&str; 14] = [
         "contribution",
         "revenue",
         "cost",
@@ -57,9 +62,10 @@ impl Totals {
         "tardiness_cost",
         "overtime_cost",
         "declined_cost",
+        "variation_cost",
     ];
 
-    fn fields(&mut self) -> [&mut f64; 13] {
+    fn fields(&mut self) -> [&mut f64; 14] {
         [
             &mut self.contribution,
             &mut self.revenue,
@@ -74,10 +80,11 @@ impl Totals {
             &mut self.tardiness_cost,
             &mut self.overtime_cost,
             &mut self.declined_cost,
+            &mut self.variation_cost,
         ]
     }
 
-    pub fn values(mut self) -> [f64; 13] {
+    pub fn values(mut self) -> [f64; 14] {
         self.fields().map(|field| *field)
     }
 
@@ -100,6 +107,7 @@ impl Totals {
 
     fn summed(mut self) -> Self {
         self.cost = self.distance_cost + self.time_cost + self.vehicle_cost + self.penalties() + self.declined_cost;
+        self.cost += self.variation_cost;
         self.contribution = self.revenue - self.cost;
         self
     }
@@ -132,6 +140,7 @@ pub fn route_totals(problem: &Problem, route: &Route, leg_probability: f64) -> T
         vehicle_cost: rates.per_vehicle,
         tardiness_cost,
         overtime_cost: rates.overtime.unwrap_or(0.0) * overtime,
+        variation_cost: variation_cost(problem, route),
         ..Totals::default()
     };
     for visit in &route.visits {
@@ -145,6 +154,20 @@ pub fn route_totals(problem: &Problem, route: &Route, leg_probability: f64) -> T
         }
     }
     totals.summed()
+}
+
+fn variation_cost(problem: &Problem, route: &Route) -> f64 {
+    let Some(variation) = &problem.variation else { return 0.0 };
+    let rates = problem.rates_of(route.vehicle);
+    let overtime_rate = rates.overtime.unwrap_or(0.0);
+    if route.visits.is_empty() || (rates.per_time == 0.0 && overtime_rate == 0.0) {
+        return 0.0;
+    }
+    let returns = route.returns(problem);
+    let planned_overtime = (returns - problem.fleet[route.vehicle].shift.close).max(0.0);
+    let expected = Expected::of(problem, variation, route);
+    let added_time = expected.duration - (returns - route.depart);
+    rates.per_time * added_time + overtime_rate * (expected.overtime - planned_overtime)
 }
 
 /// Expectations over the days on which a leg is delayed, and those on which none is.

@@ -36,6 +36,8 @@ features! {
     Breaks,
     Setups,
     Traffic,
+    Variation,
+    ServiceLevel,
 }
 
 impl Feature {
@@ -60,6 +62,8 @@ impl Feature {
             Self::Breaks => "`breaks`",
             Self::Setups => "setup times (the column `setup`)",
             Self::Traffic => "`traffic`",
+            Self::Variation => "`uncertainty`",
+            Self::ServiceLevel => "the `on_time` of `optimize`",
         }
     }
 
@@ -89,6 +93,8 @@ impl Feature {
             Self::Breaks => fleet.any(|vehicle| !vehicle.breaks.is_empty()),
             Self::Setups => sites.any(|site| site.setup > 0.0),
             Self::Traffic => problem.network.traffic.is_some(),
+            Self::Variation => problem.variation.is_some(),
+            Self::ServiceLevel => problem.on_time().is_some(),
         }
     }
 }

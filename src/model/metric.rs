@@ -22,6 +22,7 @@ pub enum Metric {
     TardinessCost,
     OvertimeCost,
     DeclinedCost,
+    VariationCost,
     /// The cost for each visit, which compares days of different sizes.
     CostPerStop,
     /// The contribution for each visit.
@@ -38,6 +39,8 @@ pub enum Metric {
     LeastOnTimePercent,
     /// After `simulate`: the mean cost of a run.
     SimulatedCost,
+    /// After `promise`: the mean width of the promised windows.
+    PromisedWidth,
     /// After `assign`: no expected cost is lower.
     Bound,
     /// After `assign`: how far the bound is below the cost, as a percentage of the cost.
@@ -68,6 +71,7 @@ impl Metric {
             }
             Self::OnTimePercent => case.findings.simulation.as_ref().map(|found| 100.0 * found.on_time),
             Self::SimulatedCost => case.findings.simulation.as_ref().map(|found| found.cost_mean),
+            Self::PromisedWidth => case.promised_width(),
             Self::Bound => case.findings.bound.map(|bound| bound.value),
             Self::GapPercent => {
                 let bound = case.findings.bound?.value;
@@ -93,6 +97,7 @@ impl Metric {
             Self::LeastOnTimePercent => "least_on_time_percent",
             Self::OnTimePercent => "on_time_percent",
             Self::SimulatedCost => "simulated_cost",
+            Self::PromisedWidth => "promised_width",
             Self::Bound => "bound",
             Self::GapPercent => "gap_percent",
             Self::FreshCost => "fresh_cost",

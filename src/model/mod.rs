@@ -13,6 +13,7 @@ mod draws;
 mod estimate;
 mod feature;
 mod fleet;
+mod history;
 mod load;
 mod metric;
 mod network;
@@ -20,6 +21,7 @@ mod numbers;
 mod outcome;
 mod plan;
 mod problem;
+mod promise;
 mod reach;
 pub mod roads;
 #[cfg(test)]
@@ -31,6 +33,7 @@ mod timing;
 mod traffic;
 mod valuation;
 mod value_sums;
+pub mod variation;
 
 pub use agenda::{Agenda, Enough, MOST_BREAKS, Pause, Placement, Step as AgendaStep, Timetable};
 pub use as_read::{AsRead, TimeUnit};
@@ -47,6 +50,7 @@ pub use draws::Draws;
 pub use estimate::Estimate;
 pub use feature::Feature;
 pub use fleet::{MOST_VEHICLE_TYPES, Rates, SomeRates, VehicleTerms, VehicleType};
+pub use history::{BackTest, Fit, Held, History, HourFit, LeftOut, PastCall, PastRoute};
 pub use load::{DIMENSIONS, Load};
 pub use metric::{Metric, is_tie};
 pub use network::{Geometry, Matrix, NO_ROAD, Network, Rounding};
@@ -56,6 +60,7 @@ pub use outcome::{
 };
 pub use plan::{Plan, Route, Stop, Tour, Visit, count_legs, tours_of};
 pub use problem::{Delay, Disruptions, MOST_CUSTOMERS, Problem};
+pub use promise::{Promise, PromiseChances, Promising};
 pub use reach::unservable;
 pub use scenario::{Assignment, Bound, FreshDays, MOST_SCENARIOS, Scenario};
 pub use simulation::{DelayModel, Punctuality, Simulation, Spread};
@@ -67,3 +72,4 @@ pub use traffic::{
 };
 pub use valuation::{CustomerValue, Uncertainty, Valuation, Widening};
 pub use value_sums::{Grouping, Sum, ValuedDay, ValuedDays};
+pub use variation::Variation;

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Break, EPSILON, Pause, Problem};
+use super::{Break, EPSILON, Pause, Problem, Promise, Window};
 
 /// A customer and the offer chosen for it, before it has a time.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -109,6 +109,7 @@ pub struct Visit {
     pub offer: usize,
     /// The planned start of service, `b_j`.
     pub start: f64,
+    pub promise: Option<Promise>,
 }
 
 /// A call at the depot between two trips.
@@ -142,7 +143,7 @@ impl Route {
             if stop.reloads {
                 reloads.push(Reload { before: visits.len(), start: next_start() });
             }
-            visits.push(Visit { site: stop.site, offer: stop.offer, start: next_start() });
+            visits.push(Visit { site: stop.site, offer: stop.offer, start: next_start(), promise: None });
         }
         Self { vehicle: tour.vehicle, depart, visits, reloads, breaks: Vec::new() }
     }
@@ -166,6 +167,9 @@ impl Route {
         self.depart += by;
         for visit in &mut self.visits {
             visit.start += by;
+            if let Some(Promise { window, .. }) = &mut visit.promise {
+                *window = Window::new(window.open + by, window.close + by);
+            }
         }
         for reload in &mut self.reloads {
             reload.start += by;
@@ -194,6 +198,17 @@ impl Plan {
 
     pub fn visits(&self) -> impl Iterator<Item = &Visit> {
         self.routes.iter().flat_map(|route| &route.visits)
+    }
+
+    pub fn has_promises(&self) -> bool {
+        self.visits().any(|visit| visit.promise.is_some())
+    }
+
+    pub fn without_promises(mut self) -> Self {
+        for visit in self.routes.iter_mut().flat_map(|route| &mut route.visits) {
+            visit.promise = None;
+        }
+        self
     }
 
     /// The customers that no route visits.

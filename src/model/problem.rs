@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     Allowance, AsRead, Break, Draws, Geometry, Load, MINUTES_PER_DAY, Network, Profile, Rates, Scenario, Site,
-    VehicleType, Visit, Window, clock, short,
+    Variation, VehicleType, Visit, Window, clock, short,
 };
 
 /// The most customers in one problem.
@@ -51,6 +51,7 @@ pub struct Problem {
     /// The names of the dimensions of a [`Load`] that are in use.
     pub dimensions: Vec<String>,
     pub disruptions: Option<Disruptions>,
+    pub variation: Option<Variation>,
     pub scenarios: Vec<Scenario>,
     /// For the scenarios whose demands are yet to be drawn.
     pub draws: Option<Draws>,
@@ -78,6 +79,7 @@ impl Problem {
             rates: Rates::default(),
             dimensions: vec!["demand".into()],
             disruptions: None,
+            variation: None,
             scenarios: Vec::new(),
             draws: None,
             clock: false,
@@ -121,6 +123,7 @@ impl Problem {
             fleet: self.fleet.clone(),
             dimensions: self.dimensions.clone(),
             disruptions: self.disruptions.clone(),
+            variation: self.variation.clone(),
             scenarios: self.scenarios.clone(),
             draws: None,
             as_read: self.as_read.clone(),
@@ -240,6 +243,22 @@ impl Problem {
         self.sites[visit.site]
             .quote
             .map(|_| Window::new(visit.start, self.deadline(visit.site, visit.offer, visit.start).max(visit.start)))
+    }
+
+    /// The window that a customer is told for a visit, if that is not simply its own.
+    pub fn told(&self, visit: &Visit) -> Option<Window> {
+        visit.promise.map(|promise| promise.window).or_else(|| self.quoted(visit))
+    }
+
+    /// The time after which a visit is late.
+    pub fn deadline_of(&self, visit: &Visit) -> f64 {
+        visit.promise.map_or_else(|| self.deadline(visit.site, visit.offer, visit.start), |it| it.window.close)
+    }
+
+    /// The chance with which each customer's own window must be kept under everyday variation.
+    #[inline]
+    pub fn on_time(&self) -> Option<f64> {
+        self.variation.as_ref()?.on_time
     }
 
     /// How many legs a vehicle type drives for so many visits and reloads: one to each, and one home unless the route is open.

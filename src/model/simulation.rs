@@ -13,9 +13,13 @@ pub enum DelayModel {
     OneDisruption,
     /// Every travel time is drawn, and keeps its mean.
     Lognormal,
+    /// Driving and service vary as `uncertainty` says. A vehicle waits only for a window or a promise to open, and the
+    /// time that is really worked is charged.
+    Everyday,
 }
 
-/// A run costs what was planned, with the tardiness and overtime that happened in place of their expectations.
+/// A run costs what was planned, with the tardiness and overtime that happened in place of their expectations. Under the
+/// model `everyday`, so it is with working time, and with early and late service.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Simulation {
     pub model: DelayModel,
@@ -54,7 +58,7 @@ pub struct Spread {
 pub struct Punctuality {
     /// The customer's id.
     pub id: String,
-    /// The share of runs in which its service started by its deadline.
+    /// The share of runs in which its service started by its deadline, and not before a promised window.
     pub on_time: f64,
     /// The mean time past its deadline, over all runs.
     pub lateness: f64,

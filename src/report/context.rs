@@ -23,6 +23,10 @@ pub struct Context<'a> {
     reading: Option<view::Reading>,
     /// What `value` found, summed over days.
     value_sums: Vec<view::Value>,
+    widths: Option<view::Widths>,
+    widths_chart: Option<Figure>,
+    /// What `uncertainty` set or fitted.
+    variations: Vec<Variation<'a>>,
     tradeoff: Option<Tradeoff>,
     tradeoff_chart: Option<Figure>,
     phone_tradeoff: Option<String>,
@@ -65,7 +69,9 @@ impl<'a> Context<'a> {
         control.proceed()?;
         let effects = view::effects(outcomes, request.comparisons, overview.priced, wording);
         control.proceed()?;
-        let mut tradeoff = Tradeoff::new(outcomes, overview.priced, wording);
+        let widths = view::Widths::new(outcomes, wording);
+        // Every width reaches its chance by waiting, so the narrowest that is punctual enough would be no answer.
+        let mut tradeoff = if widths.is_some() { None } else { Tradeoff::new(outcomes, overview.priced, wording) };
         // A study has one answer to what is punctual enough.
         if let Some(tradeoff) = &mut tradeoff
             && comparisons.iter().any(|section| section.has_target)
@@ -81,6 +87,7 @@ impl<'a> Context<'a> {
             comparisons: request.comparisons,
             sections: &comparisons,
             effects: &effects,
+            widths: widths.as_ref(),
             tradeoff: tradeoff.as_ref(),
             assignments: assignments.as_ref(),
             mix: mix.as_ref(),
@@ -89,6 +96,10 @@ impl<'a> Context<'a> {
         let mut summary = value_sums.first().map(|sum| sum.headline.clone()).unwrap_or_default();
         let only_case = if is_alone { details.first() } else { None };
         summary.extend(opening.sentences(only_case.map(|case| &case.summary.sentences[..])));
+        let variations = view::Variation::all(outcomes, &overview.cases, wording);
+        if let [only] = &variations[..] {
+            summary.extend(only.headline.clone());
+        }
         let agreements = comparisons.iter().map(|section| {
             let strips = section.published.as_ref().map(|it| &it.strips).filter(|strips| !strips.is_empty())?;
             Some(gallery.figure(&format!("against published {}", section.title), chart::agreement(strips)))
@@ -114,6 +125,12 @@ impl<'a> Context<'a> {
             currency: wording.currency().map(str::to_owned),
             tradeoff_chart: tradeoff_for(Screen::Wide).map(|chart| gallery.figure(&chart.description.clone(), chart)),
             phone_tradeoff: tradeoff_for(Screen::Phone).map(|chart| chart.inline()),
+            widths_chart: widths
+                .as_ref()
+                .filter(|widths| widths.is_worth_drawing())
+                .map(|widths| gallery.figure("cost by width", chart::widths(widths, wording))),
+            widths,
+            variations: variations.into_iter().map(|view| Variation::new(view, gallery)).collect(),
             agreements: agreements.collect(),
             mix: mix.map(|mix| Charted {
                 chart: gallery.figure("vehicles by type", chart::mix(&mix)),
@@ -137,11 +154,13 @@ impl<'a> Context<'a> {
     }
 
     pub fn figures(&self) -> impl Iterator<Item = &Figure> {
-        let optional = self.agreements.iter().chain([&self.tradeoff_chart, &self.pipeline]).flatten();
+        let optional =
+            self.agreements.iter().chain([&self.tradeoff_chart, &self.widths_chart, &self.pipeline]).flatten();
         optional
             .chain(self.effects.iter().map(|effect| &effect.chart))
             .chain(self.heat.iter().map(|heat| &heat.chart))
             .chain(self.mix.iter().map(|mix| &mix.chart))
+            .chain(self.variations.iter().flat_map(|variation| &variation.chart))
             .chain(&self.side_maps)
             .chain(self.run_times.iter().flat_map(|times| &times.charts))
             .chain(self.details.iter().flat_map(Detail::figures))
@@ -164,6 +183,18 @@ impl Effect {
         let chart = gallery.figure(&words, chart::effect(&effect, wording));
         let spread = effect.is_shifted && effect.levels.iter().any(|level| level.spread[0] < level.spread[1]);
         Self { setting: wording.title(&effect.setting), findings: effect.findings, basis: effect.basis, spread, chart }
+    }
+}
+
+#[derive(Serialize)]
+struct Variation<'a> {
+    found: view::Variation<'a>,
+    chart: Option<Figure>,
+}
+
+impl<'a> Variation<'a> {
+    fn new(found: view::Variation<'a>, gallery: &Gallery) -> Self {
+        Self { chart: chart::hours(found.hours).map(|chart| gallery.figure("history by hour", chart)), found }
     }
 }
 

@@ -8,7 +8,7 @@ use super::embed::{Charted, Figure};
 use super::view::{self, Declined, Fleet, Money, Moved, Problem, Route, Savings, Simulation, Stages, Summary};
 use super::wording::Wording;
 use crate::formats::itinerary::Shown;
-use crate::model::{Labels, Outcome, Totals};
+use crate::model::{Labels, Outcome, Plan, Totals};
 
 /// The most broken limits listed for one case.
 const MOST_VIOLATIONS: usize = 50;
@@ -28,6 +28,7 @@ pub struct Detail<'a> {
     buffered: bool,
     /// Whether the stops have a chance of being on time to show.
     has_punctuality: bool,
+    has_promises: bool,
     /// Whether the tables count trips, and follow the load along each route.
     has_trips: bool,
     has_loads: bool,
@@ -53,6 +54,7 @@ pub struct Detail<'a> {
     phone_timeline: Option<String>,
     assigned: Option<Assigned<'a>>,
     savings: Option<Savings>,
+    promises: Option<view::Promises>,
     simulation: Option<Simulation>,
     /// Of the simulated cost and overtime, where they vary.
     histograms: Vec<Figure>,
@@ -90,6 +92,10 @@ impl<'a> Detail<'a> {
         if let Some(value) = &value {
             summary.lead_with(value);
         }
+        let promises = view::Promises::new(case, wording);
+        if let Some(promises) = &promises {
+            summary.sentences.splice(..0, promises.headline.clone());
+        }
         let shown = Shown::of(case);
         Self {
             number: row.number,
@@ -100,7 +106,8 @@ impl<'a> Detail<'a> {
             totals: case.totals(),
             violations: &case.violations()[..case.violations().len().min(MOST_VIOLATIONS)],
             violation_count: case.violations().len(),
-            has_punctuality: simulation.is_some() && case.deadlines() > 0,
+            has_punctuality: case.chances_on_time().is_some() && case.deadlines() > 0,
+            has_promises: case.plan().is_some_and(Plan::has_promises),
             buffered: view::has_buffers(case),
             has_trips: shown.trips,
             has_loads: shown.loads,
@@ -123,6 +130,7 @@ impl<'a> Detail<'a> {
             declined: Declined::new(case, wording),
             assigned: Assigned::new(case, wording, figure),
             savings: Savings::new(case, wording),
+            promises,
             simulation,
             histograms,
             stages,

@@ -89,6 +89,8 @@ pub fn metric_name(metric: Metric) -> String {
         Metric::VehiclesAtOnce => "number of vehicles on the road at once".into(),
         Metric::CostPerStop => "cost of an order".into(),
         Metric::ContributionPerStop => "contribution of an order".into(),
+        Metric::VariationCost => "cost of everyday variation".into(),
+        Metric::PromisedWidth => "mean width of the promised windows".into(),
         Metric::FreshCost => "cost on fresh days".into(),
         Metric::Duration => "working time".into(),
         Metric::GapPercent => "gap".into(),

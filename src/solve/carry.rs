@@ -3,8 +3,9 @@
 use super::cost_cache::RouteCostCache;
 use super::offers::OfferChooser;
 use super::origin::Origin;
+use super::schedule::Scheduler;
 use super::tables::Tables;
-use crate::model::{Feature, Plan, Problem, Stop, Tour, plain_plan, plan_totals, route_violations};
+use crate::model::{Feature, Plan, Problem, Stop, Tour, plain_plan, plain_route, plan_totals, route_violations};
 
 /// The routes of `plan` under the problem `after`, with plain times. Customers that are gone leave their routes, and
 /// a route on which offers changed takes the best of the new ones.
@@ -22,11 +23,24 @@ pub fn carry_over(before: &Problem, plan: &Plan, after: &Problem) -> Plan {
 
 /// Breaks and departures under traffic are found within the solvers' tolerance, which takes small times.
 fn plainly_timed(problem: &Problem, tours: &[Tour]) -> Plan {
+    if Feature::ServiceLevel.is_in(problem) {
+        return punctually_timed(problem, tours);
+    }
     if !Feature::Breaks.is_in(problem) && !Feature::Traffic.is_in(problem) {
         return plain_plan(problem, tours);
     }
     let origin = Origin::of(problem);
     origin.users_plan(plain_plan(&origin.local_problem(problem), tours))
+}
+
+/// A tour that cannot keep its chances gets plain times, and the audit names whom it fails.
+fn punctually_timed(problem: &Problem, tours: &[Tour]) -> Plan {
+    let origin = Origin::of(problem);
+    let local = origin.local_problem(problem);
+    let tables = Tables::new(&local);
+    let mut scheduler = Scheduler::default();
+    let timed = |tour: &Tour| scheduler.route(&tables, tour, 0.0).unwrap_or_else(|| plain_route(&local, tour));
+    origin.users_plan(Plan { routes: tours.iter().filter(|tour| !tour.stops.is_empty()).map(timed).collect() })
 }
 
 pub(super) struct CarriedTours {
@@ -118,7 +132,7 @@ pub fn choose_vehicles(problem: &Problem, tours: &mut [Tour], without_type: Vec<
 
 /// A route that no choice makes feasible takes its widest offers, so that the audit names only what cannot be helped.
 fn choose_offers(tables: &Tables, tour: &mut Tour) {
-    if tables.has_choices && tables.takes_breaks(tour.vehicle) {
+    if tables.has_choices && tables.times_may_fail(tour.vehicle) {
         if let Some(chosen) = RouteCostCache::new(tables).tour(tour.vehicle, tour.stops.iter().copied(), 0.0) {
             *tour = chosen;
             return;

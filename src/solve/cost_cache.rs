@@ -27,6 +27,13 @@ pub struct RouteCost {
     pub total: f64,
 }
 
+#[derive(Clone, Copy)]
+enum Question {
+    Routing,
+    FirstLook,
+    Total { leg_probability: f64 },
+}
+
 /// No method here looks at capacity, skills or the number of trips, or at the offers that the stops come with. Each gives
 /// `None` for a route that cannot keep its windows and the other limits.
 pub struct RouteCostCache<'a> {
@@ -35,7 +42,7 @@ pub struct RouteCostCache<'a> {
     scheduler: Scheduler,
     /// The route being solved.
     tour: Tour,
-    /// The leg probability, the vehicle type, then the stops: a schedule holds for one probability only.
+    /// The question, the vehicle type, then the stops.
     key: Vec<u32>,
     known: FxHashMap<Box<[u32]>, Option<RouteCost>>,
     remembered: usize,
@@ -56,7 +63,13 @@ impl<'a> RouteCostCache<'a> {
 
     /// [`RouteCost::routing`] alone, which needs no schedule.
     pub fn routing(&mut self, vehicle: usize, stops: impl IntoIterator<Item = Stop>) -> Option<f64> {
-        self.recall(vehicle, stops, None).map(|cost| cost.routing)
+        self.recall(vehicle, stops, Question::Routing).map(|cost| cost.routing)
+    }
+
+    /// Under `on_time`, a quick guess at [`RouteCost::total`] that is seldom too high, for customers with one offer.
+    pub fn first_look(&mut self, vehicle: usize, stops: impl IntoIterator<Item = Stop>) -> Option<f64> {
+        debug_assert!(!self.tables.has_choices);
+        self.recall(vehicle, stops, Question::FirstLook).map(|cost| cost.total)
     }
 
     pub fn cost(
@@ -65,7 +78,7 @@ impl<'a> RouteCostCache<'a> {
         stops: impl IntoIterator<Item = Stop>,
         leg_probability: f64,
     ) -> Option<RouteCost> {
-        self.recall(vehicle, stops, Some(leg_probability))
+        self.recall(vehicle, stops, Question::Total { leg_probability })
     }
 
     /// [`RouteCost::total`] for a route that has stops and keeps the offers that it has.
@@ -108,9 +121,13 @@ impl<'a> RouteCostCache<'a> {
         &mut self,
         vehicle: usize,
         stops: impl IntoIterator<Item = Stop>,
-        leg_probability: Option<f64>,
+        question: Question,
     ) -> Option<RouteCost> {
-        let bits = leg_probability.map_or(u64::MAX, f64::to_bits);
+        let bits = match question {
+            Question::Routing => u64::MAX,
+            Question::FirstLook => u64::MAX - 1,
+            Question::Total { leg_probability } => leg_probability.to_bits(),
+        };
         let head = [bits as u32, (bits >> 32) as u32, vehicle as u32];
         self.key.clear();
         self.key.extend(head);
@@ -120,7 +137,14 @@ impl<'a> RouteCostCache<'a> {
         }
         let stop = |&word: &u32| Stop { site: word as usize / 2, offer: 0, reloads: word % 2 == 1 };
         set_stops(&mut self.tour, vehicle, self.key[head.len()..].iter().map(stop));
-        let cost = self.solve(leg_probability);
+        let cost = match question {
+            Question::FirstLook if !self.tour.stops.is_empty() => {
+                let total = self.scheduler.cost_at_first_look(self.tables, &self.tour);
+                total.map(|total| RouteCost { routing: total, total })
+            }
+            Question::Routing | Question::FirstLook => self.solve(None),
+            Question::Total { leg_probability } => self.solve(Some(leg_probability)),
+        };
         self.remembered += self.key.len() + ENTRY_SIZE;
         if self.remembered > MOST_REMEMBERED {
             self.known.clear();
@@ -137,7 +161,7 @@ impl<'a> RouteCostCache<'a> {
         }
         let routing = self.chooser.choose(self.tables, self.tour.vehicle, &mut self.tour.stops)?;
         let total = match leg_probability {
-            Some(leg_probability) if self.tables.has_penalties || self.tables.takes_breaks(self.tour.vehicle) => {
+            Some(leg_probability) if self.tables.has_penalties || self.tables.times_may_fail(self.tour.vehicle) => {
                 self.solve_with_penalties(routing, leg_probability)?
             }
             _ => routing,
@@ -164,7 +188,7 @@ impl<'a> RouteCostCache<'a> {
         total.is_finite().then_some(total)
     }
 
-    /// For a route whose best offers leave no room for its breaks. The cost is infinite if the widest do not either.
+    /// For a route whose best offers leave no room for its breaks or its chances. The cost is infinite if the widest do not either.
     fn take_widest_offers(&mut self, leg_probability: f64) -> f64 {
         for stop in &mut self.tour.stops {
             stop.offer = self.tables.problem.sites[stop.site].widest();
@@ -233,8 +257,7 @@ fn set_stops(tour: &mut Tour, vehicle: usize, stops: impl IntoIterator<Item = St
 fn routing_as_offered(tables: &Tables, tour: &Tour) -> Option<f64> {
     let visits = tables.activities.along(tour.vehicle, &tour.stops, |stop| tables.activities.visit(stop));
     let (usage, timing) = tables.evaluator().walk(tour.vehicle, visits)?;
-    let revenue: f64 = tour.stops.iter().map(|&stop| tables.price(stop)).sum();
-    Some(tables.vehicles[tour.vehicle].routing_cost(&usage, Some(timing.duration)) - revenue)
+    Some(tables.vehicles[tour.vehicle].routing_cost(&usage, Some(timing.duration)) - tables.revenue(tour))
 }
 
 #[cfg(test)]

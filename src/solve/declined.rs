@@ -12,7 +12,7 @@ use super::route::{SearchRoute, Split};
 use super::tables::Tables;
 use crate::control::Control;
 use crate::fault::Result;
-use crate::model::{Cause, Declined, EPSILON, Plan, Problem, unservable};
+use crate::model::{Cause, Declined, EPSILON, Plan, Problem};
 
 /// Each optional customer that `plan` does not visit, with the cause.
 pub fn declined(problem: &Problem, plan: &Plan, control: &Control) -> Result<Vec<Declined>> {
@@ -24,7 +24,7 @@ pub fn declined(problem: &Problem, plan: &Plan, control: &Control) -> Result<Vec
     let local = Origin::of(problem).local_problem(problem);
     let tables = Tables::new(&local).with_haste(Haste::new(control, None));
     let hosts = hosts(&tables, plan);
-    let out_of_reach: HashMap<usize, String> = unservable(problem, control)?.into_iter().collect();
+    let out_of_reach: HashMap<usize, String> = super::out_of_reach(problem, control)?.into_iter().collect();
     let explained = |(cost_cache, computed_rows): &mut (RouteCostCache, ComputedRows), site: usize| {
         control.proceed()?;
         let cause = match out_of_reach.get(&site) {

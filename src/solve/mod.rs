@@ -15,6 +15,7 @@ mod map;
 mod neighbours;
 mod offers;
 mod origin;
+mod reach;
 mod repair;
 mod rng;
 mod route;
@@ -30,3 +31,4 @@ pub mod value;
 
 pub use carry::{carry_over, choose_vehicles, with_best_offers};
 pub use declined::declined;
+pub use reach::out_of_reach;

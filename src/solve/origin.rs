@@ -31,8 +31,12 @@ impl Origin {
         Self(first.map_or(0.0, origin_near))
     }
 
+    /// The problem as a solver sees it. Without a service level it plans as if nothing varied.
     pub fn local_problem(self, problem: &Problem) -> Cow<'_, Problem> {
         let mut local = Cow::Borrowed(problem);
+        if problem.variation.is_some() && problem.on_time().is_none() {
+            local.to_mut().variation = None;
+        }
         if self.0 != 0.0 {
             let local = local.to_mut();
             for offer in local.sites.iter_mut().flat_map(|site| &mut site.offers) {

@@ -2,7 +2,7 @@
 
 use super::arcs::Arcs;
 use super::haste::Haste;
-use super::route::{Activities, ActivityData, ActivityId, Evaluator, FULL, Level, PLAIN, Vehicle, WINDOWS};
+use super::route::{Activities, ActivityData, ActivityId, Evaluator, FULL, Level, PLAIN, Usage, Vehicle, WINDOWS};
 use super::segment::Segment;
 use crate::model::{Agenda, Problem, Stop, Tour};
 
@@ -15,6 +15,7 @@ pub struct Tables<'a> {
     pub has_choices: bool,
     pub has_penalties: bool,
     pub has_traffic: bool,
+    pub has_service_level: bool,
     pub haste: Haste<'a>,
     level: Level,
     /// By site, what [`Self::any_offer`] gives.
@@ -31,7 +32,9 @@ impl<'a> Tables<'a> {
         let windows_close = problem.customers().any(|site| visit(site).window.close.is_finite());
         let shifts_end = vehicles.iter().any(|vehicle| vehicle.hours.close.is_finite());
         let has_traffic = problem.network.traffic.is_some();
-        let level = if has_choices || has_penalties || has_traffic || vehicles.iter().any(Vehicle::needs_timing) {
+        let has_service_level = problem.on_time().is_some();
+        let is_timed = has_choices || has_penalties || has_traffic || has_service_level;
+        let level = if is_timed || vehicles.iter().any(Vehicle::needs_timing) {
             FULL
         } else if windows_close || shifts_end || activities.rules.is_some() {
             WINDOWS
@@ -49,6 +52,7 @@ impl<'a> Tables<'a> {
             has_choices,
             has_penalties,
             has_traffic,
+            has_service_level,
             haste: Haste::default(),
             level,
             any_offer,
@@ -95,6 +99,25 @@ impl<'a> Tables<'a> {
         self.problem.sites[stop.site].offers[stop.offer].price
     }
 
+    /// What the customers of a tour pay under its offers.
+    pub fn revenue(&self, tour: &Tour) -> f64 {
+        tour.stops.iter().map(|&stop| self.price(stop)).sum()
+    }
+
+    /// The distance and the stops of a tour that has some, without its load.
+    pub fn usage(&self, tour: &Tour) -> Usage {
+        let vehicle = &self.vehicles[tour.vehicle];
+        let calls =
+            tour.stops.iter().flat_map(|stop| stop.reloads.then_some(vehicle.start).into_iter().chain([stop.site]));
+        let mut usage = Usage { stops: tour.stops.len(), ..Usage::default() };
+        let mut here = vehicle.start;
+        for site in calls.chain([vehicle.end]) {
+            usage.distance += self.distance(here, site);
+            here = site;
+        }
+        usage
+    }
+
     /// The steps of a tour that has stops, each in the window that its offer permits.
     pub fn agenda(&self, tour: &Tour) -> Agenda<'a> {
         Agenda::of(self.problem, tour, |stop| self.visit(stop).window)
@@ -103,6 +126,13 @@ impl<'a> Tables<'a> {
     #[inline]
     pub fn takes_breaks(&self, vehicle: usize) -> bool {
         !self.vehicles[vehicle].breaks.is_empty()
+    }
+
+    /// Whether a route that keeps its windows may still have no times, for its breaks or its chances. Only a schedule can
+    /// then tell which offers will do.
+    #[inline]
+    pub fn times_may_fail(&self, vehicle: usize) -> bool {
+        self.has_service_level || self.takes_breaks(vehicle)
     }
 
     /// When the start or a reload may begin, if `stops` come after it.

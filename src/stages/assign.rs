@@ -154,7 +154,9 @@ impl Solver for Assign {
             | Feature::Depots
             | Feature::OpenRoutes
             | Feature::OptionalCustomers
-            | Feature::Traffic => {
+            | Feature::Traffic
+            | Feature::Variation
+            | Feature::ServiceLevel => {
                 Support::refused("`assign`", "leave that out before `assign`, or plan single days with `optimize`")
             }
         }

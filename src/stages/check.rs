@@ -1,13 +1,20 @@
 //! What can be known of a stage before anything runs.
 
+use std::ops::RangeInclusive;
+
+use super::values::Share;
 use crate::fault::Fault;
-use crate::model::{DERIVED_LABELS, Metric};
+use crate::model::variation::{LEAST_ON_TIME, MOST_ON_TIME};
+use crate::model::{DERIVED_LABELS, Metric, short};
 
 /// What the cases at one point of a pipeline are sure to have.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Flow {
     pub routes: bool,
     pub disruptions: bool,
+    /// Whether they have everyday variation, and promised windows.
+    pub varied: bool,
+    pub promised: bool,
     /// Whether they may have scenarios. Some files come with theirs.
     pub scenarios: bool,
     /// Whether `assign` gave them windows and routes for each day, and whether it gave a bound.
@@ -25,6 +32,8 @@ impl Flow {
         Self {
             routes: self.routes || may_solve,
             disruptions: true,
+            varied: true,
+            promised: true,
             simulated: true,
             assumed: true,
             scenarios: true,
@@ -111,6 +120,12 @@ impl<'a> Check<'a> {
                 );
             }
         }
+        if metrics.contains(&Metric::PromisedWidth) && !self.flow.promised {
+            self.fault(
+                setting,
+                Fault::new("`promised_width` needs a `promise` stage after the last change to the plan"),
+            );
+        }
         for metric in metrics.iter().filter(|metric| metric.is_simulated()) {
             if !self.flow.simulated {
                 self.fault(
@@ -124,6 +139,30 @@ impl<'a> Check<'a> {
         }
     }
 
+    /// Checks a share that may be at most 1, which is easily written as a percentage without its sign.
+    pub fn share_within(&mut self, setting: &'static str, share: &Share, range: RangeInclusive<f64>) {
+        let value = share.value();
+        if (range.start() - 1e-9..=range.end() + 1e-9).contains(&value) {
+            return;
+        }
+        let [given, least, most] = [value, *range.start(), *range.end()].map(|share| short(100.0 * share));
+        let fault = Fault::new(format!("`{setting}` is {given}%, and must be from {least}% to {most}%"));
+        let is_a_percentage = matches!(share, Share::Number(_)) && range.contains(&(value / 100.0));
+        self.fault(setting, if is_a_percentage { fault.help(format!("write {}%", short(value))) } else { fault });
+    }
+
+    /// Checks the setting `on_time`.
+    pub fn chance_on_time(&mut self, on_time: &Share) {
+        self.share_within("on_time", on_time, LEAST_ON_TIME..=MOST_ON_TIME);
+    }
+
+    pub fn needs_variation(&mut self, setting: &'static str, what: &str) {
+        if !self.flow.varied {
+            let fault = Fault::new(format!("{what} needs to know how times vary, and no stage before this one says"));
+            self.fault(setting, fault.help("put `uncertainty` before it"));
+        }
+    }
+
     /// Notes that `stage` makes one day's routes, which would take the place of assigned windows.
     pub fn makes_routes(&mut self, stage: &str) {
         if self.flow.assigned && !self.flow.routes {
@@ -132,6 +171,7 @@ impl<'a> Check<'a> {
         }
         self.flow.routes = true;
         self.flow.assigned = false;
+        self.flow.promised = false;
     }
 
     pub fn needs_routes(&mut self, stage: &str) {

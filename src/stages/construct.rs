@@ -102,7 +102,9 @@ impl Solver for Construct {
             | Feature::Skills
             | Feature::Breaks
             | Feature::Setups
-            | Feature::Traffic => Support::refused("`construct`", "use `optimize`, which needs no first plan"),
+            | Feature::Traffic
+            | Feature::ServiceLevel => Support::refused("`construct`", "use `optimize`, which needs no first plan"),
+            Feature::Variation => Support::refused("`construct`", "put `uncertainty` after it"),
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::solving::planned;
+use super::solving::{planned, warn_of_lost_promises};
 use super::values::FilePath;
 use crate::control::Control;
 use crate::engine::{File, Files, Memo};
@@ -52,7 +52,8 @@ impl Context<'_> {
 pub fn with_terms(case: &Case, context: &Context, change: impl FnOnce(&mut Problem) -> Result<()>) -> Result<Case> {
     let mut changed = Case { solution: None, assignment: None, findings: Default::default(), ..case.clone() };
     change(&mut changed.problem)?;
-    ensure_exact_in_traffic(&changed.problem)?;
+    ensure_terms_combine(&changed.problem)?;
+    warn_of_lost_promises(case, context.control);
     if let Some(assignment) = &case.assignment {
         let after = &changed.problem;
         let windows = &assignment.windows[..changed.problem.sites.len()];
@@ -90,15 +91,23 @@ pub fn ignoring_traffic(case: &Case, plan: &Plan, mut carried: Plan, control: &C
     Ok(driven)
 }
 
-/// The best times under these terms come from a linear program, which takes travel times as constant.
-fn ensure_exact_in_traffic(problem: &Problem) -> Result<()> {
-    if !Feature::Traffic.is_in(problem) {
-        return Ok(());
-    }
-    let refused = [Feature::Flex, Feature::Disruptions].into_iter().filter(|feature| feature.is_in(problem));
-    let fault = |feature: Feature| {
-        Fault::new(format!("`traffic` cannot be combined with {}", feature.name()))
-            .help("leave one of them out; `simulate` shows how punctual a plan is in traffic")
+/// The best times under the papers' terms come from a linear program, which takes travel times as constant and known.
+pub fn ensure_terms_combine(problem: &Problem) -> Result<()> {
+    let mut faults = Vec::new();
+    let mut refuse = |term: Feature, others: &[Feature], help: &str| {
+        for other in others.iter().filter(|other| term.is_in(problem) && other.is_in(problem)) {
+            faults.push(Fault::new(format!("{} cannot be combined with {}", term.name(), other.name())).help(help));
+        }
     };
-    Error::unless_none(refused.map(fault).collect())
+    refuse(
+        Feature::Traffic,
+        &[Feature::Flex, Feature::Disruptions],
+        "leave one of them out; `simulate` shows how punctual a plan is in traffic",
+    );
+    refuse(
+        Feature::ServiceLevel,
+        &[Feature::Flex, Feature::Quotes, Feature::Disruptions],
+        "leave one of them out; `promise` gives the windows to tell the customers",
+    );
+    Error::unless_none(faults)
 }

@@ -11,7 +11,7 @@ use super::{Check, Context, Pooler, Role, Stage};
 use crate::control::Control;
 use crate::fault::{Fault, Result};
 use crate::formats::amount_of;
-use crate::model::{Case, Crosschecked, Feature, Labels, Outcome, Step, Totals, caption};
+use crate::model::{Case, Crosschecked, Feature, Labels, Outcome, Plan, Step, Totals, caption};
 use crate::solve::assign::{Method, with_saving};
 use crate::solve::crosscheck::{Effort, crosscheck};
 
@@ -76,7 +76,9 @@ impl Solver for Crosscheck {
             | Feature::Skills
             | Feature::Breaks
             | Feature::Setups
-            | Feature::Traffic => Support::Honoured,
+            | Feature::Traffic
+            | Feature::Variation
+            | Feature::ServiceLevel => Support::Honoured,
         }
     }
 }
@@ -118,6 +120,7 @@ impl Pooler for Crosscheck {
 fn ensure_nothing_is_lost(case: &Case) -> Result<()> {
     let stage = match &case.findings {
         findings if findings.simulation.is_some() => "simulate",
+        _ if case.plan().is_some_and(Plan::has_promises) => "promise",
         findings if findings.valuation.is_some() => "value",
         _ => return Ok(()),
     };

@@ -26,6 +26,7 @@ mod moments;
 mod offers;
 mod operating_rules;
 mod optimize;
+mod promise;
 mod quote;
 mod rates;
 mod report;
@@ -41,6 +42,7 @@ mod table_settings;
 mod tabu;
 mod tariff;
 mod traffic;
+mod uncertainty;
 mod value;
 mod values;
 mod vehicle_type;
@@ -66,6 +68,7 @@ pub const KINDS: &[Kind] = &[
     Kind::of::<flex::Flex>("flex"),
     Kind::of::<quote::Quote>("quote"),
     Kind::of::<disruptions::Disruptions>("disruptions"),
+    Kind::of::<uncertainty::Uncertainty>("uncertainty"),
     Kind::of::<scenarios::Scenarios>("scenarios"),
     Kind::of::<construct::Construct>("construct"),
     Kind::of::<routes::Routes>("routes"),
@@ -74,6 +77,7 @@ pub const KINDS: &[Kind] = &[
     Kind::of::<schedule::Schedule>("schedule"),
     Kind::of::<assign::Assign>("assign"),
     Kind::of::<crosscheck::Crosscheck>("crosscheck"),
+    Kind::of::<promise::Promise>("promise"),
     Kind::of::<simulate::Simulate>("simulate"),
     Kind::of::<value::Value>("value"),
     Kind::of::<best::Best>("best"),

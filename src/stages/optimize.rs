@@ -1,13 +1,16 @@
+use std::borrow::Cow;
 use std::time::{Duration, Instant};
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::context::ensure_terms_combine;
 use super::solver::{Solver, Support};
 use super::solving::{ensure_capacity, prepare, solved};
-use super::values::Positive;
+use super::values::{Positive, Share};
 use super::{Check, Context, Role, Stage, Transform};
-use crate::fault::Result;
+use crate::control::{Control, Topic};
+use crate::fault::{Error, Result};
 use crate::model::{Case, Feature};
 use crate::solve::search::{Budget, Goal, optimize};
 
@@ -23,13 +26,16 @@ pub struct Optimize {
     /// How long to search, in place of `iterations`. The result then differs from run to run.
     #[schemars(range(max = 10_000_000))]
     seconds: Option<Positive>,
+    /// After `uncertainty`: the least chance with which each customer's own window is kept. The plan then has the least
+    /// expected cost that it finds, and the stages after it keep to that chance.
+    on_time: Option<Share>,
     /// Another seed gives another search.
     seed: u64,
 }
 
 impl Default for Optimize {
     fn default() -> Self {
-        Self { iterations: None, seconds: None, seed: 1 }
+        Self { iterations: None, seconds: None, on_time: None, seed: 1 }
     }
 }
 
@@ -40,6 +46,10 @@ impl Stage for Optimize {
 
     fn check(&self, check: &mut Check) {
         check.makes_routes("optimize");
+        if let Some(on_time) = &self.on_time {
+            check.chance_on_time(on_time);
+            check.needs_variation("on_time", "`on_time`");
+        }
         if self.seconds.is_some() {
             check.unused(&["iterations"], "`seconds` sets the budget");
         }
@@ -68,20 +78,44 @@ impl Solver for Optimize {
             | Feature::Skills
             | Feature::Breaks
             | Feature::Setups
-            | Feature::Traffic => Support::Honoured,
+            | Feature::Traffic
+            | Feature::Variation
+            | Feature::ServiceLevel => Support::Honoured,
         }
+    }
+}
+
+impl Optimize {
+    /// `case` with the service level among its terms. Its plan stays as it is, to start from.
+    fn with_service_level<'a>(&self, case: &'a Case, control: &Control) -> Result<Cow<'a, Case>> {
+        let mut case = Cow::Borrowed(case);
+        if let Some(on_time) = &self.on_time {
+            let variation = case.to_mut().problem.variation.as_mut();
+            variation.ok_or_else(|| Error::input("the case has no `uncertainty`"))?.on_time = Some(on_time.value());
+            ensure_terms_combine(&case.problem)?;
+        }
+        let problem = &case.problem;
+        let has_deadlines =
+            problem.customer_sites().iter().flat_map(|site| &site.offers).any(|it| it.window.close.is_finite());
+        if problem.variation.is_some() && problem.on_time().is_none() && has_deadlines {
+            control.note(Topic::Travel, "`optimize` has no `on_time`, so it plans as if nothing varied.");
+        }
+        Ok(case)
     }
 }
 
 impl Transform for Optimize {
     fn rehearse(&self, case: &Case, context: &Context) -> Result<Option<Case>> {
         self.ensure_supported(&case.problem)?;
-        prepare(&case.problem, context.control).map(|()| None)
+        let case = self.with_service_level(case, context.control)?;
+        prepare(&case.problem, context.control)?;
+        Ok(self.on_time.is_some().then(|| case.into_owned()))
     }
 
     fn apply(&self, case: &Case, context: &Context) -> Result<Case> {
         let began = Instant::now();
         self.ensure_supported(&case.problem)?;
+        let case = &*self.with_service_level(case, context.control)?;
         let problem = &case.problem;
         prepare(problem, context.control)?;
         ensure_capacity(problem)?;

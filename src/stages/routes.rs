@@ -73,7 +73,9 @@ impl Solver for Routes {
             | Feature::Skills
             | Feature::Breaks
             | Feature::Setups
-            | Feature::Traffic => Support::Honoured,
+            | Feature::Traffic
+            | Feature::Variation
+            | Feature::ServiceLevel => Support::Honoured,
         }
     }
 }

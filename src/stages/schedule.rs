@@ -49,7 +49,9 @@ impl Solver for Schedule {
             | Feature::Skills
             | Feature::Breaks
             | Feature::Setups
-            | Feature::Traffic => Support::Honoured,
+            | Feature::Traffic
+            | Feature::Variation
+            | Feature::ServiceLevel => Support::Honoured,
         }
     }
 }

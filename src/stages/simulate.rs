@@ -5,12 +5,13 @@ use super::solver::{Solver, Support};
 use super::solving::plan_of;
 use super::values::{Amount, Probability};
 use super::{Check, Context, Role, Stage, Transform};
-use crate::analysis::simulate::{Delays, simulate};
-use crate::fault::{Fault, Result};
+use crate::analysis::simulate::{Delays, simulate, simulate_everyday};
+use crate::fault::{Error, Fault, Result};
 use crate::model::{Case, DelayModel, Feature};
 
-/// Drives the plan many times with drawn delays, and never starts a service before its planned time. It gives each
-/// customer's chance of being on time, and the spread of cost and overtime.
+/// Drives the plan on many drawn days. It gives each customer's chance of being on time, and the spread of cost and overtime.
+/// After `uncertainty` the days have its variation. The other models delay only drives, and start no service before its
+/// planned time.
 #[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Simulate {
@@ -19,8 +20,9 @@ pub struct Simulate {
     runs: usize,
     /// The same seed gives the same days.
     seed: u64,
-    /// How delays are drawn. Their lengths are those of `disruptions`, or its defaults.
-    model: DelayModel,
+    /// How days are drawn: by default `everyday` after `uncertainty`, and otherwise `independent`. The lengths of delays are
+    /// those of `disruptions`, or its defaults.
+    model: Option<DelayModel>,
     /// For `independent`: the chance that a leg is delayed.
     chance: Probability,
     /// For `lognormal`: each travel time's standard deviation, as a share of its mean.
@@ -30,7 +32,13 @@ pub struct Simulate {
 
 impl Default for Simulate {
     fn default() -> Self {
-        Self { runs: 10_000, seed: 1, model: DelayModel::Independent, chance: Probability(0.2), spread: Amount(0.25) }
+        Self { runs: 10_000, seed: 1, model: None, chance: Probability(0.2), spread: Amount(0.25) }
+    }
+}
+
+impl Simulate {
+    fn model(&self, has_variation: bool) -> DelayModel {
+        self.model.unwrap_or(if has_variation { DelayModel::Everyday } else { DelayModel::Independent })
     }
 }
 
@@ -42,13 +50,19 @@ impl Stage for Simulate {
     fn check(&self, check: &mut Check) {
         check.needs_routes("simulate");
         check.flow.simulated = true;
-        if self.model != DelayModel::Independent {
+        let model = self.model(check.flow.varied);
+        if model == DelayModel::Everyday {
+            check.needs_variation("model", "the model `everyday`");
+        }
+        // After a fault above, either may be the default.
+        let may_be_independent = self.model.is_none() && check.flow.assumed;
+        if model != DelayModel::Independent && !may_be_independent {
             check.unused(&["chance"], "only the model `independent` uses it");
         }
-        if self.model != DelayModel::Lognormal {
+        if model != DelayModel::Lognormal {
             check.unused(&["spread"], "only the model `lognormal` uses it");
         }
-        if self.model == DelayModel::OneDisruption && !check.flow.disruptions {
+        if model == DelayModel::OneDisruption && !check.flow.disruptions {
             check.fault("model", Fault::new("the model `one-disruption` needs a `disruptions` stage before it"));
         }
     }
@@ -76,7 +90,9 @@ impl Solver for Simulate {
             | Feature::Skills
             | Feature::Breaks
             | Feature::Setups
-            | Feature::Traffic => Support::Honoured,
+            | Feature::Traffic
+            | Feature::Variation
+            | Feature::ServiceLevel => Support::Honoured,
         }
     }
 }
@@ -89,10 +105,27 @@ impl Transform for Simulate {
 
     fn apply(&self, case: &Case, context: &Context) -> Result<Case> {
         self.ensure_supported(&case.problem)?;
-        let delays = Delays { model: self.model, chance: self.chance.0, spread: self.spread.0 };
+        let problem = &case.problem;
+        let plan = plan_of(case)?;
+        let found = match (self.model(problem.variation.is_some()), &problem.variation) {
+            (DelayModel::Everyday, Some(variation)) => {
+                simulate_everyday(problem, variation, plan, self.runs, self.seed, context.control)?
+            }
+            (DelayModel::Everyday, None) => return Err(Error::input("the case has no `uncertainty`")),
+            _ if plan.has_promises() => {
+                let fault = Fault::new("only the model `everyday` knows of promised windows");
+                return Err(fault.help("leave `model` out").into());
+            }
+            (model, variation) => {
+                if variation.is_some() {
+                    context.control.warn("this `model` draws delays of its own, and not those of `uncertainty`");
+                }
+                let delays = Delays { model, chance: self.chance.0, spread: self.spread.0 };
+                simulate(problem, plan, delays, self.runs, self.seed, context.control)?
+            }
+        };
         let mut simulated = case.clone();
-        simulated.findings.simulation =
-            Some(simulate(&case.problem, plan_of(case)?, delays, self.runs, self.seed, context.control)?);
+        simulated.findings.simulation = Some(found);
         Ok(simulated)
     }
 }

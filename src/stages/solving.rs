@@ -3,10 +3,11 @@
 use indexmap::IndexMap;
 
 use super::doubts::warn_of_doubts;
+use crate::analysis::simulate::chances_on_fresh_days;
 use crate::control::Control;
 use crate::fault::{Error, Fault, MOST_APART, Result, listed, outline};
-use crate::model::{Case, Load, Plan, Problem, Site, TOLERANCE, VehicleType, short, unservable};
-use crate::solve::declined;
+use crate::model::{Case, Load, Plan, Problem, Site, TOLERANCE, VehicleType, short};
+use crate::solve::{declined, out_of_reach};
 
 /// Warns of each column of the stops table that no stage has put to use.
 pub fn warn_of_idle_terms(problem: &Problem, control: &Control) {
@@ -44,7 +45,8 @@ pub fn warn_of_idle_terms(problem: &Problem, control: &Control) {
 pub fn prepare(problem: &Problem, control: &Control) -> Result<()> {
     warn_of_idle_terms(problem, control);
     warn_of_doubts(problem, control);
-    let required = unservable(problem, control)?.into_iter().filter(|&(site, _)| problem.sites[site].decline.is_none());
+    let required =
+        out_of_reach(problem, control)?.into_iter().filter(|&(site, _)| problem.sites[site].decline.is_none());
     let mut by_reason: IndexMap<String, Vec<(usize, String)>> = IndexMap::new();
     for (site, reason) in required {
         by_reason.entry(outline(&reason)).or_default().push((site, reason));
@@ -112,9 +114,24 @@ pub fn plan_of(case: &Case) -> Result<&Plan> {
 /// `case` with another plan, and the reasons for whom that leaves out.
 pub fn planned(case: &Case, plan: Plan, control: &Control) -> Result<Case> {
     let declined = declined(&case.problem, &plan, control)?;
+    let chances = match &case.problem.variation {
+        Some(variation) if variation.on_time.is_some() => {
+            chances_on_fresh_days(&case.problem, variation, &plan, control)?
+        }
+        _ => Vec::new(),
+    };
+    warn_of_lost_promises(case, control);
     let mut planned = case.with_plan(plan);
+    planned.findings.chances = chances;
     planned.findings.declined = declined;
     Ok(planned)
+}
+
+/// For a stage that is about to give `case` another plan, or other times.
+pub fn warn_of_lost_promises(case: &Case, control: &Control) {
+    if case.plan().is_some_and(Plan::has_promises) {
+        control.warn("this stage times the routes anew, which drops the promised windows; put `promise` after it");
+    }
 }
 
 /// `case` with a solver's plan, which has its cheapest times and must pass the audit.

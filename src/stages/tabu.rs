@@ -101,7 +101,9 @@ impl Solver for Tabu {
             | Feature::Skills
             | Feature::Breaks
             | Feature::Setups
-            | Feature::Traffic => Support::refused("`tabu`", "use `optimize`"),
+            | Feature::Traffic
+            | Feature::ServiceLevel => Support::refused("`tabu`", "use `optimize`"),
+            Feature::Variation => Support::refused("`tabu`", "put `uncertainty` after it"),
         }
     }
 }

@@ -156,7 +156,9 @@ impl Solver for Value {
             | Feature::Skills
             | Feature::Breaks
             | Feature::Setups
-            | Feature::Traffic => Support::Honoured,
+            | Feature::Traffic
+            | Feature::Variation
+            | Feature::ServiceLevel => Support::Honoured,
         }
     }
 }
@@ -172,9 +174,19 @@ impl Transform for Value {
         self.ensure_supported(&case.problem)?;
         let problem = &case.problem;
         let plan = plan_of(case)?;
+        if plan.has_promises() {
+            let fault = Fault::new("`value` may change the plan, and the promised windows would no longer hold");
+            return Err(fault.help("put it before `promise`").into());
+        }
         let widenings = self.widenings();
         let by = self.groupings(problem)?;
         warn_of_idle_terms(problem, context.control);
+        if problem.variation.is_some() && problem.on_time().is_none() {
+            context.control.warn(
+                "the plan was made with no `on_time`, so `value` goes by the planned times, and its figures leave out \
+                 everyday variation; give `optimize` an `on_time` to count it",
+            );
+        }
         if widenings.iter().any(|widening| matches!(widening, Widening::Percent(_))) {
             ensure_widths(problem)?;
         }

@@ -157,6 +157,24 @@ impl Percentage {
     }
 }
 
+/// A share of 1, such as `0.95` or `95%`.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(untagged)]
+#[schemars(description = "")]
+pub enum Share {
+    Number(Amount),
+    Percentage(Percentage),
+}
+
+impl Share {
+    pub fn value(&self) -> f64 {
+        match self {
+            Self::Number(number) => number.0,
+            Self::Percentage(percentage) => percentage.share(),
+        }
+    }
+}
+
 /// One value, or a list of them.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(untagged)]

@@ -22,7 +22,7 @@ const ROUTE_CLUE: Clue = Clue {
 };
 pub const ROUTE: Field = Field::titled(&["route", "route id", "route no", "tour", "trip"]).or(ROUTE_CLUE);
 /// What stands for the route in a table that has none.
-const DRIVER: Field = Field::guessed(
+pub const DRIVER: Field = Field::guessed(
     "route",
     Clue { never: "type capacity", ..Clue::new(Holds::Name, "vehicle van truck lorry driver") },
 );

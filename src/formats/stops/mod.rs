@@ -17,7 +17,7 @@ use self::columns::Columns;
 pub use self::days::{DAWN, DayAndTime, first_stamp};
 use self::days::{Day, Days, MOST_DATED_ROWS, Midnight};
 use self::depots::Depots;
-pub use self::fields::{FIELDS, LAT, LON, POSITION, X, Y};
+pub use self::fields::{FIELDS, LAT, LON, POSITION, SERVICE, X, Y};
 pub use self::guesses::{DepotGuess, Guesses, OtherTables, guess};
 use self::ids::Ids;
 use self::site::Sites;

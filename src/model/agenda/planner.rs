@@ -46,6 +46,11 @@ pub enum Enough {
 }
 
 impl Placement {
+    /// For a vehicle that takes no breaks. It says nothing of the duration.
+    pub fn without_breaks() -> Self {
+        Self { pauses: Vec::new(), hours: Window::new(f64::NEG_INFINITY, f64::INFINITY), duration: f64::INFINITY }
+    }
+
     pub fn only_shorter(&self) -> Enough {
         Enough::No { longest: self.duration - LEAST_GAIN }
     }

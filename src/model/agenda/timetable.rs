@@ -79,4 +79,25 @@ impl Timetable {
         }
         starts
     }
+
+    /// As [`Self::earliest`], for the latest starts that are also back by `returns`.
+    pub fn latest(&self, last: usize, duration: f64, returns: f64) -> Vec<f64> {
+        let whole = Lag { earlier: last, later: 0, least: -duration };
+        let mut starts: Vec<f64> = self.windows.iter().map(|window| window.close).collect();
+        starts[last] = starts[last].min(returns);
+        for _ in 0..self.lags.iter().filter(|lag| lag.least < 0.0).count() + 2 {
+            let mut has_moved = false;
+            for &Lag { earlier, later, least } in self.lags.iter().rev().chain([&whole]) {
+                let rounding = if least < 0.0 { EPSILON / 10.0 } else { 0.0 };
+                if starts[later] - least < starts[earlier] - rounding {
+                    starts[earlier] = starts[later] - least;
+                    has_moved = true;
+                }
+            }
+            if !has_moved {
+                break;
+            }
+        }
+        starts
+    }
 }

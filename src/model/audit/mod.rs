@@ -1,8 +1,10 @@
-//! Checks a plan against every limit by walking it. It shares no code with the solvers.
+//! Checks a plan against every limit by walking it. It shares no code with the solvers, but for the drive under everyday
+//! variation, which its own tests hold to a plain one.
 
 mod rules;
 
 use self::rules::{check_breaks, check_skills, check_trips};
+use super::variation::late_shares;
 use super::{Plan, Problem, Route, TOLERANCE, short};
 use crate::fault::{counted, listed};
 
@@ -62,7 +64,24 @@ pub fn route_violations(problem: &Problem, route: &Route) -> Vec<String> {
     check_trips(problem, route, &mut found);
     check_skills(problem, route, &mut found);
     check_breaks(problem, route, &mut found);
+    check_chances(problem, route, &mut found);
     found
+}
+
+/// Waiting for a promise is no part of what was planned for. `promise` names whom that makes late.
+fn check_chances(problem: &Problem, route: &Route, found: &mut Vec<String>) {
+    let (Some(variation), Some(on_time)) = (&problem.variation, problem.on_time()) else { return };
+    if route.visits.iter().any(|visit| visit.promise.is_some()) {
+        let planned = Plan { routes: vec![route.clone()] }.without_promises();
+        return check_chances(problem, &planned.routes[0], found);
+    }
+    for (visit, late) in route.visits.iter().zip(late_shares(problem, variation, route, variation.planning_days())) {
+        if exceeds(on_time, 1.0 - late) {
+            let [kept, wanted] = [1.0 - late, on_time].map(|share| short(100.0 * share));
+            let id = &problem.sites[visit.site].id;
+            found.push(format!("keeps the window of customer {id} on {kept}% of days, and `on_time` is {wanted}%"));
+        }
+    }
 }
 
 fn exceeds(value: f64, limit: f64) -> bool {

@@ -10,6 +10,7 @@ mod convergence;
 mod effect;
 mod heat;
 mod histogram;
+mod hours;
 mod iterations;
 mod labels;
 mod map;
@@ -23,6 +24,7 @@ mod styling;
 mod svg;
 mod timeline;
 mod tradeoff;
+mod widths;
 mod worth;
 
 pub use agreement::agreement;
@@ -31,6 +33,7 @@ pub use convergence::convergence;
 pub use effect::effect;
 pub use heat::heat;
 pub use histogram::histogram;
+pub use hours::hours;
 pub use iterations::iterations;
 pub use map::map;
 pub use mix::mix;
@@ -40,6 +43,7 @@ pub use sketch::{day_maps, side_map};
 pub use svg::{Chart, Screen};
 pub use timeline::timeline;
 pub use tradeoff::tradeoff;
+pub use widths::widths;
 pub use worth::worth;
 
 use super::figures::{moment, window};
@@ -48,7 +52,9 @@ use super::view::{Route, Stop};
 /// What a reader sees on pointing at a stop.
 fn tooltip(route: &Route, stop: &Stop, clock: bool) -> String {
     let mut windows = Vec::new();
-    for (name, shown) in [("window", Some(stop.window)), ("allowed", stop.allowed), ("quoted", stop.quoted)] {
+    for (name, shown) in
+        [("window", Some(stop.window)), ("allowed", stop.allowed), ("quoted", stop.quoted), ("promised", stop.promised)]
+    {
         if let Some(shown) = shown {
             windows.push(format!("{name} {}", window(shown.open, shown.close, clock)));
         }

@@ -42,6 +42,7 @@ const TEMPLATES: &[(&str, &str)] = templates![
     "sections/money.jinja",
     "sections/moved.jinja",
     "sections/overview.jinja",
+    "sections/promises.jinja",
     "sections/provenance.jinja",
     "sections/reading.jinja",
     "sections/rules.jinja",
@@ -53,7 +54,9 @@ const TEMPLATES: &[(&str, &str)] = templates![
     "sections/timeline.jinja",
     "sections/tradeoff.jinja",
     "sections/value.jinja",
+    "sections/variation.jinja",
     "sections/violations.jinja",
+    "sections/widths.jinja",
 ];
 
 /// The name of the whole report in `format`.

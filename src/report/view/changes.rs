@@ -133,7 +133,7 @@ fn services(case: &Case) -> IndexMap<&str, Service> {
         for visit in &route.visits {
             let site = &case.problem.sites[visit.site];
             let offer = site.offers[visit.offer];
-            let ShownWindow { open, close } = case.problem.quoted(visit).unwrap_or(offer.window).into();
+            let ShownWindow { open, close } = case.problem.told(visit).unwrap_or(offer.window).into();
             let window = window(open, close, case.problem.clock);
             services.insert(site.id.as_str(), Service { site: visit.site, route: number, window, price: offer.price });
         }

@@ -25,6 +25,7 @@ mod overview;
 mod pair;
 mod pairing;
 mod problem;
+mod promises;
 mod provenance;
 mod published;
 mod published_tests;
@@ -43,7 +44,9 @@ mod target;
 mod timing;
 mod tradeoff;
 mod value;
+mod variation;
 mod verdict;
+mod widths;
 
 pub use agreement::CLOSE;
 pub use assignment::{Assignment, Promise, window_text};
@@ -63,6 +66,7 @@ pub use opening::Opening;
 pub use overview::{CaseRow, Overview};
 pub use pair::Pair;
 pub use problem::Problem;
+pub use promises::{Promises, asked};
 pub use provenance::Provenance;
 pub use published::{Published, Strip};
 pub use published_tests::PublishedTests;
@@ -77,6 +81,8 @@ pub use summary::Summary;
 pub use timing::has_buffers;
 pub use tradeoff::{Choice, Tradeoff};
 pub use value::{Amount, Value};
+pub use variation::Variation;
+pub use widths::{Offering, Widths};
 
 use crate::model::{Outcome, Totals};
 

@@ -7,6 +7,9 @@ use crate::model::{Case, Totals};
 use crate::report::figures::{count, percent, rounded};
 use crate::report::wording::Wording;
 
+/// Only everyday variation can save anything, and less than this is rounding.
+const LEAST_SAVING: f64 = 0.005;
+
 #[derive(Serialize)]
 pub struct Money {
     finding: String,
@@ -46,7 +49,7 @@ impl Money {
         let whole = if priced { totals.revenue } else { totals.cost };
         let extent = Extent::of([whole, super::result(&totals, priced)]);
         let line = |name, kind, basis, from: f64, amount: f64| {
-            let share = (whole > 0.0).then(|| if kind == "cost" { amount.abs() } else { amount } / whole);
+            let share = (whole > 0.0).then(|| if kind == "cost" && priced { -amount } else { amount } / whole);
             Line { name, kind, basis, amount, share, bar: extent.bar(from, from + amount) }
         };
         let finding = match &parts[..] {
@@ -99,6 +102,13 @@ fn parts(case: &Case, totals: &Totals, wording: &Wording) -> Vec<Part> {
     let vehicles = basis(totals.routes, Some(vehicle_unit), shared.map(|rates| rates.per_vehicle));
     let time = basis(totals.duration, wording.time_unit(), shared.map(|rates| rates.per_time));
     let distance = basis(totals.distance, problem.distance_unit, shared.map(|rates| rates.per_distance));
+    let varied = match &case.findings.promising {
+        Some(promising) if promising.waiting_cost > 0.0 => {
+            "time beyond the plan on an average day, waiting for promises included"
+        }
+        _ if totals.variation_cost < 0.0 => "time saved against the plan on an average day",
+        _ => "time beyond the plan on an average day",
+    };
     let part = |name, basis: &str, cost| Part { name, basis: basis.into(), cost };
     let mut parts = vec![
         part("Vehicle use", &vehicles, totals.vehicle_cost),
@@ -107,9 +117,10 @@ fn parts(case: &Case, totals: &Totals, wording: &Wording) -> Vec<Part> {
         part("Early or late service", "planned outside the window", totals.early_late_cost),
         part("Tardiness", "expected, from travel delays", totals.tardiness_cost),
         part("Overtime", "expected, after the shift", totals.overtime_cost),
+        part("Everyday variation", varied, totals.variation_cost),
         part("Declining customers", "penalties for those left out", totals.declined_cost),
     ];
-    parts.retain(|part| part.cost > 0.0);
+    parts.retain(|part| part.cost > 0.0 || part.cost < -LEAST_SAVING);
     parts.sort_by(|a, b| b.cost.total_cmp(&a.cost));
     parts
 }

@@ -1,6 +1,6 @@
 //! The sentences that a report of several cases opens with. The first two are the answer.
 
-use super::{Assignments, Effect, Mix, Overview, Published, PublishedTests, Section, Tradeoff};
+use super::{Assignments, Effect, Mix, Overview, Published, PublishedTests, Section, Tradeoff, Widths};
 use crate::model::Comparison;
 use crate::report::wording::Wording;
 
@@ -10,6 +10,7 @@ pub struct Opening<'a> {
     pub comparisons: &'a [&'a Comparison],
     pub sections: &'a [Section<'a>],
     pub effects: &'a [Effect],
+    pub widths: Option<&'a Widths>,
     pub tradeoff: Option<&'a Tradeoff>,
     pub assignments: Option<&'a Assignments>,
     pub mix: Option<&'a Mix>,
@@ -45,6 +46,9 @@ impl Opening<'_> {
         let tradeoff = if is_open && targeted.is_none() { self.tradeoff } else { None };
         let assigned = self.assignments.filter(|assigned| assigned.is_all);
         let warnings = self.overview.warnings();
+        if let Some(widths) = self.widths.filter(|widths| targeted.is_none() && !widths.sentences.is_empty()) {
+            return [widths.sentences.clone(), warnings].concat();
+        }
         let mut sentences = match (tradeoff, verdict, strongest, assigned) {
             (Some(tradeoff), ..) => [tradeoff.sentences.clone(), warnings].concat(),
             (_, Some(verdict), ..) => verdict.clone(),

@@ -78,7 +78,8 @@ pub struct Stop<'a> {
     /// The window with its allowance, if the customer is flexible.
     pub allowed: Option<ShownWindow>,
     pub quoted: Option<ShownWindow>,
-    /// After `simulate`: its chance of being on time.
+    pub promised: Option<ShownWindow>,
+    /// After `simulate`, `promise` or `on_time`: its chance of being on time.
     on_time: Option<f64>,
     price: f64,
     /// Whether the window is wider and cheaper than the customer's narrowest.
@@ -119,9 +120,9 @@ pub fn routes(case: &Case) -> Vec<Route<'_>> {
         }
         routes.push(Route::new(&case.problem, number, route, leg_probability, shown));
     }
-    let simulated = case.findings.simulation.iter().flat_map(|found| &found.visits);
-    for (stop, seen) in routes.iter_mut().flat_map(|route| &mut route.stops).zip(simulated) {
-        stop.on_time = Some(seen.on_time);
+    let chances = case.chances_on_time().unwrap_or_default();
+    for (stop, chance) in routes.iter_mut().flat_map(|route| &mut route.stops).zip(chances) {
+        stop.on_time = Some(chance);
     }
     routes
 }
@@ -194,6 +195,7 @@ impl<'a> Stop<'a> {
             window: offer.window.into(),
             allowed: site.flex.map(|_| Window::new(permitted.open.max(0.0), permitted.close).into()),
             quoted: problem.quoted(visit).map(ShownWindow::from),
+            promised: visit.promise.map(|promise| promise.window.into()),
             on_time: None,
             price: offer.price,
             moved: is_moved(problem, visit),

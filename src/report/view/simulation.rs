@@ -34,11 +34,12 @@ impl Simulation {
             DelayModel::Independent => "any number of legs may be delayed",
             DelayModel::OneDisruption => "at most one leg is delayed",
             DelayModel::Lognormal => "every travel time varies",
+            DelayModel::Everyday => "driving and service vary",
         };
         let days = count(found.runs, "simulated day");
         let mut sentences = vec![format!("The plan was driven on {days} on which {delays}.")];
         sentences.push(against_expectation(found, expected, wording));
-        sentences.push(left_out(case));
+        sentences.extend(left_out(case, found));
         sentences.push(match found.overtime_chance {
             0.0 => "No day has overtime.".into(),
             share => format!("There is overtime on {} of days.", chance(share)),
@@ -55,6 +56,10 @@ impl Simulation {
         let lateness = match found.visits.iter().filter(|visit| visit.on_time < 1.0).count() {
             _ if case.deadlines() == 0 => "Nobody can be: no visit has a deadline.".into(),
             0 => "No customer was ever served late.".into(),
+            _ if may_be_early(case) => {
+                "A start before the promised window counts as a miss too, with no delay. The least punctual come first."
+                    .into()
+            }
             late if late == found.visits.len() => {
                 "Every customer was served late on some days. The least punctual come first.".into()
             }
@@ -68,6 +73,12 @@ impl Simulation {
         let headline = punctuality(case, found);
         Some(Self { headline, sentences, spreads, lateness, worst, others })
     }
+}
+
+/// Whether it has promises that nobody waits for.
+fn may_be_early(case: &Case) -> bool {
+    let mut visits = case.plan().into_iter().flat_map(|plan| plan.visits());
+    visits.any(|visit| visit.promise.is_some_and(|promise| !promise.is_waited_for))
 }
 
 fn punctuality(case: &Case, found: &model::Simulation) -> String {
@@ -100,17 +111,20 @@ fn against_expectation(found: &model::Simulation, expected: f64, wording: &Wordi
 }
 
 /// What happens on a simulated day, and is not in its cost.
-fn left_out(case: &Case) -> String {
+fn left_out(case: &Case, found: &model::Simulation) -> Option<String> {
     let problem = &case.problem;
-    let mut parts = vec!["the working time that delays add"];
+    let mut parts = Vec::new();
+    if found.model != DelayModel::Everyday {
+        parts.push("the working time that delays add");
+    }
     if problem.customer_sites().iter().all(|site| site.tardiness == 0.0) && case.deadlines() > 0 {
         parts.push("being late");
     }
-    let has_overtime = case.findings.simulation.as_ref().is_some_and(|found| found.overtime_chance > 0.0);
+    let has_overtime = found.overtime_chance > 0.0;
     if has_overtime && (0..problem.fleet.len()).all(|vehicle| problem.rates_of(vehicle).overtime.is_none()) {
         parts.push("overtime");
     }
-    format!("That charges nothing for {}.", parts.join(", or for "))
+    (!parts.is_empty()).then(|| format!("That charges nothing for {}.", parts.join(", or for ")))
 }
 
 /// The customers that were ever late, worst first: the first few, and the others.
@@ -120,13 +134,17 @@ fn customers(case: &Case, found: &model::Simulation) -> Option<[Table; 2]> {
     let visits = routes.flat_map(|(number, route)| route.visits.iter().map(move |visit| (number, visit)));
     let mut late: Vec<_> = found.visits.iter().zip(visits).filter(|(seen, _)| seen.on_time < 1.0).collect();
     late.sort_by(|(a, _), (b, _)| a.on_time.total_cmp(&b.on_time).then(b.lateness.total_cmp(&a.lateness)));
-    let delay = super::Problem::new(problem).timed("Mean delay when late");
+    let delay = super::Problem::new(problem).timed(if may_be_early(case) {
+        "Mean delay on a miss"
+    } else {
+        "Mean delay when late"
+    });
     let (worst, others) = late.split_at(late.len().min(MOST_OPEN));
     Some([worst, others].map(|rows| {
         let mut table = Table::new(["Customer".into()]);
         table.figure_columns(["Route", "Planned start", "Deadline", "On time", &delay]);
         for (seen, (route, visit)) in rows {
-            let deadline = problem.deadline(visit.site, visit.offer, visit.start);
+            let deadline = problem.deadline_of(visit);
             let [start, deadline] = [visit.start, deadline].map(|time| moment(time, problem.clock));
             let delay = fixed(seen.lateness / (1.0 - seen.on_time), 1);
             let cells = [route.to_string(), start, deadline, chance(seen.on_time), delay];

@@ -102,7 +102,11 @@ impl Summary {
         }
         let timing = Timing::new(case);
         sentences.extend(timing.sentences(wording));
-        sentences.extend(simulation.map(|simulation| simulation.headline.clone()));
+        sentences.extend(super::promises::service_level(case));
+        // The promises have said how punctual it is.
+        if let (Some(simulation), None) = (simulation, &case.findings.promising) {
+            sentences.push(simulation.headline.clone());
+        }
         Self { sentences, figures: figures(case, totals, [served, at_once], &timing, wording) }
     }
 
@@ -151,10 +155,11 @@ fn figures(
         figures.push(cost.said());
         figures.extend(share(totals.cost, served as f64).map(|it| figure(COST_OF_AN_ORDER, wording.money(it), None)));
     }
+    let working_time = if case.problem.variation.is_some() { "Planned working time" } else { "Working time" };
     figures.extend([
         figure("Routes", fixed(totals.routes, 0), Some(routes)).said(),
         figure("Distance", wording.distance(totals.distance), a_route(Metric::Distance, totals.distance)),
-        figure("Working time", wording.length(totals.duration), a_route(Metric::Duration, totals.duration)),
+        figure(working_time, wording.length(totals.duration), a_route(Metric::Duration, totals.duration)),
     ]);
     for (name, noun, times) in [("Reloading", "reload", &timing.reloads), ("Breaks", "break", &timing.breaks)] {
         if !times.is_empty() {

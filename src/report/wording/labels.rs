@@ -316,7 +316,7 @@ impl Wording {
         if self.has_minutes { Some(time) } else { self.has_hours.then_some((6e7 * time).round() / 1e6) }
     }
 
-    fn windows(&self, width: f64) -> String {
+    pub fn windows(&self, width: f64) -> String {
         match self.minutes(width) {
             None => format!("windows {width} wide"),
             Some(minutes @ 60.0..) if minutes % 60.0 == 0.0 => format!("{}-hour windows", minutes / 60.0),

@@ -104,7 +104,7 @@ impl Wording {
             _ if metric.is_punctuality() => chance(figure / 100.0),
             _ if is_share(metric) => fixed(figure, 1) + "%",
             _ if metric.is_money() => self.money(figure),
-            Metric::Duration => self.length(figure),
+            Metric::Duration | Metric::PromisedWidth => self.length(figure),
             Metric::Distance => self.distance(figure),
             _ if metric.is_count() && figure.fract() != 0.0 => fixed(figure, 1),
             _ => rounded(figure),
@@ -129,7 +129,7 @@ impl Wording {
     fn unit(&self, metric: Metric) -> Option<&str> {
         match metric {
             _ if metric.is_money() => self.currency(),
-            Metric::Duration => self.time_unit(),
+            Metric::Duration | Metric::PromisedWidth => self.time_unit(),
             Metric::Distance => self.has_kilometres.then_some("km"),
             _ => None,
         }

@@ -102,6 +102,8 @@ pub struct InsertionSearch<'a> {
     pub(super) chooses_offer: bool,
     /// Whether it guesses at the time of breaks and of traffic, and does not work them out. An insertion may then not fit.
     pub guesses: bool,
+    /// Under `on_time`, whether it passes over the insertions that probably break a chance.
+    pub(super) weighs_chances: bool,
     rows: Option<Rows<'a>>,
     computed_rows: &'a mut ComputedRows,
 }
@@ -122,7 +124,7 @@ impl<'a> InsertionSearch<'a> {
     pub fn new(evaluator: &'a Evaluator<'a>, site: usize, computed_rows: &'a mut ComputedRows) -> Self {
         let any_offer = evaluator.activities.any_offer(site);
         let chooses_offer = evaluator.activities.has_choices;
-        Self { chooses_offer, ..Self::of_activity(evaluator, any_offer, computed_rows) }
+        Self { chooses_offer, weighs_chances: true, ..Self::of_activity(evaluator, any_offer, computed_rows) }
     }
 
     #[inline(always)]
@@ -138,6 +140,7 @@ impl<'a> InsertionSearch<'a> {
             activity,
             chooses_offer: false,
             guesses: false,
+            weighs_chances: false,
             rows: evaluator.arcs.rows(activity.site),
             computed_rows,
         }

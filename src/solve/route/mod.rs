@@ -6,7 +6,7 @@
 //! - [`Vehicle::evaluate`]: every limit and every rate, once.
 //!
 //! Under the operating [`rules`], a route also follows its [`trips`], and insertions go by way of [`ruled_insertion`].
-//! So do they under [`traffic`].
+//! So do they under [`traffic`], and with the [`outlook`] that `on_time` takes.
 //!
 //! That cost takes constant time for an insertion, and leaves out what depends on the choice of offers or of times.
 //! `RouteCostCache` adds those, for the routes that are worth the trouble.
@@ -14,6 +14,7 @@
 mod activity;
 mod evaluator;
 mod insertion;
+mod outlook;
 mod ruled_insertion;
 mod rules;
 mod search_route;

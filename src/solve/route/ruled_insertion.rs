@@ -6,6 +6,7 @@
 use super::activity::ActivityId;
 use super::evaluator::{Evaluator, FULL, Level};
 use super::insertion::{Gap, Insertion, InsertionSearch};
+use super::outlook::Margins;
 use super::rules::Rules;
 use super::search_route::SearchRoute;
 use super::time::{Timing, larger};
@@ -45,6 +46,7 @@ struct Host<'a> {
     /// What any insertion costs before its detour.
     surcharge: f64,
     guesses: bool,
+    margins: Option<&'a Margins>,
 }
 
 enum Verdict {
@@ -88,7 +90,8 @@ impl InsertionSearch<'_> {
         if vehicle != route.vehicle() && !own.has_room(route.usage()) {
             return;
         }
-        let host = Host { evaluator, rules, route, vehicle, surcharge, guesses: self.guesses };
+        let margins = rules.margins.as_ref().filter(|_| L == FULL && self.weighs_chances);
+        let host = Host { evaluator, rules, route, vehicle, surcharge, guesses: self.guesses, margins };
         let may_split = !route.is_empty() && route.reloads() + 1 < own.most_trips;
         let site = self.activity.site;
         let chooses_offer = L == FULL && self.chooses_offer;
@@ -101,7 +104,7 @@ impl InsertionSearch<'_> {
         self.each_gap::<L>(route, vehicle, surcharge, bound, |gap| {
             has_tried_first_gap |= gap.after == 0;
             for offer in offers.clone() {
-                match host.insertion::<L>(gap, offer, bound) {
+                match host.weighed(host.insertion::<L>(gap, offer, bound)) {
                     Verdict::Fits(insertion) => bound = each(insertion),
                     Verdict::Infeasible if may_split && !splits_anywhere => {
                         bound = host.splits::<L>(gap.after, offer, bound, each)
@@ -127,6 +130,18 @@ impl InsertionSearch<'_> {
 }
 
 impl Host<'_> {
+    #[inline(always)]
+    fn weighed(&self, verdict: Verdict) -> Verdict {
+        match (&verdict, self.margins) {
+            (&Verdict::Fits(insertion), Some(margins))
+                if !self.evaluator.may_keep_chances(margins, self.route, insertion) =>
+            {
+                Verdict::Infeasible
+            }
+            _ => verdict,
+        }
+    }
+
     /// The visit within the trip of a gap that keeps the windows under some offer.
     #[inline(always)]
     fn insertion<const L: Level>(&self, gap: Gap, visit: ActivityId, bound: f64) -> Verdict {
@@ -183,7 +198,7 @@ impl Host<'_> {
         let sides =
             [(Split::Before, is_visit(after)), (Split::After, is_visit(after + 1) && (after == 0 || is_visit(after)))];
         for (split, is_possible) in sides {
-            if is_possible && let Verdict::Fits(insertion) = self.split::<L>(after, visit, split, bound) {
+            if is_possible && let Verdict::Fits(insertion) = self.weighed(self.split::<L>(after, visit, split, bound)) {
                 bound = each(insertion);
             }
         }

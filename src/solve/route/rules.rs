@@ -1,9 +1,10 @@
 //! The operating rules, as the evaluator reads them: who may serve whom, what a trip can carry and when it may leave, and
 //! the time that breaks take. A problem without any has no [`Rules`], and its routes never come here.
-//! Traffic counts as one of them.
+//! Traffic counts as one of them, and so does `on_time`.
 
 use super::activity::ActivityId;
 use super::evaluator::Evaluator;
+use super::outlook::Margins;
 use super::time::{DurationSegment, Timing, larger};
 use super::vehicle::Usage;
 use crate::model::{Agenda, AgendaStep, Due, EPSILON, Enough, Feature, Load, Placement, Problem, Window};
@@ -22,7 +23,8 @@ pub struct Rules {
     pub has_trips: bool,
     pub has_reloads: bool,
     pub(super) has_traffic: bool,
-    /// Whether it has trips, breaks or traffic, so that an insertion may move the times before it too.
+    pub(super) margins: Option<Margins>,
+    /// Whether it has trips, breaks, traffic or margins, so that an insertion does more than push the planned times after it.
     pub(super) moves_times: bool,
     /// Whether a way by the depot may be shorter or quicker than the direct one.
     pub(super) has_shortcuts: bool,
@@ -39,7 +41,8 @@ impl Rules {
         let has_trips = has_reloads || Feature::Releases.is_in(problem) || Feature::Pickups.is_in(problem);
         let has_skills = Feature::Skills.is_in(problem);
         let has_traffic = Feature::Traffic.is_in(problem);
-        let moves_times = has_trips || has_traffic || Feature::Breaks.is_in(problem);
+        let margins = Margins::of(problem);
+        let moves_times = has_trips || has_traffic || margins.is_some() || Feature::Breaks.is_in(problem);
         if !moves_times && !has_skills {
             return None;
         }
@@ -56,6 +59,7 @@ impl Rules {
             has_trips,
             has_reloads,
             has_traffic,
+            margins,
             moves_times,
             has_shortcuts: problem.network.matrices().next().is_some(),
             cargo: cargo.collect(),

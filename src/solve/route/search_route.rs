@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::activity::{ActivityData, ActivityId};
 use super::evaluator::{Evaluator, FULL, Level, PLAIN, WINDOWS};
 use super::insertion::Insertion;
+use super::outlook::Outlook;
 use super::ruled_insertion::Split;
 use super::segments::{NodeSegments, SoftTimes};
 use super::time::{Timing, larger, smaller};
@@ -61,6 +62,8 @@ pub struct SearchRoute {
     pub(super) soft_times: Vec<SoftTimes>,
     /// The same, where loads and departures are followed trip by trip.
     pub(super) holds: Vec<Hold>,
+    /// Under `on_time`, one for each node but the end.
+    pub(super) outlooks: Vec<Outlook>,
     pub(super) usage: Usage,
     pub(super) cost: f64,
     /// The time that its breaks take.
@@ -106,6 +109,7 @@ impl SearchRoute {
             segments: Vec::new(),
             soft_times: Vec::new(),
             holds: Vec::new(),
+            outlooks: Vec::new(),
             usage: Usage::default(),
             cost: 0.0,
             rest: 0.0,
@@ -241,6 +245,9 @@ impl SearchRoute {
             self.departure = other.departure;
             if !other.soft_times.is_empty() {
                 self.soft_times.clone_from(&other.soft_times);
+            }
+            if !other.outlooks.is_empty() {
+                self.outlooks.clone_from(&other.outlooks);
             }
         }
         if L != PLAIN && !other.holds.is_empty() {

@@ -34,6 +34,15 @@ impl SearchRoute {
     /// [`Self::refresh`] under rules. It first drops the trips that are empty, and gives the reloads to the route's vehicle.
     #[inline(never)]
     pub(super) fn refresh_under<const L: Level>(&mut self, evaluator: &Evaluator, rules: &Rules) -> bool {
+        let is_feasible = self.keeps_rules::<L>(evaluator, rules);
+        if is_feasible && let Some(margins) = &rules.margins {
+            self.look_ahead(evaluator, margins, 0);
+        }
+        is_feasible
+    }
+
+    #[inline(always)]
+    fn keeps_rules<const L: Level>(&mut self, evaluator: &Evaluator, rules: &Rules) -> bool {
         if rules.has_reloads {
             self.tidy_reloads::<L>(evaluator);
         }
@@ -66,16 +75,22 @@ impl SearchRoute {
         true
     }
 
-    /// [`Self::insert`] where there are trips, breaks or traffic.
+    /// [`Self::insert`] where there are trips, breaks, traffic or `on_time`.
     #[inline(never)]
     pub(super) fn insert_under<const L: Level>(&mut self, evaluator: &Evaluator, rules: &Rules, insertion: Insertion) {
         let release = rules.cargo[evaluator.activities[insertion.activity].site].release;
-        let keeps_departures = rules.has_trips && insertion.split == Split::Nowhere && {
-            let depot = self.trip_at(insertion.after).start;
-            release <= self.holds[depot].opens
-        };
+        let keeps_departures = !rules.has_trips
+            || (insertion.split == Split::Nowhere && release <= self.holds[self.trip_at(insertion.after).start].opens);
         if keeps_departures && !rules.has_traffic && evaluator.vehicles[self.vehicle].breaks.is_empty() {
-            return self.insert_and_push::<L, true>(evaluator, insertion);
+            if rules.has_trips {
+                self.insert_and_push::<L, true>(evaluator, insertion);
+            } else {
+                self.insert_and_push::<L, false>(evaluator, insertion);
+            }
+            if let Some(margins) = &rules.margins {
+                self.look_ahead(evaluator, margins, insertion.after + 1);
+            }
+            return;
         }
         let fits = self.try_insert::<L>(evaluator, insertion);
         debug_assert!(fits, "the insertion was found to fit");

@@ -3,7 +3,7 @@
 
 use super::activity::ActivityData;
 use super::time::{Timing, larger};
-use crate::model::{BreakRule, EPSILON, Load, Problem, Rates, TimeTerms, Window};
+use crate::model::{BreakRule, EPSILON, Load, Problem, Rates, TimeTerms, Variation, Window};
 
 /// What adds up along a route, whatever the order and the times.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -51,7 +51,7 @@ pub struct Vehicle {
 impl Vehicle {
     pub fn new(problem: &Problem, index: usize) -> Self {
         let vehicle = &problem.fleet[index];
-        let rates = problem.rates_of(index);
+        let rates = rates_as_planned(problem, index);
         let [distance_on_roads, duration_on_roads] = problem.network.road_limits();
         Self {
             start: vehicle.start,
@@ -156,5 +156,18 @@ impl Vehicle {
     #[inline(always)]
     pub fn overtime_cost(&self, finish: f64) -> f64 {
         self.rates.overtime.map_or(0.0, |rate| rate * larger(finish - self.shift_close, 0.0))
+    }
+}
+
+/// Under `on_time` a route's cost is an expectation, and its cost as planned has to stay a lower bound on that. So where
+/// the work is quicker than planned, planned time counts for less.
+fn rates_as_planned(problem: &Problem, vehicle: usize) -> Rates {
+    let rates = problem.rates_of(vehicle);
+    let variation = problem.variation.as_ref().filter(|variation| variation.on_time.is_some());
+    match variation.map(Variation::least_bias) {
+        Some(bias) if bias < 1.0 => {
+            Rates { per_time: bias * rates.per_time, overtime: rates.overtime.map(|_| 0.0), ..rates }
+        }
+        _ => rates,
     }
 }

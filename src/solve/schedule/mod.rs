@@ -3,7 +3,8 @@
 //! [`timing_problem`] writes a route's problem down once, as the dual of a minimum-cost flow. [`simplex`] solves it, on a
 //! long route under [`row_generation`], and [`lp`] on HiGHS if that gives up. The searches need no more than the cost.
 //! A route with breaks has such a problem for each of their [`placements`].
-//! `schedule` goes on from the duals to the [`ties`] and the [`savings`]. None of this holds under [`traffic`].
+//! `schedule` goes on from the duals to the [`ties`] and the [`savings`]. None of this holds under [`traffic`], or
+//! under a [`service_level`].
 
 mod lp;
 mod minimax;
@@ -12,6 +13,7 @@ mod placements;
 mod plain;
 mod row_generation;
 mod savings;
+mod service_level;
 mod simplex;
 #[cfg(test)]
 mod tests;
@@ -22,6 +24,7 @@ mod traffic;
 use rayon::prelude::*;
 
 use self::placements::{TRIED_IN_SCHEDULE, TRIED_IN_SEARCH};
+use self::service_level::Judge;
 use self::simplex::Simplex;
 use self::timing_problem::{Optimum, TimingProblem};
 use super::haste::Haste;
@@ -38,7 +41,7 @@ const MOST_AT_ONCE: usize = 5000;
 
 /// The cheapest times for `plan`, and what more time would save on each route. Among equally cheap schedules it
 /// takes the shortest duration, then the most even buffers, then the earliest departure. Under traffic it takes the
-/// earliest return, and with breaks as well it gives no savings.
+/// earliest return, and with breaks as well it gives no savings. Nor does it under `on_time`.
 pub fn schedule(problem: &Problem, plan: &Plan, control: &Control) -> Result<(Plan, Vec<RouteSavings>)> {
     let origin = Origin::of(problem);
     let problem = &*origin.local_problem(problem);
@@ -50,6 +53,9 @@ pub fn schedule(problem: &Problem, plan: &Plan, control: &Control) -> Result<(Pl
         let tour = route.tour();
         let mut timing = TimingProblem::default();
         let untimed = || Error::failed(format!("no times keep the limits of route {}", index + 1));
+        if tables.has_service_level {
+            return Ok((Scheduler::default().route(&tables, &tour, leg_probability).ok_or_else(untimed)?, None));
+        }
         if tables.has_traffic {
             let route = traffic::route(&tables, &tour, Care::Thorough).ok_or_else(untimed)?;
             let savings = has_savings.then(|| traffic::savings(&tables, &route, control)).transpose()?;
@@ -100,11 +106,18 @@ pub struct Scheduler {
     problem: TimingProblem,
     simplex: Simplex,
     times: Vec<f64>,
+    /// Under `on_time`: the one who decides, and one for a first look. They are for the problem that first needs them.
+    judge: Option<Judge>,
+    quick_judge: Option<Judge>,
 }
 
 impl Scheduler {
     /// `tour` with its best times. Those are its plain times wherever no others cost less.
     pub fn route(&mut self, tables: &Tables, tour: &Tour, leg_probability: f64) -> Option<Route> {
+        if tables.has_service_level {
+            let judge = self.judge.get_or_insert_with(|| Judge::new(tables.problem));
+            return judge.judged(tables, tour).map(|(route, _)| route);
+        }
         self.cost(tables, tour, leg_probability)?;
         if tables.has_traffic {
             return traffic::route(tables, tour, Care::Quick);
@@ -122,6 +135,10 @@ impl Scheduler {
     /// The cost of `tour` less its revenue, under its best times. `None` if no times keep its limits. In haste,
     /// the times are feasible and may not be the best.
     pub fn cost(&mut self, tables: &Tables, tour: &Tour, leg_probability: f64) -> Option<f64> {
+        if tables.has_service_level {
+            let judge = self.judge.get_or_insert_with(|| Judge::new(tables.problem));
+            return judge.judged(tables, tour).map(|(_, cost)| cost);
+        }
         if tables.has_traffic {
             return traffic::cost(tables, tour);
         }
@@ -130,6 +147,12 @@ impl Scheduler {
         }
         let placement = self.best_placement(tables, tour, leg_probability, TRIED_IN_SEARCH)?;
         self.cost_with(tables, tour, leg_probability, Some(&placement))
+    }
+
+    /// Under `on_time`, [`Self::cost`] from a few of the days. It is seldom higher, and seldom `None` where that is not.
+    pub fn cost_at_first_look(&mut self, tables: &Tables, tour: &Tour) -> Option<f64> {
+        let judge = self.quick_judge.get_or_insert_with(|| Judge::for_a_first_look(tables.problem));
+        judge.judged(tables, tour).map(|(_, cost)| cost)
     }
 
     fn cost_with(

@@ -10,19 +10,18 @@ const NUDGE: f64 = 1e-4;
 /// Savings are rounded to one part in so many, which is about the precision of their difference quotients.
 const PARTS: f64 = 1e6;
 
-fn journey<'a>(tables: &'a Tables, tour: &Tour) -> Journey<'a> {
+pub(super) fn journey<'a>(tables: &'a Tables, tour: &Tour) -> Journey<'a> {
     let activities = &tables.activities;
     tables.evaluator().journey(tour.vehicle, activities.along(tour.vehicle, &tour.stops, |stop| activities.visit(stop)))
 }
 
 /// The cost of `tour` less its revenue. `None` if no times keep its limits.
 pub(super) fn cost(tables: &Tables, tour: &Tour) -> Option<f64> {
-    let activities = &tables.activities;
-    let along = activities.along(tour.vehicle, &tour.stops, |stop| activities.visit(stop));
-    let (usage, _) = tables.evaluator().walk(tour.vehicle, along)?;
     let times = journey(tables, tour).cheapest(Care::Quick)?.times;
-    let revenue: f64 = tour.stops.iter().map(|&stop| tables.price(stop)).sum();
-    Some(tables.vehicles[tour.vehicle].cost(&usage, Some(times.into())) - revenue)
+    let usage = tables.usage(tour);
+    let vehicle = &tables.vehicles[tour.vehicle];
+    let timing = Some(times.into());
+    vehicle.allows(&usage, timing).then(|| vehicle.cost(&usage, timing) - tables.revenue(tour))
 }
 
 pub(super) fn route(tables: &Tables, tour: &Tour, care: Care) -> Option<Route> {

@@ -10,9 +10,11 @@ use crate::solve::tables::Tables;
 
 /// With more stretches between breaks than this in a day, an iteration takes ever longer.
 const FEW_STRETCHES: f64 = 3.0;
-/// About how many times as long as usual an iteration takes, for the traffic.
+/// About how many times as long as usual an iteration takes, for the traffic and for `on_time`.
 pub fn slowdown(problem: &Problem) -> f64 {
-    if Feature::Traffic.is_in(problem) { 3.0 } else { 1.0 }
+    let for_traffic = if Feature::Traffic.is_in(problem) { 3.0 } else { 1.0 };
+    let for_chances = if Feature::ServiceLevel.is_in(problem) { 2.0 } else { 1.0 };
+    for_traffic * for_chances
 }
 
 /// How many stretches the longest day of any vehicle type holds. A day without an end counts for none.

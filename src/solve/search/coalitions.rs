@@ -83,7 +83,7 @@ impl Chain<'_> {
     fn admit<const L: Level>(&mut self, site: usize) -> bool {
         self.state.begin();
         self.state.removed.push(site as u32);
-        let is_placed = self.state.place::<L>(site, f64::INFINITY);
+        let is_placed = self.state.place_surely::<L>(site);
         self.keep_if::<L>(is_placed)
     }
 

@@ -13,18 +13,24 @@ pub struct InsertionOrder {
     /// How often it is drawn, against the other orders.
     pub weight: usize,
     /// By site. The lowest goes first.
-    keys: Vec<f32>,
+    keys: Vec<i32>,
 }
 
 impl InsertionOrder {
     fn new(tables: &Tables, weight: usize, key: impl Fn(usize) -> f64) -> Self {
-        Self { weight, keys: (0..tables.problem.sites.len()).map(|site| key(site) as f32).collect() }
+        Self { weight, keys: (0..tables.problem.sites.len()).map(|site| in_order(key(site) as f32)).collect() }
     }
 
     /// Equal customers keep their order.
     pub fn sort(&self, sites: &mut [u32]) {
-        sites.sort_by(|&a, &b| self.keys[a as usize].total_cmp(&self.keys[b as usize]));
+        sites.sort_by_key(|&site| self.keys[site as usize]);
     }
+}
+
+/// A whole number that sorts as `key` does, and is quicker to compare. The bits of a negative number count down.
+fn in_order(key: f32) -> i32 {
+    let bits = key.to_bits().cast_signed();
+    if bits < 0 { bits ^ i32::MAX } else { bits }
 }
 
 #[derive(Clone)]
@@ -93,7 +99,7 @@ impl<'a> SearchData<'a> {
             has_breaks: (0..tables.vehicles.len()).any(|vehicle| tables.takes_breaks(vehicle)),
             has_rules: tables.activities.rules.is_some(),
             has_reloads: tables.activities.has_reloads(),
-            needs_exact_costs: tables.has_choices || tables.has_penalties,
+            needs_exact_costs: tables.has_choices || tables.has_penalties || tables.has_service_level,
             is_relaxed: false,
             orders,
             farthest_first,
@@ -112,7 +118,9 @@ impl<'a> SearchData<'a> {
     /// A relaxation that is quicker to search for room alone, if there is one: each customer under any of its offers,
     /// and time free of cost.
     pub fn for_feasibility(&self) -> Option<Self> {
-        let needs_timing = self.tables.has_traffic || self.tables.vehicles.iter().any(Vehicle::limits_timing);
+        let needs_timing = self.tables.has_traffic
+            || self.tables.has_service_level
+            || self.tables.vehicles.iter().any(Vehicle::limits_timing);
         if self.evaluator.level != FULL || needs_timing {
             return None;
         }

@@ -58,13 +58,15 @@ impl Chain<'_> {
         state.removed = state.unrouted().map(|site| site as u32).collect();
         data.farthest_first.sort(&mut state.removed);
         state.removed.sort_by_key(|&site| data.is_optional(site as usize));
+        // Haste does not check the chances.
+        let may_hasten = may_hasten && !data.tables.has_service_level;
         let mut has_hastened = false;
         for turn in 0..state.removed.len() {
             budget.control.proceed()?;
             let site = state.removed[turn] as usize;
             let is_placed_in_haste = may_hasten && data.tables.haste.is_due() && state.place_in_haste::<L>(site);
             has_hastened |= is_placed_in_haste;
-            let is_placed = is_placed_in_haste || state.place::<L>(site, f64::INFINITY);
+            let is_placed = is_placed_in_haste || state.place_surely::<L>(site);
             let is_missing = !is_placed && !data.is_optional(site);
             if is_missing && has_hastened && state.spare_vehicles.contains(&0) {
                 return Ok(false);

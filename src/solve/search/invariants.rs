@@ -70,6 +70,8 @@ impl State<'_> {
         assert_eq!(route_violations(tables.problem, &timed), [""; 0], "{timed:?}");
         let totals = route_totals(tables.problem, &timed, leg_probability);
         let top_revenue = tables.top_revenue(route.sites());
-        assert_same_cost(self.exact_costs[index], top_revenue - totals.contribution, totals.cost + top_revenue.abs());
+        // Drawn days are timed in `f32`.
+        let scale = (totals.cost + top_revenue.abs()) * if tables.has_service_level { 10.0 } else { 1.0 };
+        assert_same_cost(self.exact_costs[index], top_revenue - totals.contribution, scale);
     }
 }

@@ -174,6 +174,29 @@ impl State<'_> {
         is_taken
     }
 
+    /// As [`Self::place`] at any cost, for an iteration that must not fail as a whole. Under `on_time` an insertion is only
+    /// guessed to keep the chances, so where it does not, the customer gets a route of its own or none.
+    pub fn place_surely<const L: Level>(&mut self, site: usize) -> bool {
+        if L != FULL || !self.data.tables.has_service_level {
+            return self.place::<L>(site, f64::INFINITY);
+        }
+        let cheapest = self.cheapest_placement::<FULL, false, true>(site, f64::INFINITY, false);
+        let mut placements = Vec::from_iter(cheapest);
+        for vehicle in 0..self.empty_routes.len() {
+            placements.extend(self.placement_alone::<FULL>(site, vehicle));
+        }
+        placements.sort_by(|a, b| a.insertion.estimate.total_cmp(&b.insertion.estimate));
+        let keeps_chances = |&Placement { insertion, route, vehicle }: &Placement| {
+            let route = route.map_or(&self.empty_routes[vehicle], |index| &self.routes[index]);
+            self.cost_cache.cost(vehicle, route.tour_stops_with(insertion.after, site, insertion.split), 0.0).is_some()
+        };
+        let sure = placements.into_iter().find(keeps_chances);
+        if let Some(placement) = sure {
+            self.apply::<FULL, true>(site, placement);
+        }
+        sure.is_some()
+    }
+
     /// Puts a customer on a short route nearby or on a new one, in a time that does not grow with the plan.
     pub fn place_in_haste<const L: Level>(&mut self, site: usize) -> bool {
         self.place_among::<L, true, true>(site, f64::INFINITY)
@@ -259,18 +282,21 @@ impl State<'_> {
     /// Gives a customer a route of its own, whatever that costs. Those that follow may make it pay.
     pub fn place_alone<const L: Level>(&mut self, site: usize) -> bool {
         let vehicle = self.rng.below(self.empty_routes.len());
+        let placement = self.placement_alone::<L>(site, vehicle);
+        if let Some(placement) = placement {
+            self.apply::<L, true>(site, placement);
+        }
+        placement.is_some()
+    }
+
+    fn placement_alone<const L: Level>(&mut self, site: usize, vehicle: usize) -> Option<Placement> {
         if !self.may_open(vehicle) {
-            return false;
+            return None;
         }
         let mut search = InsertionSearch::new(&self.data.evaluator, site, &mut self.computed_rows);
         let mut cheapest = Cheapest::below(f64::INFINITY, &mut self.rng);
         cheapest.try_route::<L, true>(&mut search, &self.empty_routes[vehicle], None);
-        let placement = cheapest.placement;
-        let is_found = placement.insertion.estimate.is_finite();
-        if is_found {
-            self.apply::<L, true>(site, placement);
-        }
-        is_found
+        cheapest.bound().is_finite().then_some(cheapest.placement)
     }
 
     #[inline]

@@ -148,10 +148,11 @@ impl<'a> State<'a> {
         }
     }
 
-    /// A route under any offers is a relaxation: no single choice of offers need keep its windows.
+    /// A route under any offers is a relaxation: no single choice of offers need keep its windows, or its chances.
     pub fn has_feasible_offers(&mut self, route: usize) -> bool {
         let route = &self.routes[route];
-        if self.data.has_choices && self.data.tables.takes_breaks(route.vehicle()) {
+        let tables = self.data.tables;
+        if tables.has_service_level || (self.data.has_choices && tables.takes_breaks(route.vehicle())) {
             return self.cost_cache.cost(route.vehicle(), route.tour_stops(), 0.0).is_some();
         }
         self.cost_cache.routing(route.vehicle(), route.tour_stops()).is_some()
@@ -313,6 +314,10 @@ impl<'a> State<'a> {
         if !data.needs_exact_costs {
             return self.lower_bound <= limit;
         }
+        let looks_first = data.tables.has_service_level && !data.has_choices && limit.is_finite();
+        if looks_first && !self.passes_first_look(limit) {
+            return false;
+        }
         for (&index, saved) in self.touched.iter().zip(&self.saved) {
             if self.lower_bound > limit {
                 return false;
@@ -327,14 +332,32 @@ impl<'a> State<'a> {
             };
             let exact_cost = cost.total + data.tables.top_revenue(route.sites());
             let known = &mut self.exact_costs[index as usize];
+            // An expectation is a mean over drawn days, which may fall a little below its bound.
             debug_assert!(
-                *known <= exact_cost + 1e-6 * (1.0 + exact_cost) || data.tables.haste.is_cancelled(),
+                *known <= exact_cost + 1e-6 * (1.0 + exact_cost)
+                    || data.tables.has_service_level
+                    || data.tables.haste.is_cancelled(),
                 "{known} is no lower bound on {exact_cost}"
             );
             self.lower_bound += exact_cost - *known;
             *known = exact_cost;
         }
         self.lower_bound <= limit
+    }
+
+    /// Whether a few of the planning days leave hope for the changed routes. Most iterations end here.
+    #[inline(never)]
+    fn passes_first_look(&mut self, limit: f64) -> bool {
+        let mut cost = self.lower_bound;
+        for (&index, saved) in self.touched.iter().zip(&self.saved) {
+            let route = &self.routes[index as usize];
+            if cost > limit || route.has_sites_of(&saved.route) {
+                continue;
+            }
+            let Some(guess) = self.cost_cache.first_look(route.vehicle(), route.tour_stops()) else { return false };
+            cost += guess + self.data.tables.top_revenue(route.sites()) - self.exact_costs[index as usize];
+        }
+        cost <= limit
     }
 
     /// Without disruptions the number of legs plays no part in a cost.
@@ -376,7 +399,7 @@ impl<'a> State<'a> {
                 continue;
             }
             self.stops.clear();
-            if self.data.tables.takes_breaks(route.vehicle()) {
+            if self.data.tables.times_may_fail(route.vehicle()) {
                 let leg_probability = self.data.tables.problem.leg_probability(self.priced_legs);
                 // In haste there may be none. The route then stays under the offers that it has.
                 let Some(tour) = self.cost_cache.tour(route.vehicle(), route.tour_stops(), leg_probability) else {

@@ -38,6 +38,9 @@ pub(super) fn key(rows: &[Row], buffered: bool, has_slow_hours: bool, width: f64
     if drawn("quoted") {
         add("quoted", "Quoted", 4.0);
     }
+    if drawn("promised") {
+        add("promised", "Promised", 4.0);
+    }
     if any(|stop| stop.moved) {
         add("window moved", "Wider, cheaper", 3.0);
     }

@@ -201,6 +201,9 @@ fn bands(stop: &Stop, horizon: Window) -> Vec<Band> {
     if let Some(window) = stop.quoted {
         bands.push(Band { class: "quoted", window, height: 4.0 });
     }
+    if let Some(window) = stop.promised {
+        bands.push(Band { class: "promised", window, height: 4.0 });
+    }
     bands
 }
 

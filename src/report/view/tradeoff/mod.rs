@@ -10,7 +10,7 @@ use self::answer::Answer;
 use super::table::Table;
 use crate::analysis::evidence;
 use crate::fault::listed;
-use crate::model::{Labels, Outcome, caption, is_tie};
+use crate::model::{DelayModel, Labels, Outcome, caption, is_tie};
 use crate::report::figures::{chance, count, fixed, signed};
 use crate::report::wording::Wording;
 
@@ -171,7 +171,9 @@ impl Tradeoff {
         }
         let cheapest = best.iter().min_by(|a, b| loss(a, priced).total_cmp(&loss(b, priced)));
         let [undominated, others] = [best, rest].map(|rows| table(rows, cheapest, &settings, priced, wording));
-        let basis = basis(shared.len(), all - choices.len(), choices.len());
+        let mut models = simulated().filter_map(|outcome| Some(outcome.case.findings.simulation.as_ref()?.model));
+        let charges_time = models.all(|model| model == DelayModel::Everyday);
+        let basis = basis(shared.len(), all - choices.len(), choices.len(), charges_time);
         choices.truncate(MOST_DRAWN);
         Some(Self { sentences, basis, undominated, others, priced, settings, choices })
     }
@@ -199,7 +201,7 @@ fn mark_undominated(choices: &mut [Choice], priced: bool) {
     choices.sort_by_key(|choice| !choice.undominated);
 }
 
-fn basis(samples: usize, left_out: usize, choices: usize) -> String {
+fn basis(samples: usize, left_out: usize, choices: usize, charges_time: bool) -> String {
     let mut basis = match samples {
         1 => "Each point is one case.".to_owned(),
         _ => format!(
@@ -207,7 +209,12 @@ fn basis(samples: usize, left_out: usize, choices: usize) -> String {
             count(samples, "case")
         ),
     };
-    basis += " Tardiness charges are left out of the money, since lateness is on the other axis. Overtime is included, but not the working time that delays add within a shift.";
+    basis += " Tardiness charges are left out of the money, since lateness is on the other axis. ";
+    basis += if charges_time {
+        "All the time that is really worked is included."
+    } else {
+        "Overtime is included, but not the working time that delays add within a shift."
+    };
     if left_out > 0 {
         basis +=
             &format!(" It leaves out {} with no deadline, or not tried on the same cases.", count(left_out, "choice"));

@@ -1,20 +1,17 @@
-//! Monte Carlo: drives a plan under drawn delays.
+//! The delays of the papers: only legs are delayed, and no service starts before its planned time.
 
 use rand::{RngExt, SeedableRng};
 use rand_distr::{Distribution, StandardNormal};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 use rayon::prelude::*;
 
+use super::{BATCHES, Missed, Tally, summed_up};
 use crate::control::Control;
 use crate::fault::Result;
 use crate::model::{
-    Break, Call, DelayModel, Disruptions, Plan, Problem, Profile, Punctuality, Purpose, Route, Simulation, Spread,
-    TOLERANCE, Visit, plan_totals,
+    Break, Call, DelayModel, Disruptions, Plan, Problem, Profile, Purpose, Route, Simulation, TOLERANCE, Visit,
+    plan_totals,
 };
-
-/// The runs are split into this many batches, each with a random stream of its own, however many threads there are.
-const BATCHES: usize = 64;
-const HISTOGRAM_STEPS: usize = 30;
 
 #[derive(Clone, Copy)]
 pub struct Delays {
@@ -85,23 +82,7 @@ impl<'a> Itinerary<'a> {
     }
 }
 
-/// What a batch of runs saw.
-#[derive(Default)]
-struct Tally {
-    /// By run.
-    penalties: Vec<f64>,
-    overtimes: Vec<f64>,
-    /// By visit of the plan.
-    late: Vec<Late>,
-}
-
-/// How often a visit was late, and by how much in all.
-#[derive(Clone, Copy, Default)]
-struct Late {
-    runs: usize,
-    time: f64,
-}
-
+/// Each batch has a random stream of its own.
 pub fn simulate(
     problem: &Problem,
     plan: &Plan,
@@ -126,32 +107,8 @@ pub fn simulate(
     let tallies: Vec<Tally> = tallies.collect::<Result<_>>()?;
 
     let totals = plan_totals(problem, plan);
-    let certain = totals.cost - totals.tardiness_cost - totals.overtime_cost;
-    let cost = spread(tallies.iter().flat_map(|tally| &tally.penalties).map(|penalty| certain + penalty).collect());
-    control.proceed()?;
-    let overtimes: Vec<f64> = tallies.iter().flat_map(|tally| tally.overtimes.iter().copied()).collect();
-    let punctuality = |(index, visit): (usize, &Visit)| {
-        let late_runs: usize = tallies.iter().map(|tally| tally.late[index].runs).sum();
-        let late_time: f64 = tallies.iter().map(|tally| tally.late[index].time).sum();
-        Punctuality {
-            id: problem.sites[visit.site].id.clone(),
-            on_time: (runs - late_runs) as f64 / runs as f64,
-            lateness: late_time / runs as f64,
-        }
-    };
-    let visits: Vec<Punctuality> = plan.visits().enumerate().map(punctuality).collect();
-    let on_time: f64 = visits.iter().map(|visit| visit.on_time).sum();
-    Ok(Simulation {
-        model: delays.model,
-        runs,
-        cost_mean: cost.mean,
-        cost_standard_error: cost.standard_deviation / (runs as f64).sqrt(),
-        on_time: if visits.is_empty() { 1.0 } else { on_time / visits.len() as f64 },
-        cost,
-        overtime_chance: overtimes.iter().filter(|&&overtime| overtime > 0.0).count() as f64 / runs as f64,
-        overtime: spread(overtimes),
-        visits,
-    })
+    let certain = totals.cost - totals.tardiness_cost - totals.overtime_cost - totals.variation_cost;
+    summed_up(problem, plan, delays.model, certain, &tallies, control)
 }
 
 /// Draws the travel times of one run after another, leg by leg.
@@ -179,6 +136,7 @@ impl Roads<'_> {
             DelayModel::OneDisruption if is_disrupted => 1.0 + self.draw_delay(),
             DelayModel::Independent if self.random.random_bool(self.delays.chance) => 1.0 + self.draw_delay(),
             DelayModel::OneDisruption | DelayModel::Independent => 1.0,
+            DelayModel::Everyday => unreachable!("it has a simulation of its own"),
             DelayModel::Lognormal => {
                 let normal: f64 = StandardNormal.sample(&mut self.random);
                 libm::exp(self.variance.sqrt() * normal - self.variance / 2.0)
@@ -203,12 +161,12 @@ impl Roads<'_> {
 /// `legs` are those that the routes drive.
 fn drive(routes: &[Itinerary], legs: usize, mut roads: Roads, runs: usize, control: &Control) -> Result<Tally> {
     let visits = routes.iter().flat_map(|route| &route.calls).filter(|call| call.promise.is_some()).count();
-    let mut tally = Tally { late: vec![Late::default(); visits], ..Tally::default() };
+    let mut tally = Tally { missed: vec![Missed::default(); visits], ..Tally::default() };
     let past = |limit: f64, time: f64| if time > limit + TOLERANCE { time - limit } else { 0.0 };
     for _ in 0..runs {
         control.proceed()?;
         roads.begin_run(legs);
-        let mut late = tally.late.iter_mut();
+        let mut late = tally.missed.iter_mut();
         let mut penalty = 0.0;
         let mut overtime = 0.0;
         for route in routes {
@@ -224,33 +182,16 @@ fn drive(routes: &[Itinerary], legs: usize, mut roads: Roads, runs: usize, contr
                 let late = late.next().expect("each visit has a tally");
                 let tardiness = past(promise.deadline, start);
                 late.runs += usize::from(tardiness > 0.0);
-                late.time += tardiness;
+                late.lateness += tardiness;
                 penalty += promise.tardiness_rate * tardiness;
             }
             overtime += past(route.shift_close, time);
             penalty += route.overtime_rate * past(route.shift_close, time);
         }
-        tally.penalties.push(penalty);
+        tally.costs.push(penalty);
         tally.overtimes.push(overtime);
     }
     Ok(tally)
-}
-
-/// There are at least two values.
-fn spread(mut values: Vec<f64>) -> Spread {
-    values.par_sort_unstable_by(f64::total_cmp);
-    let count = values.len() as f64;
-    let min = values[0];
-    let max = values[values.len() - 1];
-    let mean = min + values.iter().map(|value| value - min).sum::<f64>() / count;
-    let variance = values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / (count - 1.0);
-    let [p5, p50, p95, p99] = [0.05, 0.5, 0.95, 0.99].map(|share: f64| values[(share * count).ceil() as usize - 1]);
-    let mut histogram = vec![0; if max > min { HISTOGRAM_STEPS } else { 1 }];
-    for value in &values {
-        let step = ((value - min) / (max - min) * histogram.len() as f64) as usize;
-        histogram[step.min(HISTOGRAM_STEPS - 1)] += 1;
-    }
-    Spread { mean, standard_deviation: variance.sqrt(), min, p5, p50, p95, p99, max, histogram }
 }
 
 #[cfg(test)]
