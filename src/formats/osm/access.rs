@@ -2,7 +2,7 @@
 
 use super::maxspeed::limits;
 use super::tags::Tags;
-use crate::model::roads::{RoadClass, RoadKind};
+use crate::model::roads::{Barrier, RoadClass, RoadKind};
 
 /// The names under which a rule applies to a car, from the most specific, which wins.
 pub const CAR: [&str; 3] = ["motorcar", "motor_vehicle", "vehicle"];
@@ -100,8 +100,8 @@ pub fn road_kind(tags: &Tags) -> Option<RoadKind> {
     })
 }
 
-/// Whether a node stops a car. What opens or can be driven over does so only if its tags say so.
-pub fn is_barrier(tags: &Tags) -> bool {
+/// `None` if any car may pass the node. What opens or can be driven over is a barrier only if its tags say so.
+pub fn barrier(tags: &Tags) -> Option<Barrier> {
     const PASSABLE: [&str; 14] = [
         "no",
         "gate",
@@ -118,7 +118,14 @@ pub fn is_barrier(tags: &Tags) -> bool {
         "height_restrictor",
         "kerb",
     ];
-    let Some(barrier) = tags.get("barrier") else { return false };
-    let is_closed = access(tags).map_or(!PASSABLE.contains(&barrier), |access| access == Access::Closed);
-    is_closed || tags.is_any("locked", &["yes"])
+    let kind = tags.get("barrier")?;
+    if tags.is_any("locked", &["yes"]) {
+        return Some(Barrier::Closed);
+    }
+    let usual = if PASSABLE.contains(&kind) { Access::Open } else { Access::Closed };
+    match access(tags).unwrap_or(usual) {
+        Access::Closed => Some(Barrier::Closed),
+        Access::Local => Some(Barrier::Local),
+        Access::Open => None,
+    }
 }

@@ -5,10 +5,10 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use osmpbf::{Element, PrimitiveBlock, RelMember, RelMemberType, Relation, Way};
 
-use super::access::{CAR, is_barrier, road_kind};
+use super::access::{CAR, barrier, road_kind};
 use super::blocks::Damage;
 use super::tags::Tags;
-use crate::model::roads::{Location, RoadKind, Settlement};
+use crate::model::roads::{Barrier, Location, RoadKind, Settlement};
 
 /// From the most important.
 const PLACES: [&str; 7] = ["city", "town", "suburb", "village", "quarter", "neighbourhood", "hamlet"];
@@ -49,7 +49,7 @@ pub struct Elements {
     pub has_nodes: bool,
     pub has_ways: bool,
     pub lines: Vec<Line<i64>>,
-    pub barriers: Vec<i64>,
+    pub barriers: Vec<(i64, Barrier)>,
     pub turns: Vec<TurnRelation>,
     /// The ways around each lake that has several.
     pub lakes: Vec<Vec<i64>>,
@@ -77,8 +77,8 @@ impl Elements {
 
     fn node(&mut self, id: i64, nanodegrees: [i64; 2], tags: &Tags) -> Result<(), Damage> {
         self.has_nodes = true;
-        if is_barrier(tags) {
-            self.barriers.push(id);
+        if let Some(barrier) = barrier(tags) {
+            self.barriers.push((id, barrier));
         }
         if let Some(rank) = tags.get("place").and_then(|place| PLACES.iter().position(|&known| known == place))
             && let Some(name) = tags.get("name")

@@ -42,13 +42,14 @@ pub fn read_extract(input: Input, progress: impl Fn(f64) + Sync) -> Result<Extra
     let lines = ids.numbered(lines, cancel)?;
     let scenery = Scenery { settlements: settlements(&mut found), ..waters(&lines, &lakes, &locations, cancel)? };
     let turns = gathered(&mut found, |elements| &mut elements.turns);
+    let barriers = gathered(&mut found, |elements| &mut elements.barriers);
     let road = |Line { id, purpose, nodes }| match purpose {
         Purpose::Road(kind) => Some(Road { id, kind, nodes }),
         _ => None,
     };
     let layout = RoadLayout {
         locations,
-        barriers: found.iter().flat_map(|elements| &elements.barriers).filter_map(|&id| ids.number(id)).collect(),
+        barriers: barriers.into_iter().filter_map(|(id, barrier)| Some((ids.number(id)?, barrier))).collect(),
         roads: lines.into_iter().filter_map(road).collect(),
         restrictions: turns.into_iter().filter_map(|turn| ids.restriction(turn)).collect(),
     };

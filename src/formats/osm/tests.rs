@@ -11,6 +11,8 @@ use crate::formats::{Input, checks};
 use crate::model::roads::{RoadClass, Snap, Speeds, Tables, snap, tables};
 
 const STREET: &str = "highway=residential";
+const LOCAL: &str = "highway=residential,access=destination";
+const LOCAL_GATE: &str = "barrier=gate,access=destination";
 
 fn read(bytes: &[u8]) -> Result<Extract> {
     read_extract(Input::new("file", bytes), |_| {})
@@ -80,11 +82,61 @@ fn a_street_for_local_traffic_serves_its_own_stops_at_no_extra_time() {
     assert_eq!(minutes("highway=residential,access=no,vehicle=forestry;delivery"), minutes(STREET));
 }
 
+/// A street along the equator, and a crescent to the north that leaves it at 0 and comes back at 100.
+fn with_crescent(tags: &str) -> Town {
+    let mut town = Town::default();
+    town.way(STREET, &[[-5000, 0], [0, 0], [100, 0], [5000, 0]]);
+    town.way(tags, &[[0, 0], [0, 10], [0, 50], [0, 1000], [100, 1000], [100, 50], [100, 10], [100, 0]]);
+    town
+}
+
+#[test]
+fn the_way_between_two_stops_of_one_local_area_may_leave_it() {
+    let mut gated = with_crescent(STREET);
+    gated.node(LOCAL_GATE, [0, 10]);
+    gated.node(LOCAL_GATE, [100, 10]);
+    for mut town in [with_crescent(LOCAL), gated] {
+        assert_eq!(metres(&town, [0, 20], [100, 20]), [140; 2]);
+        // The drives have no tags, and are in the area all the same.
+        town.way("highway=service", &[[0, 50], [-30, 50]]);
+        town.way("highway=service", &[[100, 50], [130, 50]]);
+        assert_eq!(metres(&town, [-30, 50], [130, 50]), [260; 2]);
+    }
+}
+
+#[test]
+fn a_leg_enters_the_local_areas_of_its_stops_as_often_as_it_likes_and_no_other() {
+    // The shortcut and a lane off the street further east are one area, by a long way round in the south.
+    let mut town = with_shortcut(LOCAL);
+    town.way(STREET, &[[1200, 0], [1300, 0]]);
+    town.way(LOCAL, &[[1200, 0], [1200, -100]]);
+    assert_eq!(metres(&town, WEST, [1200, -50]), [LONG + 150; 2]);
+    town.way(LOCAL, &[[1200, -100], [1200, -900], [500, -900], [500, 0]]);
+    assert_eq!(metres(&town, WEST, [1200, -50]), [SHORT + 150; 2]);
+    // A stop in the area opens it to no way between others.
+    let found = tables_of(&town, &[WEST, EAST, [1200, -50]], &Speeds::default());
+    assert_eq!((1000.0 * found.kilometres[1]).round() as i32, LONG);
+}
+
+#[test]
+fn a_barrier_for_local_traffic_admits_those_who_stop_behind_it_at_no_extra_time() {
+    let mut town = with_shortcut("highway=footway");
+    town.way(STREET, &[[0, 0], [100, 0], [900, 0], [1000, 0]]);
+    let minutes = |town: &Town| tables_of(town, &[WEST, [800, 0]], &Speeds::default()).minutes[1];
+    let ungated = minutes(&town);
+    town.node(LOCAL_GATE, [100, 0]);
+    town.node(LOCAL_GATE, [900, 0]);
+    assert!((minutes(&town) - ungated).abs() < 1e-3);
+    assert_eq!(metres(&town, WEST, EAST), [LONG; 2]);
+}
+
 #[test]
 fn a_barrier_or_a_lost_node_closes_a_street_and_a_gate_only_if_it_says_so() {
     let cases = [
         ("barrier=bollard", LONG),
-        ("barrier=bollard,motor_vehicle=delivery", SHORT),
+        ("barrier=bollard,motor_vehicle=yes", SHORT),
+        ("barrier=bollard,motor_vehicle=delivery", LONG),
+        ("barrier=gate,access=customers", LONG),
         ("barrier=gate", SHORT),
         ("barrier=gate,locked=yes", LONG),
         ("barrier=gate,locked=yes,access=permissive", LONG),
@@ -210,9 +262,10 @@ fn a_restriction_between_roads_that_do_not_meet_is_counted_and_binds_nobody() {
     assert_eq!(metres(&town, WEST, [400, 0]), [500, 500]);
 }
 
-/// A grid of streets, on which many ways tie, with drawn one-way streets and turn restrictions.
+/// A grid of streets, on which many ways tie, with drawn one-way streets, local streets and turn restrictions.
 fn drawn_town(rng: &mut Xoshiro256PlusPlus) -> Town {
-    let kinds = [STREET, STREET, "highway=primary", "highway=residential,oneway=yes", "highway=tertiary,oneway=-1"];
+    let kinds =
+        [STREET, STREET, LOCAL, "highway=primary", "highway=residential,oneway=yes", "highway=tertiary,oneway=-1"];
     let mut town = Town::default();
     let mut ways = Vec::new();
     for [x, y] in (0..25).map(|cell| [cell % 5 * 200, cell / 5 * 200]) {
@@ -236,7 +289,7 @@ fn drawn_town(rng: &mut Xoshiro256PlusPlus) -> Town {
 
 #[test]
 fn each_drawn_way_is_as_long_as_its_cell_and_no_cell_depends_on_the_other_stops() {
-    for seed in 0..20 {
+    for seed in 0..100 {
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
         let town = drawn_town(&mut rng);
         let stops: Vec<Spot> = (0..8).map(|_| [0, 1].map(|_| 50 * rng.random_range(0..20))).collect();
@@ -244,6 +297,30 @@ fn each_drawn_way_is_as_long_as_its_cell_and_no_cell_depends_on_the_other_stops(
         let last_two = tables_of(&town, &stops[6..], &Speeds::default());
         assert_eq!([all.minutes[55], all.minutes[62]], last_two.minutes[1..3], "seed {seed}");
         checks::assert_traced(&Vec::from_iter(stops.into_iter().map(position)), all);
+    }
+}
+
+/// The search frees the origin's area and the target's by different means, which must agree.
+#[test]
+fn among_two_way_streets_and_local_areas_a_leg_takes_as_long_as_the_way_back() {
+    let kinds = [STREET, STREET, "highway=living_street", LOCAL, "highway=primary,access=destination"];
+    for seed in 0..100 {
+        let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
+        let mut town = Town::default();
+        for [x, y] in (0..36).map(|cell| [cell % 6 * 200, cell / 6 * 200]) {
+            for [east, north] in [[100, 0], [0, 100]] {
+                let middle = [x + east, y + north];
+                town.way(kinds[rng.random_range(0..kinds.len())], &[[x, y], middle, [x + 2 * east, y + 2 * north]]);
+                town.node(if rng.random_bool(0.1) { LOCAL_GATE } else { "" }, middle);
+            }
+        }
+        let stops: Vec<Spot> = (0..10).map(|_| [0, 1].map(|_| 50 * rng.random_range(0..24))).collect();
+        let found = tables_of(&town, &stops, &Speeds::default());
+        for cell in 0..100 {
+            let back = cell % 10 * 10 + cell / 10;
+            assert!((found.minutes[cell] - found.minutes[back]).abs() < 1e-3, "seed {seed}, cell {cell}");
+        }
+        checks::assert_traced(&Vec::from_iter(stops.into_iter().map(position)), found);
     }
 }
 

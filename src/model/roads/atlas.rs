@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::search::{Anchor, Drive, Search, Targets};
+use super::search::{Anchor, Arrival, Drive, Search, Targets};
 use super::shape::{Location, degrees, part};
 use super::turns::{Turn, Turns};
 use super::{RoadGraph, Scenery};
@@ -36,6 +36,7 @@ impl Ways {
         let mut turns = Turns::default();
         for &state in &states {
             turns.push(
+                graph.turns.area(state),
                 graph.turns.from(state).iter().filter_map(|&turn| Some(Turn { to: renumbered(turn.to)?, ..turn })),
             );
         }
@@ -52,6 +53,21 @@ impl Ways {
 
     pub fn points(&self) -> impl Iterator<Item = &Location> {
         self.lines.iter().flatten()
+    }
+
+    /// The way in `tree` from the stop with the anchors `origin` to an arrival.
+    fn line(&self, tree: &Search, origin: &[Anchor], arrival: &Arrival) -> Vec<Location> {
+        let end = arrival.anchor;
+        let stretch = |state: u32, shares: [f64; 2]| part(&self.lines[state as usize], shares);
+        if let Some(start) = arrival.straight_from {
+            return stretch(end.state, [start.share, end.share]);
+        }
+        let states: Vec<u32> = tree.way_back(end.state).collect();
+        let start = origin[tree.start_before(states[states.len() - 1])];
+        let mut points = stretch(start.state, [start.share, 1.0]);
+        points.extend(states[1..].iter().rev().flat_map(|&state| &self.lines[state as usize]));
+        points.extend(stretch(end.state, [0.0, end.share]));
+        points
     }
 }
 
@@ -80,22 +96,16 @@ pub(super) struct Tracer<'a> {
 impl Tracer<'_> {
     /// The way that the matrices measured, in degrees: from the road at one site to the road at the other.
     pub fn way(&mut self, from: &Site, to: &Site) -> Vec<[f64; 2]> {
-        let Ways { lines, stops, .. } = self.ways;
-        let targets = Targets::new(&stops[to.row..=to.row]);
-        let arrivals = self.search.run(&stops[from.row], &targets, &Cancel::default());
-        let Some(arrival) = arrivals.ok().and_then(|arrivals| arrivals[0]) else { return Vec::new() };
-        let end = arrival.anchor;
-        let stretch = |state: u32, shares: [f64; 2]| part(&lines[state as usize], shares);
+        let ways = self.ways;
+        let origin = &ways.stops[from.row];
+        let targets = Targets::new(&ways.stops[to.row..=to.row], &ways.turns);
         let mut points = Vec::new();
-        if let Some(start) = arrival.straight_from {
-            points = stretch(end.state, [start.share, end.share]);
-        } else {
-            let states: Vec<u32> = self.search.way_back(end.state).collect();
-            let start = self.search.start_before(states[states.len() - 1]);
-            points.extend(stretch(start.state, [start.share, 1.0]));
-            points.extend(states[1..].iter().rev().flat_map(|&state| &lines[state as usize]));
-            points.extend(stretch(end.state, [0.0, end.share]));
-        }
+        let searched = self.search.run(origin, &targets, &Cancel::default(), |tree, arrivals| {
+            if let [(_, arrival)] = arrivals {
+                points = ways.line(tree, origin, arrival);
+            }
+        });
+        searched.expect("nothing cancels it");
         points.dedup();
         points.into_iter().map(degrees).collect()
     }

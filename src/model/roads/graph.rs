@@ -36,7 +36,7 @@ impl Segments {
     fn cut(layout: &RoadLayout, cancel: &Cancel) -> Result<(Self, FxHashMap<i64, Range<u32>>)> {
         let mut uses = vec![0_u8; layout.locations.len()];
         let nodes = cancel.until_raised(&layout.roads).flat_map(|road| &road.nodes);
-        for &node in nodes.chain(&layout.barriers) {
+        for &node in nodes.chain(layout.barriers.keys()) {
             uses[node as usize] = uses[node as usize].saturating_add(1);
         }
         let mut segments = Self::default();

@@ -1,14 +1,30 @@
 //! Roads as a map gives them, before they are a graph. A node is an index into [`RoadLayout::locations`].
 
+use rustc_hash::FxHashMap;
+
 use super::{Location, RoadKind};
 
 pub struct RoadLayout {
     /// `None` for a node that the map names and does not hold, as at the edge of an extract.
     pub locations: Vec<Option<Location>>,
-    /// The nodes that no car can pass.
-    pub barriers: Vec<u32>,
+    /// By node.
+    pub barriers: FxHashMap<u32, Barrier>,
     pub roads: Vec<Road>,
     pub restrictions: Vec<Restriction>,
+}
+
+impl RoadLayout {
+    pub(super) fn barrier(&self, node: u32) -> Option<Barrier> {
+        self.barriers.get(&node).copied()
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Barrier {
+    /// No car can pass it.
+    Closed,
+    /// It admits only those who have business behind it.
+    Local,
 }
 
 pub struct Road {

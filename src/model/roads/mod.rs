@@ -4,6 +4,7 @@
 //! *state* to state by *turns*: a state is an arc, or a copy of one for a vehicle that is part of the way through a turn
 //! restriction.
 
+mod areas;
 mod atlas;
 mod class;
 mod components;
@@ -21,7 +22,7 @@ mod turns;
 pub use atlas::{Atlas, SharedAtlas};
 pub use class::{RoadClass, RoadKind, Speeds};
 pub use graph::RoadGraph;
-pub use layout::{Restriction, Road, RoadLayout, Via};
+pub use layout::{Barrier, Restriction, Road, RoadLayout, Via};
 pub use legs::Legs;
 pub use scenery::{Scenery, Settlement};
 pub use shape::{Location, degrees, simplified};

@@ -2,18 +2,17 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::areas::local_areas;
 use super::graph::{Segments, direction, reverse};
 use super::restrictions::Rules;
 use super::shape::LocalPlane;
-use super::{RoadClass, RoadLayout};
+use super::{Barrier, RoadClass, RoadLayout};
 use crate::control::Cancel;
 use crate::fault::Result;
 
 /// For turning off by more than 45° at a junction.
 const TURN_SECONDS: u16 = 5;
 const U_TURN_SECONDS: u16 = 40;
-/// A road for local traffic is entered only where every other way is this much slower. It is no part of the travel time.
-const RELUCTANCE_SECONDS: u16 = 600;
 /// No junction has more exits. The turns of a damaged map would otherwise grow with the square of its size.
 const MOST_EXITS: usize = 64;
 
@@ -21,8 +20,8 @@ const MOST_EXITS: usize = 64;
 pub(super) struct Turn {
     pub to: u32,
     pub seconds: u16,
-    /// What the search counts: the seconds, and any reluctance.
-    pub weight: u16,
+    /// Whether it enters a local area, or passes a barrier for local traffic between two through roads.
+    pub is_local: bool,
 }
 
 /// Adjacency lists, one after the other.
@@ -31,6 +30,8 @@ pub(super) struct Turns {
     /// Where the list of each state ends.
     ends: Vec<u32>,
     all: Vec<Turn>,
+    /// The local area of each state.
+    areas: Vec<Option<u32>>,
 }
 
 impl Turns {
@@ -39,7 +40,8 @@ impl Turns {
         let mut turns = Self::default();
         let mut add = |history: &[u32]| {
             let allowed = |turn: Turn| Some(Turn { to: rules.state_after(history, turn.to)?, ..turn });
-            turns.push(junctions.turns_from(history[history.len() - 1]).filter_map(allowed));
+            let arc = history[history.len() - 1];
+            turns.push(junctions.area(arc), junctions.turns_from(arc).filter_map(allowed));
             cancel.proceed()
         };
         (0..segments.arc_count()).try_for_each(|arc| add(&[arc]))?;
@@ -48,13 +50,18 @@ impl Turns {
     }
 
     /// Adds a state.
-    pub fn push(&mut self, turns: impl Iterator<Item = Turn>) {
+    pub fn push(&mut self, area: Option<u32>, turns: impl Iterator<Item = Turn>) {
+        self.areas.push(area);
         self.all.extend(turns);
         self.ends.push(self.all.len() as u32);
     }
 
     pub fn state_count(&self) -> usize {
         self.ends.len()
+    }
+
+    pub fn area(&self, state: u32) -> Option<u32> {
+        self.areas[state as usize]
     }
 
     #[inline]
@@ -66,23 +73,26 @@ impl Turns {
 
 /// The arcs that leave each node, open or not, as linked lists.
 struct Junctions<'a> {
+    layout: &'a RoadLayout,
     segments: &'a Segments,
     first_exit: Vec<Option<u32>>,
     next_exit: Vec<Option<u32>>,
-    is_barrier: Vec<bool>,
+    /// The local area of each segment.
+    areas: Vec<Option<u32>>,
 }
 
 impl<'a> Junctions<'a> {
-    fn new(layout: &RoadLayout, segments: &'a Segments, cancel: &Cancel) -> Result<Self> {
+    fn new(layout: &'a RoadLayout, segments: &'a Segments, cancel: &Cancel) -> Result<Self> {
+        let areas = local_areas(layout, segments, cancel)?;
         let mut first_exit = vec![None; layout.locations.len()];
         let arcs = cancel.until_raised(0..segments.arc_count());
         let next_exit = arcs.map(|arc| first_exit[segments.tail(arc) as usize].replace(arc)).collect();
         cancel.proceed()?;
-        let mut is_barrier = vec![false; layout.locations.len()];
-        for &node in &layout.barriers {
-            is_barrier[node as usize] = true;
-        }
-        Ok(Self { segments, first_exit, next_exit, is_barrier })
+        Ok(Self { layout, segments, first_exit, next_exit, areas })
+    }
+
+    fn area(&self, arc: u32) -> Option<u32> {
+        self.areas[arc as usize / 2]
     }
 
     fn exits(&self, node: u32) -> impl Iterator<Item = u32> {
@@ -94,10 +104,11 @@ impl<'a> Junctions<'a> {
         let segments = self.segments;
         let node = segments.head(arc);
         let kind = segments.of_arc(arc).kind;
+        let barrier = self.layout.barrier(node);
         let is_junction = self.exits(node).count() > 2;
         let is_possible = move |&next: &u32| {
             let is_allowed =
-                if next == reverse(arc) { kind.class != RoadClass::Motorway } else { !self.is_barrier[node as usize] };
+                if next == reverse(arc) { kind.class != RoadClass::Motorway } else { barrier != Some(Barrier::Closed) };
             is_allowed && segments.is_open(arc) && segments.is_open(next)
         };
         self.exits(node).filter(is_possible).map(move |next| {
@@ -106,8 +117,9 @@ impl<'a> Junctions<'a> {
                 _ if is_junction && self.turns_off(arc, next) => TURN_SECONDS,
                 _ => 0,
             };
-            let enters_local_road = segments.of_arc(next).kind.is_local && !kind.is_local;
-            Turn { to: next, seconds, weight: seconds + if enters_local_road { RELUCTANCE_SECONDS } else { 0 } }
+            let passes_barrier = barrier.is_some() && next != reverse(arc);
+            let is_local = self.area(arc).is_none() && (self.area(next).is_some() || passes_barrier);
+            Turn { to: next, seconds, is_local }
         })
     }
 
