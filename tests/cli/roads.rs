@@ -130,6 +130,17 @@ fn a_stop_on_an_island_is_named_and_not_moved_to_the_mainland() {
 }
 
 #[test]
+fn a_stop_that_is_moved_far_from_a_road_that_is_cut_off_is_named() {
+    let mut town = town();
+    town.way("highway=service", &[[800, 200], [1200, 200]]);
+    town.way("highway=service", &[[1400, 30], [1600, 30]]);
+    let study = study_with(&[STOPS[0], ("Isle", [1000, 190]), ("Yard", [1500, 30]), ("Field", [1000, 110])]);
+    study.write("town.osm.pbf", town.pbf()).stages(&[LOAD, ROADS]);
+    let messages = study.fails(0, &["cut off from the rest of the map", "`Isle` (190 m)"]);
+    assert!(!messages.contains("Yard") && !messages.contains("Field"), "{messages}");
+}
+
+#[test]
 fn what_load_said_of_travel_is_not_dropped_in_silence() {
     let study = study();
     study.stages(&[&format!("{LOAD}, speed: 40"), ROADS]).fails(0, &["`speed` of `load` has no effect"]);

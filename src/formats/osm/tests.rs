@@ -154,6 +154,21 @@ fn a_barrier_or_a_lost_node_closes_a_street_and_a_gate_only_if_it_says_so() {
 }
 
 #[test]
+fn a_stop_at_a_bollard_or_under_a_bridge_joins_no_roads() {
+    let by_way_of = |town: &Town, stop: Spot| metres(town, WEST, stop)[0] + metres(town, stop, EAST)[0];
+    let mut town = with_shortcut(STREET);
+    assert_eq!(by_way_of(&town, [500, 0]), SHORT);
+    town.node("barrier=bollard", [500, 0]);
+    for stop in [[500, 0], [500, -20]] {
+        assert_eq!(by_way_of(&town, stop), LONG + 1000);
+    }
+    let mut town = with_shortcut("highway=footway");
+    town.way(STREET, &[[0, 0], [600, 0]]);
+    town.way(STREET, &[[1000, 0], [1000, -100], [500, -100], [500, 100]]);
+    assert_eq!(by_way_of(&town, [500, 0]), LONG + 1000);
+}
+
+#[test]
 fn a_speed_comes_from_the_class_the_limit_and_the_setting() {
     let speeds = |tags: &str, given: Option<f64>| {
         let mut town = Town::default();

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 
 use super::components::networks;
@@ -10,7 +10,7 @@ use super::restrictions::Rules;
 use super::search::Drive;
 use super::shape::{Bounds, Location, length};
 use super::turns::Turns;
-use super::{RoadKind, RoadLayout, Speeds};
+use super::{Barrier, RoadKind, RoadLayout, Speeds};
 use crate::control::Cancel;
 use crate::fault::Result;
 
@@ -111,6 +111,8 @@ pub struct RoadGraph {
     pub(super) turns: Turns,
     /// For each state, its network: a large set of states that can all be reached from each other.
     pub(super) networks: Vec<Option<u32>>,
+    /// The nodes that no car can pass.
+    pub(super) closed_nodes: FxHashSet<u32>,
     /// Around all roads.
     pub bounds: Bounds,
     /// The turn restrictions between roads of the graph that do not meet as the restriction says.
@@ -122,7 +124,9 @@ impl RoadGraph {
         let (segments, by_road) = Segments::cut(layout, cancel)?;
         let rules = Rules::new(&layout.restrictions, &segments, &by_road, cancel)?;
         let turns = Turns::new(layout, &segments, &rules, cancel)?;
+        let closed = layout.barriers.iter().filter(|&(_, &barrier)| barrier == Barrier::Closed);
         Ok(Self {
+            closed_nodes: closed.map(|(&node, _)| node).collect(),
             copies: rules.copies().map(|history| history[history.len() - 1]).collect(),
             networks: networks(&turns, cancel)?,
             bounds: Bounds::of(&segments.points),

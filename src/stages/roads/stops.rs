@@ -11,6 +11,8 @@ use crate::model::{Geometry, NO_ROAD, Problem, short};
 
 /// A stop that is further from its road, in metres, gets a warning.
 const NEAR: f64 = 250.0;
+/// A stop gets a warning too if its road is this many metres further than one that is cut off, and twice as far.
+const MUCH_FURTHER: f64 = 50.0;
 /// How many stops a message names.
 const NAMED: usize = 10;
 
@@ -98,14 +100,28 @@ pub fn ensure_joined(problem: &Problem, minutes: &[f64]) -> Result<()> {
     Err(Error::input(format!("the way from `{from}` to `{to}` takes weeks")))
 }
 
+/// Whether the stop seems to belong to a road that is cut off, and not to the one that it got.
+fn is_moved(snap: &Snap) -> bool {
+    snap.metres_to_cut_off.is_some_and(|cut_off| snap.metres - cut_off > cut_off.max(MUCH_FURTHER))
+}
+
 fn tell_of_gaps(problem: &Problem, snaps: &[Snap], control: &Control) {
-    let mut far: Vec<usize> = (0..snaps.len()).filter(|&site| snaps[site].metres > NEAR).collect();
-    far.sort_by(|&a, &b| snaps[b].metres.total_cmp(&snaps[a].metres));
+    let mut sites: Vec<usize> = (0..snaps.len()).collect();
+    sites.sort_by(|&a, &b| snaps[b].metres.total_cmp(&snaps[a].metres));
+    let (moved, mut far): (Vec<usize>, Vec<usize>) = sites.into_iter().partition(|&site| is_moved(&snaps[site]));
+    far.retain(|&site| snaps[site].metres > NEAR);
+    let with_gap = |&site: &usize| format!("`{}` ({:.0} m)", problem.sites[site].id, snaps[site].metres);
+    if !moved.is_empty() {
+        control.warn(format!(
+            "the nearest road is cut off from the rest of the map, so one further away serves {}; the rest of the way \
+             is not counted, and may cross water or a barrier",
+            listed(moved.iter().map(with_gap), NAMED)
+        ));
+    }
     if !far.is_empty() {
-        let gaps = far.iter().map(|&site| format!("`{}` ({:.0} m)", problem.sites[site].id, snaps[site].metres));
         control.warn(format!(
             "the nearest road that a car can use is far from {}; the rest of the way is not counted",
-            listed(gaps, NAMED)
+            listed(far.iter().map(with_gap), NAMED)
         ));
     }
     control.note(Topic::Travel, "Each stop is served from the nearest road.");
