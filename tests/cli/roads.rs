@@ -183,6 +183,32 @@ fn a_cut_off_extract_is_refused_with_its_name() {
 }
 
 #[test]
+fn an_extract_that_ends_before_its_relations_gets_a_warning_unless_it_is_tiny() {
+    let mut town = town();
+    let study = study();
+    let is_doubted = |blocks: &[Vec<u8>]| {
+        let messages = study.write("town.osm.pbf", blocks.concat()).stages(&[LOAD, ROADS]).fails(0, &[]);
+        messages.contains("no turn restrictions; it may be cut off or filtered")
+    };
+    assert!(!is_doubted(&town.blocks()[..3]));
+    for north in 4000..5000 {
+        town.way("highway=service", &[[0, north], [0, north + 1]]);
+    }
+    assert!(is_doubted(&town.blocks()[..3]));
+    assert!(!is_doubted(&town.blocks()));
+}
+
+#[test]
+fn a_member_of_no_known_type_gets_one_clear_error() {
+    let mut town = town();
+    town.relation("type=restriction,restriction=no_u_turn", &[("from", 7, 1)]);
+    let study = study();
+    study.write("town.osm.pbf", town.pbf()).stages(&[LOAD, ROADS]);
+    let messages = study.fails(2, &["relation 2 has a member of no known type"]);
+    assert!(!messages.contains("panic"), "{messages}");
+}
+
+#[test]
 fn the_sample_runs_without_a_warning() {
     let study = Study::new();
     let sample = repository().join("pipelines/on-roads.yaml");

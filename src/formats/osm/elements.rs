@@ -1,12 +1,12 @@
 //! What matters of the nodes, ways and relations in one block. They name each other by OpenStreetMap's ids.
 
 use std::cmp::Reverse;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use osmpbf::{Element, PrimitiveBlock, RelMember, RelMemberType, Relation, Way};
+use osmpbf::{Element, PrimitiveBlock, RelMemberType, Relation, Way};
 
 use super::access::{CAR, barrier, road_kind};
 use super::blocks::Damage;
+use super::members::members;
 use super::tags::Tags;
 use crate::model::roads::{Barrier, Location, RoadKind, Settlement};
 
@@ -48,6 +48,7 @@ pub struct TurnRelation {
 pub struct Elements {
     pub has_nodes: bool,
     pub has_ways: bool,
+    pub has_relations: bool,
     pub lines: Vec<Line<i64>>,
     pub barriers: Vec<(i64, Barrier)>,
     pub turns: Vec<TurnRelation>,
@@ -104,6 +105,7 @@ impl Elements {
     }
 
     fn relation(&mut self, relation: &Relation) -> Result<(), Damage> {
+        self.has_relations = true;
         let tags = Tags::new(relation.tags());
         if tags.is_any("type", &["multipolygon"]) && is_water(&tags) {
             let ways = members(relation)?.into_iter().filter(|member| member.member_type == RelMemberType::Way);
@@ -163,10 +165,4 @@ fn restriction(tags: &Tags) -> Option<bool> {
         "no" => Some(false),
         _ => None,
     }
-}
-
-/// osmpbf panics at a member that is neither a node, a way nor a relation, and has no means to ask first.
-fn members<'a>(relation: &Relation<'a>) -> Result<Vec<RelMember<'a>>, Damage> {
-    catch_unwind(AssertUnwindSafe(|| relation.members().collect()))
-        .map_err(|_| Damage(format!("relation {} has a member of no known type", relation.id())))
 }

@@ -6,6 +6,7 @@ mod elements;
 #[cfg(test)]
 pub mod invented;
 mod maxspeed;
+mod members;
 mod outlines;
 mod read;
 mod tags;

@@ -22,6 +22,8 @@ pub struct Extract {
     pub road_count: usize,
     /// The roads with a node that the file lacks. They end at the gap.
     pub broken_road_count: usize,
+    /// Relations come last in a file, and hold its turn restrictions.
+    pub has_relations: bool,
 }
 
 /// `progress` is told what share of the work is done.
@@ -34,6 +36,7 @@ pub fn read_extract(input: Input, progress: impl Fn(f64) + Sync) -> Result<Extra
     };
     let way_spans = spans_with(|elements| elements.has_ways);
     let node_spans = spans_with(|elements| elements.has_nodes);
+    let has_relations = found.iter().any(|elements| elements.has_relations);
     let lakes = gathered(&mut found, |elements| &mut elements.lakes);
     let mut lines = gathered(&mut found, |elements| &mut elements.lines);
     lines.extend(shores(&blocks, &way_spans, &lakes, |share| progress(0.4 + 0.15 * share))?);
@@ -65,7 +68,7 @@ pub fn read_extract(input: Input, progress: impl Fn(f64) + Sync) -> Result<Extra
         return Err(blocks.fault(format!("the extract has no roads: {lack}"), help));
     }
     progress(1.0);
-    Ok(Extract { graph, scenery, road_count: layout.roads.len(), broken_road_count })
+    Ok(Extract { graph, scenery, road_count: layout.roads.len(), broken_road_count, has_relations })
 }
 
 /// Takes one list out of every block.

@@ -17,6 +17,8 @@ use crate::model::{Case, Matrix, Problem, Rounding, short};
 
 /// The share of the progress bar that is for reading the extract.
 const READING: f64 = 0.4;
+/// A real place with this many roads has some relation, if only a boundary or a bus route.
+const MANY_ROADS: usize = 1000;
 
 /// Takes distances and travel times from a map: those of the quickest way by car. The stops need `lat,lon`.
 #[derive(Serialize, Deserialize, JsonSchema)]
@@ -63,6 +65,7 @@ impl Transform for Roads {
         let file = context.file(&self.path)?;
         let read = || read_extract(context.input(&file, &Layout::default()), |share| control.advance(READING * share));
         let extract = context.memo.of::<Extract>(&file, control.cancel(), read)?;
+        warn_of_missing_parts(&extract, control);
         let stops = stops::snapped(&case.problem, &positions, &extract.graph, self.max_snap.0, control)?;
         let speeds = self.speeds.as_ref().map(ClassSpeeds::by_class).unwrap_or_default();
         let progress = |share: f64| control.advance(READING + (1.0 - READING) * share);
@@ -114,14 +117,23 @@ impl Roads {
             let unfit = counted(extract.graph.unfit_restrictions, "turn restriction");
             note(format!("Left out of the map: {unfit} between roads that do not meet."));
         }
-        // Some tools cut roads at the edge of an extract, which breaks a few.
-        if 10 * extract.broken_road_count > extract.road_count {
-            control.warn(format!(
-                "{} of the extract's {} lack some of their points, so ways may be too long; download it again",
-                extract.broken_road_count,
-                counted(extract.road_count, "road")
-            ));
-        }
+    }
+}
+
+fn warn_of_missing_parts(extract: &Extract, control: &Control) {
+    let roads = counted(extract.road_count, "road");
+    // Some tools cut roads at the edge of an extract, which breaks a few.
+    if 10 * extract.broken_road_count > extract.road_count {
+        control.warn(format!(
+            "{} of the extract's {roads} lack some of their points, so ways may be too long; download it again",
+            extract.broken_road_count
+        ));
+    }
+    if !extract.has_relations && extract.road_count >= MANY_ROADS {
+        control.warn(format!(
+            "the extract has {roads} and no relations, so it has no turn restrictions; it may be cut off or filtered: \
+             download it again, whole"
+        ));
     }
 }
 
