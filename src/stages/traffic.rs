@@ -10,13 +10,14 @@ use super::doubts::warn_of_traffic;
 use super::moments::check_beside_clock;
 use super::solving::planned;
 use super::table_settings::{TABLE_SETTINGS, TableSettings, fields};
-use super::values::{FilePath, Time};
+use super::values::{FilePath, Percentage, Time};
 use super::{Check, Context, Role, Stage, Transform};
 use crate::control::{Control, Topic};
 use crate::fault::{Fault, Result, counted, listed};
 use crate::formats::traffic::{FIELDS, read_classes, read_speeds};
 use crate::formats::{Layout, is_padded_time, parse_number};
-use crate::model::{self, Case, Feature, MOST_SPEED_CHANGES, Problem, Profile, short};
+use crate::model::{self, Case, FASTEST_FACTOR, Feature, MOST_SPEED_CHANGES, Problem, Profile, SLOWEST_FACTOR, short};
+use crate::solve::carry_over;
 
 /// No traffic makes a vehicle this many times as fast, and many drive at as many km/h.
 const LIKE_A_SPEED: f64 = 5.0;
@@ -28,12 +29,12 @@ fields!(Moments, FIELDS);
 #[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Traffic {
-    /// From each moment on, a factor on the speed, such as `{"07:00": 0.6, "09:30": 1}`. It is 1 before the first, and
+    /// From each moment on, a factor on the speed, such as `{"07:00": 60%, "09:30": 1}`. It is 1 before the first, and
     /// `{}` is no traffic. Or a table `from,<class>,...` with a column of factors for each class of trips.
     speeds: Speeds,
     /// For a table with several classes: a matrix with the class of each trip, by the ids of the stops.
-    classes: Option<FilePath>,
-    /// In a workbook, the sheet of the speeds. Otherwise the one named `speeds`. That of the classes is named `classes`.
+    classes: Option<Classes>,
+    /// In a workbook, the sheet of the speeds. Otherwise the one named `speeds`.
     sheet: Option<String>,
     #[serde(flatten)]
     layout: TableSettings<Moments>,
@@ -46,9 +47,47 @@ enum Speeds {
     Listed(#[schemars(with = "BTreeMap<String, Factor>")] IndexMap<String, Factor>),
 }
 
-#[derive(Clone, Copy, Serialize, Deserialize, JsonSchema)]
-#[serde(transparent)]
-struct Factor(#[schemars(range(min = 0.01, max = 100))] f64);
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[serde(untagged)]
+enum Factor {
+    Number(#[schemars(range(min = 0.01, max = 100))] f64),
+    Share(Percentage),
+}
+
+impl Factor {
+    fn value(&self) -> f64 {
+        match self {
+            Self::Number(factor) => *factor,
+            Self::Share(percentage) => percentage.share(),
+        }
+    }
+}
+
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[serde(untagged)]
+enum Classes {
+    Path(FilePath),
+    Sheet(ClassSheet),
+}
+
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct ClassSheet {
+    /// The file.
+    path: FilePath,
+    /// In a workbook, the sheet. Otherwise the one named `classes`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    sheet: Option<String>,
+}
+
+impl Classes {
+    fn source(&self) -> (&FilePath, Layout) {
+        match self {
+            Self::Path(path) => (path, Layout::default()),
+            Self::Sheet(ClassSheet { path, sheet }) => (path, Layout { sheet: sheet.clone(), ..Layout::default() }),
+        }
+    }
+}
 
 /// Each moment with its factor, in the order in which they are written.
 fn steps(listed: &IndexMap<String, Factor>) -> Result<Vec<(Time, f64)>, Fault> {
@@ -70,7 +109,15 @@ fn steps(listed: &IndexMap<String, Factor>) -> Result<Vec<(Time, f64)>, Fault> {
                 fault.help("give the moments in order, and count on past midnight: 02:00 the next day is 26:00")
             );
         }
-        steps.push((moment, factor.0));
+        let factor = factor.value();
+        if !(SLOWEST_FACTOR..=FASTEST_FACTOR).contains(&factor) {
+            return Err(Fault::new(format!(
+                "in `speeds`, the factor at {text} must be from {}% to {}%",
+                short(100.0 * SLOWEST_FACTOR),
+                short(100.0 * FASTEST_FACTOR)
+            )));
+        }
+        steps.push((moment, factor));
     }
     Ok(steps)
 }
@@ -113,10 +160,10 @@ impl Traffic {
         };
         let layout = self.layout.layout(self.sheet.as_ref());
         let mut traffic = context.read_table(path, &layout, |input| read_speeds(input, problem, control))?;
-        if let Some(path) = &self.classes {
+        if let Some(classes) = &self.classes {
+            let (path, layout) = classes.source();
             let names = &traffic.names;
-            let classes =
-                context.read_table(path, &Layout::default(), |input| read_classes(input, problem, names, control))?;
+            let classes = context.read_table(path, &layout, |input| read_classes(input, problem, names, control))?;
             traffic.classes = Some(classes);
         } else if traffic.names.len() > 1 {
             let classes = counted(traffic.names.len(), "column");
@@ -134,7 +181,9 @@ impl Traffic {
 
 impl Transform for Traffic {
     fn apply(&self, case: &Case, context: &Context) -> Result<Case> {
-        let changed = with_terms(case, context, |problem| {
+        // The plan is timed below, in one of three ways.
+        let unplanned = Case { solution: None, ..case.clone() };
+        let changed = with_terms(&unplanned, context, |problem| {
             let traffic = self.read(problem, context)?;
             if problem.network.traffic.is_some() {
                 context.control.note(Topic::Travel, "This traffic replaces that of an earlier stage.");
@@ -147,11 +196,9 @@ impl Transform for Traffic {
         let Some(plan) = case.plan() else { return Ok(changed) };
         let problem = &changed.problem;
         if problem.network.traffic.is_none() {
-            return Ok(if case.problem.network.traffic.is_none() {
-                planned(&changed, plan.clone(), context.control)?
-            } else {
-                changed
-            });
+            let had_traffic = case.problem.network.traffic.is_some();
+            let timed = if had_traffic { carry_over(&case.problem, plan, problem) } else { plan.clone() };
+            return planned(&changed, timed, context.control);
         }
         if Feature::Quotes.is_in(problem) {
             context.control.warn(

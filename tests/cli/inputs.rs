@@ -10,7 +10,7 @@ mod misread;
 mod other_tables;
 mod tables;
 mod units;
-mod workbooks;
+pub mod workbooks;
 
 use serde_json::Value;
 

@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::inputs::warnings;
+use crate::inputs::workbooks::{book, sheet};
 use crate::study::{LOAD, Study, assert_close, assert_says, repository, total};
 
 const OPTIMIZE: &str = "optimize, iterations: 500";
@@ -99,10 +100,63 @@ fn classes_come_as_a_square_or_as_rows_and_one_direction_counts_for_both() {
 }
 
 #[test]
+fn the_sheets_of_speeds_and_classes_can_be_chosen() {
+    let study = with_window("08:30", "08:30");
+    let sheets = [
+        sheet("Hours", "from,town,country\n08:00,0.5,0.8\n10:00,1,1"),
+        sheet("Summer", "from,to,class\nA,D,town"),
+        sheet("Winter", "from,to,class\nA,D,country"),
+    ];
+    study.write("traffic.xlsx", book(sheets));
+    for (name, duration) in [("Summer", 35.0 + 40.0), ("Winter", 25.0 + 25.0)] {
+        let stage =
+            format!("traffic, speeds: traffic.xlsx, sheet: Hours, classes: {{path: traffic.xlsx, sheet: {name}}}");
+        assert_close(total(&study.solve(&[LOAD, PAID, &stage, OPTIMIZE]), "duration"), duration);
+    }
+}
+
+#[test]
+fn a_factor_may_be_a_percentage() {
+    let case = with_window("08:00", "09:00").solve(&[LOAD, PAID, &RUSH.replace("0.5", "50%"), OPTIMIZE]);
+    assert_eq!(times(&case), [460.0, 480.0, 520.0]);
+}
+
+#[test]
+fn a_table_of_periods_or_of_trips_is_told_what_to_be() {
+    let study = with_window("08:00", "09:00");
+    study.stages(&[LOAD, "traffic, speeds: speeds.csv"]);
+    for (table, words) in [
+        ("from,to,factor\n08:00,09:00,0.5\n", "add a row for that moment with the factor 1"),
+        ("start,finish,factor\n08:00,09:00,0.5\n", "`finish` is neither"),
+        ("from,to,factor\nD,A,0.5\n", "give the trips to `classes`"),
+    ] {
+        study.write("speeds.csv", table).fails(2, &["speeds.csv:1", words]);
+    }
+}
+
+#[test]
+fn a_day_that_dated_speeds_leave_out_is_named() {
+    let study = Study::new();
+    let stops = "id,x,y,day,open,close\nD,0,0,,07:00,12:00\n";
+    study.write("stops.csv", format!("{stops}A,20,0,2026-03-02,08:00,09:00\nB,20,0,2026-03-03,08:00,09:00\n"));
+    study.write("speeds.csv", "from,factor\n2026-03-02 08:00,0.5\n2026-03-02 09:00,0.9\n");
+    study.stages(&[&format!("{LOAD}, day: day"), "traffic, speeds: speeds.csv"]);
+    let messages = study.fails(0, &["no moment on 2026-03-03"]);
+    assert!(!messages.contains("no moment on 2026-03-02"), "{messages}");
+}
+
+#[test]
+fn a_plan_is_timed_for_free_roads_again_when_its_traffic_is_taken_away() {
+    let case = with_window("08:30", "08:30").solve(&[LOAD, PAID, RUSH, OPTIMIZE, "traffic, speeds: {}"]);
+    assert_eq!(times(&case), [490.0, 510.0, 530.0]);
+}
+
+#[test]
 fn wrong_speeds_are_named_with_their_place() {
     let study = with_window("08:00", "09:00");
     for (speeds, words) in [
         (r#"{"08:00": 0}"#, "must be at least 0.01"),
+        (r#"{"08:00": 0%}"#, "must be from 1% to"),
         (r#"{"09:00": 0.5, "08:00": 1}"#, "08:00 is no later than"),
         ("{morning: 0.5}", "`morning`, which is not a moment"),
         ("{7: 0.5, 9: 1}", "could be hours or minutes"),

@@ -32,13 +32,18 @@ pub fn read_matrices(asked: &[(Input, Request)], control: &Control) -> Result<Ve
     Ok(found)
 }
 
-fn read_file(asked: &[(Input, Request)], control: &Control) -> Result<Vec<Found>> {
-    let (file, first_request) = &asked[0];
-    let count = first_request.places.count();
-    if count > MOST_IN_MATRIX {
-        let message = format!("there are {count} stops, and the limit with a matrix is {MOST_IN_MATRIX}");
+/// Fails if a matrix from `file` would be for too many stops.
+pub fn check_size(file: Input, stops: usize) -> Result<()> {
+    if stops > MOST_IN_MATRIX {
+        let message = format!("there are {stops} stops, and the limit with a matrix is {MOST_IN_MATRIX}");
         return Err(file.fault(message).into());
     }
+    Ok(())
+}
+
+fn read_file(asked: &[(Input, Request)], control: &Control) -> Result<Vec<Found>> {
+    let (file, first_request) = &asked[0];
+    check_size(*file, first_request.places.count())?;
     if json::is_json(file.bytes) {
         let answer = json::parse(*file, &decode(*file)?)?;
         return asked.iter().map(|(input, request)| json::read(*input, &answer, request, control)).collect();

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use crate::control::Control;
 use crate::fault::{Result, counted, listed};
 use crate::formats::cells::quoted;
-use crate::formats::matrix::{FROM, Form, MOST_IN_MATRIX, TO, left_edge};
+use crate::formats::matrix::{FROM, Form, TO, check_size, left_edge};
 use crate::formats::table::{Clue, Column, Field, Holds, Reader, Row, Shape, Table};
 use crate::formats::text::Input;
 use crate::model::{Matrix, Problem};
@@ -27,11 +27,7 @@ struct ClassReader<'a> {
 /// A matrix of indices into `names`. The file may have stops that the problem lacks.
 pub fn read_classes(input: Input, problem: &Problem, names: &[String], control: &Control) -> Result<Matrix> {
     let size = problem.sites.iter().map(|site| site.row + 1).max().unwrap_or(0);
-    if size > MOST_IN_MATRIX {
-        return Err(input
-            .fault(format!("there are {size} stops, and the limit with a matrix is {MOST_IN_MATRIX}"))
-            .into());
-    }
+    check_size(input, size)?;
     let table = Table::read(input, &Shape::new("classes", &[FROM, TO, CLASS]))?;
     let mut matrix = ClassReader {
         reader: Reader::new(&table)?,

@@ -2,11 +2,13 @@
 
 use crate::control::Control;
 use crate::fault::Result;
+use crate::formats::dates::iso;
 use crate::formats::table::{Clue, Column, Field, Holds, Reader, Row, Shape, Table, WindowColumns};
 use crate::formats::text::Input;
 use crate::formats::units::words;
 use crate::model::{
-    FASTEST_FACTOR, MOST_SPEED_CHANGES, MOST_TRAFFIC_CLASSES, Problem, Profile, SLOWEST_FACTOR, Traffic, short,
+    FASTEST_FACTOR, MINUTES_PER_DAY, MOST_SPEED_CHANGES, MOST_TRAFFIC_CLASSES, Problem, Profile, SLOWEST_FACTOR,
+    Traffic, short,
 };
 
 const FROM: Field = Field::titled(&["from", "time", "start", "moment", "hour"])
@@ -16,6 +18,9 @@ pub const FIELDS: &[Field] = &[FROM];
 
 /// Words of a title that tell of a figure which rises as the speed falls.
 const NOT_SPEEDS: [&str; 8] = ["time", "duration", "delay", "congestion", "index", "extra", "slowdown", "tti"];
+
+/// Titles of a column that ends a period or a trip.
+const ENDS: [&str; 5] = ["to", "until", "till", "end", "destination"];
 
 /// One row: a factor for each class.
 struct Change<'t> {
@@ -31,6 +36,7 @@ pub fn read_speeds(input: Input, problem: &mut Problem, control: &Control) -> Re
     let [from] = reader.columns([FROM]);
     reader.require(FROM, from)?;
     let classes = reader.unused();
+    refuse_ends(&reader, &classes)?;
     check_size(&table, &reader, &classes, input)?;
     for &(column, title) in &classes {
         reader.claim(column);
@@ -56,10 +62,45 @@ pub fn read_speeds(input: Input, problem: &mut Problem, control: &Control) -> Re
         reader.fault_in(pair[1].row, from, "this moment is no later than that of the row above");
         reader.help("give each moment once and in order, and count on past midnight: 02:00 the next day is 26:00");
     }
+    warn_of_a_day_without_speeds(&mut reader, &changes, problem);
     let names = classes.iter().map(|&(_, title)| title.to_owned()).collect();
     reader.finish_for(problem, control)?;
     let profile = |class: usize| Profile::new(changes.iter().map(|change| (change.moment, change.factors[class])));
     Ok(Traffic { profiles: (0..classes.len()).map(profile).collect(), names, classes: None })
+}
+
+/// A table `from,to,factor` has periods or trips, and its second column is no class.
+fn refuse_ends(reader: &Reader, classes: &[(usize, &str)]) -> Result<()> {
+    for &(column, title) in classes {
+        let is_end = ENDS.contains(&title.to_lowercase().as_str());
+        if !is_end && !reader.holds(column, Holds::Clock) {
+            continue;
+        }
+        let help = if reader.holds(column, Holds::Moment) {
+            "a factor holds until the moment of the next row: remove this column, and where a period ends before the \
+             next begins, add a row for that moment with the factor 1"
+        } else {
+            "`speeds` has a row for each moment, as in `from,town,country`; give the trips to `classes`, as \
+             `from,to,class`"
+        };
+        let fault = reader.header_fault(format!("the speeds take moments and factors, and `{title}` is neither"));
+        return Err(fault.help(help).into());
+    }
+    Ok(())
+}
+
+/// Moments with dates count from the midnight of the stops' own day, so those of other days lie outside it.
+fn warn_of_a_day_without_speeds(reader: &mut Reader, changes: &[Change], problem: &Problem) {
+    let Some(day) = problem.first_day else { return };
+    let has_earlier = changes.iter().any(|change| change.moment < 0.0);
+    let has_own = changes.iter().any(|change| (0.0..MINUTES_PER_DAY).contains(&change.moment));
+    if has_earlier && !has_own {
+        reader.warn(format!(
+            "the speeds have no moment on {}, so the last factor of an earlier day holds all that day; \
+             write the moments without dates to use them on every day",
+            iso(day)
+        ));
+    }
 }
 
 fn check_size(table: &Table, reader: &Reader, classes: &[(usize, &str)], input: Input) -> Result<()> {
