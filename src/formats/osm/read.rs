@@ -15,6 +15,9 @@ use crate::fault::Result;
 use crate::formats::Input;
 use crate::model::roads::{Location, Restriction, Road, RoadGraph, RoadLayout, Scenery, Settlement, Via};
 
+/// So many ids take a few hundredths of a second.
+const SORTED_AT_ONCE: usize = 1 << 20;
+
 #[derive(Serialize, Deserialize)]
 pub struct Extract {
     pub graph: RoadGraph,
@@ -41,7 +44,7 @@ pub fn read_extract(input: Input, progress: impl Fn(f64) + Sync) -> Result<Extra
     let mut lines = gathered(&mut found, |elements| &mut elements.lines);
     lines.extend(shores(&blocks, &way_spans, &lakes, |share| progress(0.4 + 0.15 * share))?);
     let ids = NodeIds::of(&lines, cancel)?;
-    let locations = ids.locations(&blocks, &node_spans, |share| progress(0.55 + 0.25 * share))?;
+    let locations = ids.locations(&blocks, &node_spans, cancel, |share| progress(0.55 + 0.25 * share))?;
     let lines = ids.numbered(lines, cancel)?;
     let scenery = Scenery { settlements: settlements(&mut found), ..waters(&lines, &lakes, &locations, cancel)? };
     let turns = gathered(&mut found, |elements| &mut elements.turns);
@@ -53,11 +56,12 @@ pub fn read_extract(input: Input, progress: impl Fn(f64) + Sync) -> Result<Extra
     let layout = RoadLayout {
         locations,
         barriers: barriers.into_iter().filter_map(|(id, barrier)| Some((ids.number(id)?, barrier))).collect(),
-        roads: lines.into_iter().filter_map(road).collect(),
-        restrictions: turns.into_iter().filter_map(|turn| ids.restriction(turn)).collect(),
+        roads: cancel.until_raised(lines).filter_map(road).collect(),
+        restrictions: cancel.until_raised(turns).filter_map(|turn| ids.restriction(turn)).collect(),
     };
     let is_broken = |road: &&Road| road.nodes.iter().any(|&node| layout.locations[node as usize].is_none());
-    let broken_road_count = layout.roads.iter().filter(is_broken).count();
+    let broken_road_count = cancel.until_raised(&layout.roads).filter(is_broken).count();
+    cancel.proceed()?;
     let graph = RoadGraph::new(&layout, cancel)?;
     if !graph.has_network() {
         let (lack, help) = match (way_spans.is_empty(), node_spans.is_empty()) {
@@ -122,14 +126,25 @@ fn waters(lines: &[Line<u32>], lakes: &[Vec<i64>], locations: &[Option<Location>
     Ok(scenery)
 }
 
+/// Halves `ids` at their median until the parts are quick to sort, so that a run can be stopped in between.
+fn sort(ids: &mut [i64], cancel: &Cancel) -> Result<()> {
+    cancel.proceed()?;
+    if ids.len() <= SORTED_AT_ONCE {
+        ids.sort_unstable();
+        return Ok(());
+    }
+    let (lower, _, upper) = ids.select_nth_unstable(ids.len() / 2);
+    let (lower, upper) = rayon::join(|| sort(lower, cancel), || sort(upper, cancel));
+    lower.and(upper)
+}
+
 /// The ids of the nodes that are needed, in ascending order. A node's number is its place among them.
 struct NodeIds(Vec<i64>);
 
 impl NodeIds {
     fn of(lines: &[Line<i64>], cancel: &Cancel) -> Result<Self> {
         let mut ids: Vec<i64> = cancel.until_raised(lines).flat_map(|line| &line.nodes).copied().collect();
-        cancel.proceed()?;
-        ids.par_sort_unstable();
+        sort(&mut ids, cancel)?;
         ids.dedup();
         Ok(Self(ids))
     }
@@ -142,6 +157,7 @@ impl NodeIds {
         &self,
         blocks: &Blocks,
         spans: &[Span],
+        cancel: &Cancel,
         progress: impl Fn(f64) + Sync,
     ) -> Result<Vec<Option<Location>>> {
         let read = |block: &PrimitiveBlock| {
@@ -153,9 +169,10 @@ impl NodeIds {
             Ok(needed)
         };
         let mut locations = vec![None; self.0.len()];
-        for (number, location) in blocks.each(spans, progress, read)?.into_iter().flatten() {
+        for (number, location) in cancel.until_raised(blocks.each(spans, progress, read)?).flatten() {
             locations[number as usize] = Some(location);
         }
+        cancel.proceed()?;
         Ok(locations)
     }
 
@@ -178,5 +195,21 @@ impl NodeIds {
             _ => Via::Roads(via_ways),
         };
         Some(Restriction { from, via, to, is_compulsory })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fault::Error;
+
+    #[test]
+    fn many_ids_are_sorted_in_parts_unless_the_run_is_stopped() {
+        let mut ids: Vec<i64> = (0..=SORTED_AT_ONCE as i64).map(|index| index * 7919 % 1000).collect();
+        let cancel = Cancel::default();
+        sort(&mut ids, &cancel).unwrap();
+        assert!(ids.is_sorted());
+        cancel.raise();
+        assert_eq!(sort(&mut ids, &cancel), Err(Error::Cancelled));
     }
 }
