@@ -130,6 +130,17 @@ fn a_stop_on_an_island_is_named_and_not_moved_to_the_mainland() {
 }
 
 #[test]
+fn a_stop_that_is_moved_far_from_a_road_that_is_cut_off_is_named() {
+    let mut town = town();
+    town.way("highway=service", &[[800, 200], [1200, 200]]);
+    town.way("highway=service", &[[1400, 30], [1600, 30]]);
+    let study = study_with(&[STOPS[0], ("Isle", [1000, 190]), ("Yard", [1500, 30]), ("Field", [1000, 110])]);
+    study.write("town.osm.pbf", town.pbf()).stages(&[LOAD, ROADS]);
+    let messages = study.fails(0, &["cut off from the rest of the map", "`Isle` (190 m)"]);
+    assert!(!messages.contains("Yard") && !messages.contains("Field"), "{messages}");
+}
+
+#[test]
 fn what_load_said_of_travel_is_not_dropped_in_silence() {
     let study = study();
     study.stages(&[&format!("{LOAD}, speed: 40"), ROADS]).fails(0, &["`speed` of `load` has no effect"]);
@@ -169,6 +180,32 @@ fn a_cut_off_extract_is_refused_with_its_name() {
         .write("town.osm.pbf", &whole[..whole.len() - 5])
         .stages(&[LOAD, ROADS])
         .fails(2, &["cut off", "town.osm.pbf"]);
+}
+
+#[test]
+fn an_extract_that_ends_before_its_relations_gets_a_warning_unless_it_is_tiny() {
+    let mut town = town();
+    let study = study();
+    let is_doubted = |blocks: &[Vec<u8>]| {
+        let messages = study.write("town.osm.pbf", blocks.concat()).stages(&[LOAD, ROADS]).fails(0, &[]);
+        messages.contains("no turn restrictions; it may be cut off or filtered")
+    };
+    assert!(!is_doubted(&town.blocks()[..3]));
+    for north in 4000..5000 {
+        town.way("highway=service", &[[0, north], [0, north + 1]]);
+    }
+    assert!(is_doubted(&town.blocks()[..3]));
+    assert!(!is_doubted(&town.blocks()));
+}
+
+#[test]
+fn a_member_of_no_known_type_gets_one_clear_error() {
+    let mut town = town();
+    town.relation("type=restriction,restriction=no_u_turn", &[("from", 7, 1)]);
+    let study = study();
+    study.write("town.osm.pbf", town.pbf()).stages(&[LOAD, ROADS]);
+    let messages = study.fails(2, &["relation 2 has a member of no known type"]);
+    assert!(!messages.contains("panic"), "{messages}");
 }
 
 #[test]

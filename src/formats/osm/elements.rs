@@ -1,14 +1,14 @@
 //! What matters of the nodes, ways and relations in one block. They name each other by OpenStreetMap's ids.
 
 use std::cmp::Reverse;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use osmpbf::{Element, PrimitiveBlock, RelMember, RelMemberType, Relation, Way};
+use osmpbf::{Element, PrimitiveBlock, RelMemberType, Relation, Way};
 
-use super::access::{CAR, is_barrier, road_kind};
+use super::access::{CAR, barrier, road_kind};
 use super::blocks::Damage;
+use super::members::members;
 use super::tags::Tags;
-use crate::model::roads::{Location, RoadKind, Settlement};
+use crate::model::roads::{Barrier, Location, RoadKind, Settlement};
 
 /// From the most important.
 const PLACES: [&str; 7] = ["city", "town", "suburb", "village", "quarter", "neighbourhood", "hamlet"];
@@ -48,8 +48,9 @@ pub struct TurnRelation {
 pub struct Elements {
     pub has_nodes: bool,
     pub has_ways: bool,
+    pub has_relations: bool,
     pub lines: Vec<Line<i64>>,
-    pub barriers: Vec<i64>,
+    pub barriers: Vec<(i64, Barrier)>,
     pub turns: Vec<TurnRelation>,
     /// The ways around each lake that has several.
     pub lakes: Vec<Vec<i64>>,
@@ -77,8 +78,8 @@ impl Elements {
 
     fn node(&mut self, id: i64, nanodegrees: [i64; 2], tags: &Tags) -> Result<(), Damage> {
         self.has_nodes = true;
-        if is_barrier(tags) {
-            self.barriers.push(id);
+        if let Some(barrier) = barrier(tags) {
+            self.barriers.push((id, barrier));
         }
         if let Some(rank) = tags.get("place").and_then(|place| PLACES.iter().position(|&known| known == place))
             && let Some(name) = tags.get("name")
@@ -104,6 +105,7 @@ impl Elements {
     }
 
     fn relation(&mut self, relation: &Relation) -> Result<(), Damage> {
+        self.has_relations = true;
         let tags = Tags::new(relation.tags());
         if tags.is_any("type", &["multipolygon"]) && is_water(&tags) {
             let ways = members(relation)?.into_iter().filter(|member| member.member_type == RelMemberType::Way);
@@ -163,10 +165,4 @@ fn restriction(tags: &Tags) -> Option<bool> {
         "no" => Some(false),
         _ => None,
     }
-}
-
-/// osmpbf panics at a member that is neither a node, a way nor a relation, and has no means to ask first.
-fn members<'a>(relation: &Relation<'a>) -> Result<Vec<RelMember<'a>>, Damage> {
-    catch_unwind(AssertUnwindSafe(|| relation.members().collect()))
-        .map_err(|_| Damage(format!("relation {} has a member of no known type", relation.id())))
 }
