@@ -2,6 +2,7 @@
 
 use crate::control::Control;
 use crate::fault::Result;
+use crate::formats::history::read_history;
 use crate::formats::matrix::{Measure, Places, Request, read_matrices};
 use crate::formats::osm::{Extract, read_extract};
 use crate::formats::routes::Absent;
@@ -83,6 +84,16 @@ pub fn traffic(bytes: &[u8]) {
     }
     let classes = accepted(read_classes(input, &known(), &["town".into(), "country".into()], &Control::default()));
     assert!(classes.iter().flat_map(|matrix| matrix.values().iter()).all(|&class| class == 0.0 || class == 1.0));
+}
+
+pub fn history(bytes: &[u8]) {
+    let Some(history) = accepted(read_history(Input::new("file", bytes), &known(), &Control::default())) else {
+        return;
+    };
+    for calls in history.routes.iter().map(|route| &route.calls) {
+        assert!(!calls.is_empty() && calls.is_sorted_by_key(|call| call.planned));
+        assert!(calls.iter().all(|call| is_amount(call.service) && call.actual.is_none_or(f64::is_finite)));
+    }
 }
 
 pub fn scenarios(bytes: &[u8]) {

@@ -194,6 +194,11 @@ proptest! {
     }
 
     #[test]
+    fn a_damaged_history_is_refused_or_sound(bytes in damaged("history")) {
+        checks::history(&bytes);
+    }
+
+    #[test]
     fn damaged_cells_offers_and_days_are_refused_or_sound(a in damaged("cells"), b in damaged("offers"), c in damaged("scenarios")) {
         checks::cells(&a);
         checks::offers(&b);

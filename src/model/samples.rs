@@ -5,9 +5,10 @@ use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
+use super::variation::{Law, Laws};
 use super::{
     Allowance, BreakRule, Delay, Disruptions, Due, Flex, Geometry, Load, Matrix, NO_ROAD, Network, Offer, Problem,
-    Profile, Rounding, Site, Tour, Traffic, VehicleType, Window,
+    Profile, Rounding, Site, Tour, Traffic, Variation, VehicleType, Window,
 };
 use crate::control::{Cancel, Control};
 
@@ -283,6 +284,33 @@ pub fn in_traffic(seed: u64, customers: usize) -> Problem {
         names: (0..classes).map(|class| class.to_string()).collect(),
         classes: (classes > 1).then(|| Matrix::new(size, of_arcs)),
     });
+    problem
+}
+
+/// [`with_rules`] or [`in_traffic`] under everyday variation, perhaps with a bias and late departures, and without the
+/// terms that `on_time` refuses.
+pub fn varied(seed: u64, customers: usize) -> Problem {
+    let mut draw = Draw(Random::seed_from_u64(seed.rotate_left(24) ^ 7));
+    let mut problem = if draw.chance(0.3) { in_traffic(seed, customers) } else { with_rules(seed, customers) };
+    problem.disruptions = None;
+    for site in problem.customer_sites_mut() {
+        site.flex = None;
+        site.quote = None;
+        site.tardiness = 0.0;
+    }
+    let mut laws = Laws::lognormal(draw.one_of(&[0.1, 0.25]), draw.one_of(&[0.0, 0.3]), draw.one_of(&[0.0, 0.1]));
+    if draw.chance(0.3) {
+        let bias = draw.one_of(&[0.8, 1.2]);
+        laws.travel = Law::observed([0.7, 0.9, 1.0, 1.0, 1.4].map(|factor| bias * factor).into());
+        laws.departure = Some(Law::observed(vec![0.0, 1.0, 3.0]));
+    }
+    problem.variation = Some(Variation::new(laws));
+    problem
+}
+
+/// `problem`, which has everyday variation, with a service level.
+pub fn on_time(mut problem: Problem, chance: f64) -> Problem {
+    problem.variation.as_mut().unwrap().on_time = Some(chance);
     problem
 }
 

@@ -66,9 +66,8 @@ impl<'a> RouteCostCache<'a> {
         self.recall(vehicle, stops, Question::Routing).map(|cost| cost.routing)
     }
 
-    /// Under `on_time`, a quick guess at [`RouteCost::total`] that is seldom too high, for customers with one offer.
+    /// Under `on_time`, a quick guess at [`RouteCost::total`] that is seldom too high.
     pub fn first_look(&mut self, vehicle: usize, stops: impl IntoIterator<Item = Stop>) -> Option<f64> {
-        debug_assert!(!self.tables.has_choices);
         self.recall(vehicle, stops, Question::FirstLook).map(|cost| cost.total)
     }
 
@@ -138,11 +137,13 @@ impl<'a> RouteCostCache<'a> {
         let stop = |&word: &u32| Stop { site: word as usize / 2, offer: 0, reloads: word % 2 == 1 };
         set_stops(&mut self.tour, vehicle, self.key[head.len()..].iter().map(stop));
         let cost = match question {
-            Question::FirstLook if !self.tour.stops.is_empty() => {
-                let total = self.scheduler.cost_at_first_look(self.tables, &self.tour);
-                total.map(|total| RouteCost { routing: total, total })
+            Question::Routing => self.solve(None),
+            Question::FirstLook => {
+                self.scheduler.takes_first_look = true;
+                let cost = self.solve(Some(0.0));
+                self.scheduler.takes_first_look = false;
+                cost
             }
-            Question::Routing | Question::FirstLook => self.solve(None),
             Question::Total { leg_probability } => self.solve(Some(leg_probability)),
         };
         self.remembered += self.key.len() + ENTRY_SIZE;
@@ -174,6 +175,11 @@ impl<'a> RouteCostCache<'a> {
     fn solve_with_penalties(&mut self, routing: f64, leg_probability: f64) -> Option<f64> {
         let first = self.scheduler.cost(self.tables, &self.tour, leg_probability);
         if !self.tables.has_choices {
+            return first;
+        }
+        // A search keeps the offers that cost least as planned if they hold. Trying others for the sake of a little less
+        // waiting would take most of its time.
+        if self.tables.has_service_level && first.is_some() {
             return first;
         }
         let mut total = first.unwrap_or_else(|| self.take_widest_offers(leg_probability));

@@ -19,6 +19,7 @@ mod messages;
 mod optimize;
 mod output_folder;
 mod patterns;
+mod promises;
 #[cfg(unix)]
 mod real_slurm;
 mod report;

@@ -11,8 +11,9 @@ const QUICKEST: f64 = 0.6;
 const WILD: f64 = 8.0;
 /// The standard deviation of a normal distribution over its median absolute deviation.
 const DEVIATIONS_PER_MEDIAN: f64 = 1.4826;
-/// No leg is wild within this spread of the usual, and no departure within so many minutes.
-const LEAST_SPREAD: f64 = 0.1;
+/// However steady most legs are, a jam is no error: none is wild within this many times its size of the usual. Nor is a
+/// departure within so many minutes.
+const LEAST_WILD_LEG: f64 = 2.0;
 const LEAST_WILD_DELAY: f64 = 60.0;
 /// Times in whole minutes are off by this much.
 const MINUTE: f64 = 1.0;
@@ -181,7 +182,7 @@ fn wild_from(deviations: impl Iterator<Item = f64>) -> f64 {
 pub fn without_wild(mut legs: Vec<Leg>) -> Vec<Leg> {
     let pace = median(legs.iter().map(|leg| leg.taken / leg.planned())).unwrap_or(1.0);
     let deviation = |leg: &Leg| (leg.taken - pace * leg.planned()) / (leg.size() + 3.0 * MINUTE);
-    let limit = wild_from(legs.iter().map(deviation)).max(WILD * LEAST_SPREAD);
+    let limit = wild_from(legs.iter().map(deviation)).max(LEAST_WILD_LEG);
     legs.retain(|leg| deviation(leg).abs() <= limit);
     legs
 }

@@ -15,7 +15,7 @@ const SIZE: usize = 1 << 15;
 pub(super) const BLOCK: usize = 256;
 
 /// Planning has so many days that a customer who is just within the chance is late on this many, within these limits.
-const LATE_DAYS: f64 = 200.0;
+const LATE_DAYS: f64 = 400.0;
 const FEWEST_PLANNING: usize = 2048;
 const MOST_PLANNING: usize = 1 << 16;
 

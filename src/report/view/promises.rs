@@ -95,6 +95,7 @@ fn what_is_promised(
     let [least, most] = [widths().reduce(f64::min)?, widths().reduce(f64::max)?].map(|width| wording.length(width));
     let whom = match short_of {
         0 => "Every customer".to_owned(),
+        _ if short_of == all.len() => "No customer".to_owned(),
         _ => format!("{} of {}", fixed((all.len() - short_of) as f64, 0), count(all.len(), "customer")),
     };
     let holds = format!("holds on at least {} of days", asked(found.on_time));

@@ -15,7 +15,7 @@ use crate::model::{EPSILON, Problem};
 /// A sum of several skewed times is nearly normal, so a margin has this share of what its own skew adds.
 const SKEW: f64 = 0.35;
 /// The schedule lets a customer be late about this share as often as `on_time` does.
-const CAUTION: f64 = 0.87;
+const CAUTION: f64 = 0.85;
 
 /// What a unit of planned time comes to.
 #[derive(Clone, Copy, Default)]

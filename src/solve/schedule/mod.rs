@@ -107,16 +107,16 @@ pub struct Scheduler {
     simplex: Simplex,
     times: Vec<f64>,
     /// Under `on_time`: the one who decides, and one for a first look. They are for the problem that first needs them.
-    judge: Option<Judge>,
-    quick_judge: Option<Judge>,
+    judges: [Option<Judge>; 2],
+    /// Whether it judges by a few of the days. A cost is then seldom higher than in full, and seldom `None` where that is not.
+    pub takes_first_look: bool,
 }
 
 impl Scheduler {
     /// `tour` with its best times. Those are its plain times wherever no others cost less.
     pub fn route(&mut self, tables: &Tables, tour: &Tour, leg_probability: f64) -> Option<Route> {
         if tables.has_service_level {
-            let judge = self.judge.get_or_insert_with(|| Judge::new(tables.problem));
-            return judge.judged(tables, tour).map(|(route, _)| route);
+            return self.judge(tables.problem).judged(tables, tour).map(|(route, _)| route);
         }
         self.cost(tables, tour, leg_probability)?;
         if tables.has_traffic {
@@ -136,8 +136,7 @@ impl Scheduler {
     /// the times are feasible and may not be the best.
     pub fn cost(&mut self, tables: &Tables, tour: &Tour, leg_probability: f64) -> Option<f64> {
         if tables.has_service_level {
-            let judge = self.judge.get_or_insert_with(|| Judge::new(tables.problem));
-            return judge.judged(tables, tour).map(|(_, cost)| cost);
+            return self.judge(tables.problem).judged(tables, tour).map(|(_, cost)| cost);
         }
         if tables.has_traffic {
             return traffic::cost(tables, tour);
@@ -149,10 +148,9 @@ impl Scheduler {
         self.cost_with(tables, tour, leg_probability, Some(&placement))
     }
 
-    /// Under `on_time`, [`Self::cost`] from a few of the days. It is seldom higher, and seldom `None` where that is not.
-    pub fn cost_at_first_look(&mut self, tables: &Tables, tour: &Tour) -> Option<f64> {
-        let judge = self.quick_judge.get_or_insert_with(|| Judge::for_a_first_look(tables.problem));
-        judge.judged(tables, tour).map(|(_, cost)| cost)
+    fn judge(&mut self, problem: &Problem) -> &mut Judge {
+        let new = if self.takes_first_look { Judge::for_a_first_look } else { Judge::new };
+        self.judges[usize::from(self.takes_first_look)].get_or_insert_with(|| new(problem))
     }
 
     fn cost_with(

@@ -9,7 +9,7 @@ use crate::solve::tables::Tables;
 
 /// A customer is late on fewer planning days than the chance allows, by this many standard errors. A search finds the
 /// routes that are lucky on those days, and the chance has to hold on others too.
-const CAUTION: f64 = 2.5;
+const CAUTION: f64 = 3.0;
 /// A first look takes one in so many of the planning days, and errs by this many standard errors on the hopeful side.
 const FIRST_LOOK: usize = 16;
 const HOPE: f64 = 0.5;

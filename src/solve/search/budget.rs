@@ -10,10 +10,18 @@ use crate::solve::tables::Tables;
 
 /// With more stretches between breaks than this in a day, an iteration takes ever longer.
 const FEW_STRETCHES: f64 = 3.0;
+/// Under `on_time`, so many planning days add the time of a usual iteration to each.
+const DAYS_PER_ITERATION: f64 = 6500.0;
+
 /// About how many times as long as usual an iteration takes, for the traffic and for `on_time`.
 pub fn slowdown(problem: &Problem) -> f64 {
     let for_traffic = if Feature::Traffic.is_in(problem) { 3.0 } else { 1.0 };
-    let for_chances = if Feature::ServiceLevel.is_in(problem) { 2.0 } else { 1.0 };
+    let variation = problem.variation.as_ref().filter(|variation| variation.on_time.is_some());
+    let for_chances = variation.map_or(1.0, |variation| {
+        // An iteration that places breaks is slow already.
+        let for_outlooks = if Feature::Breaks.is_in(problem) { 0.5 } else { 1.25 };
+        for_outlooks + (variation.planning_days().count() as f64 / DAYS_PER_ITERATION).max(0.75)
+    });
     for_traffic * for_chances
 }
 

@@ -28,6 +28,8 @@ mod rota;
 mod route_pool;
 mod rows;
 mod ruin;
+#[cfg(test)]
+mod service_level_tests;
 mod state;
 mod subproblem;
 mod tails;

@@ -314,8 +314,7 @@ impl<'a> State<'a> {
         if !data.needs_exact_costs {
             return self.lower_bound <= limit;
         }
-        let looks_first = data.tables.has_service_level && !data.has_choices && limit.is_finite();
-        if looks_first && !self.passes_first_look(limit) {
+        if data.tables.has_service_level && limit.is_finite() && !self.passes_first_look(limit) {
             return false;
         }
         for (&index, saved) in self.touched.iter().zip(&self.saved) {
