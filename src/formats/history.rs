@@ -14,15 +14,15 @@ use crate::fault::{Result, counted, listed};
 use crate::model::{History, MINUTES_PER_DAY, PastCall, PastRoute, Problem, median, short};
 
 const ARRIVAL: Clue = Clue {
-    likelier: "arrival arrive arrived eta ata",
+    likelier: "arrival arrive arrived arr eta ata",
     less: "start",
     never: "departure depart departed leave left end finish completed service duration distance km dwell delay window",
     ..Clue::new(Holds::Moment, "")
 };
 const PLANNED: Field = Field::titled(&["planned", "planned arrival", "planned time", "eta"])
-    .or(Clue { words: "planned plan scheduled expected estimated eta", ..ARRIVAL });
+    .or(Clue { words: "planned plan sched scheduled expected estimated eta", ..ARRIVAL });
 const ACTUAL: Field = Field::titled(&["actual", "actual arrival", "actual time", "arrived", "ata"])
-    .or(Clue { words: "actual arrived real ata delivered", ..ARRIVAL });
+    .or(Clue { words: "actual act arrived real ata", ..ARRIVAL });
 const PLANNED_SERVICE: Field = Field { titles: &["service", "planned service"], ..SERVICE }.or(Clue {
     likelier: "planned plan scheduled",
     never: "actual real level type",
@@ -34,8 +34,13 @@ const PAST_DAY: Field = Field { titles: &["day", "date"], ..DAY };
 
 pub const FIELDS: &[Field] = &[PAST_DAY, ROUTE, ID, PLANNED, ACTUAL, PLANNED_SERVICE, OPENS, POSITION];
 
-/// An id that begins this share of the routes is a depot, whatever the study calls its own.
+/// An id that begins this share of the routes is a depot, whatever the study calls its own. So is one that begins several,
+/// if the table gives it no service.
 const USUAL_START: f64 = 0.2;
+/// No working day is as short as this many minutes, and none as long in hours.
+const LAST_HOUR: f64 = 48.0;
+/// Planned services that are this many times those of the study, or as many times shorter, may be in another unit.
+const ODD_SERVICE: f64 = 5.0;
 
 struct Columns {
     day: Column,
@@ -49,6 +54,7 @@ struct Columns {
 
 struct Entry<'t> {
     id: &'t str,
+    has_service: bool,
     call: PastCall,
 }
 
@@ -76,8 +82,10 @@ pub fn read_history(input: Input, problem: &Problem, control: &Control) -> Resul
             continue;
         }
         let call = call(&mut reader, row, &columns, id.map_or(0.0, |id| services.at(id)));
+        let has_service = columns.service.is_none()
+            || reader.has_value(row, columns.service) && call.is_some_and(|call| call.service > 0.0);
         if let (Some(day), Some(route), Some(id), Some(call)) = (day, route, id, call) {
-            routes.entry((day_names.insert_full(day).0, route)).or_default().push(Entry { id, call });
+            routes.entry((day_names.insert_full(day).0, route)).or_default().push(Entry { id, has_service, call });
         }
     }
     if !unplanned.is_empty() {
@@ -97,10 +105,32 @@ pub fn read_history(input: Input, problem: &Problem, control: &Control) -> Resul
         );
     }
     let clock = reader.times.clock;
+    if !clock && problem.counts_minutes() && routes.values().flatten().all(|entry| entry.call.planned <= LAST_HOUR) {
+        let fault =
+            input.fault("the times of the history are small numbers, which could be hours, days or clock times");
+        reader.finish(control)?;
+        return Err(fault.help("write them as 07:30, or give the unit in the title, as in `planned (h)`").into());
+    }
+    let mut repeats = 0;
     for entries in routes.values_mut() {
         put_in_order(entries, clock);
+        repeats += entries.len();
+        entries.dedup_by(|a, b| a.id == b.id && a.call == b.call);
+        repeats -= entries.len();
+    }
+    if repeats > 0 {
+        reader.warn(format!("the history repeats {}, and each counts once", counted(repeats, "row")));
     }
     mark_depots(&mut reader, &mut routes, problem);
+    let stops = routes.values().flatten().filter(|entry| !entry.call.is_depot);
+    let usual = median(stops.map(|entry| entry.call.service)).unwrap_or(0.0);
+    if usual > 0.0 && services.usual > 0.0 && usual.max(services.usual) > ODD_SERVICE * usual.min(services.usual) {
+        let [there, here] = [usual, services.usual].map(short);
+        reader.warn(format!(
+            "a service is planned to take about {there} in the history, and {here} in this study; if the units differ, the \
+             fit is wrong: give the unit in the title, as in `service (h)`"
+        ));
+    }
     reader.finish(control)?;
     let route = |((day, _), entries): ((usize, &str), Vec<Entry>)| PastRoute {
         day,
@@ -111,11 +141,12 @@ pub fn read_history(input: Input, problem: &Problem, control: &Control) -> Resul
 }
 
 fn find_columns(reader: &mut Reader, problem: &Problem) -> Result<Columns> {
-    // The times say what the position does.
-    let [planned, actual, service, opens, day, route, _position] =
-        reader.columns([PLANNED, ACTUAL, PLANNED_SERVICE, OPENS, PAST_DAY, ROUTE, POSITION]);
+    let [planned, actual, service, opens, day, route] =
+        reader.columns([PLANNED, ACTUAL, PLANNED_SERVICE, OPENS, PAST_DAY, ROUTE]);
     let route = route.or_else(|| reader.guess(DRIVER));
     let id = reader.id_column(ID, &problem.customers_by_id());
+    // The times say what the position does.
+    reader.columns([POSITION]);
     for (field, column) in [(ROUTE, route), (ID, id), (PLANNED, planned), (ACTUAL, actual)] {
         reader.require(field, column)?;
     }
@@ -126,23 +157,36 @@ fn find_columns(reader: &mut Reader, problem: &Problem) -> Result<Columns> {
     Ok(Columns { day, route, id, planned, actual, service, opens })
 }
 
-/// By row. Without a column of days, the planned times must have dates.
+/// By row, the day on which its route began. Planned times that have dates tell it. Otherwise a column must.
 fn days(reader: &mut Reader, columns: &Columns) -> Result<Vec<Option<DayName>>> {
     let table = reader.table;
-    let Some(column) = columns.day else {
-        let date = |row: &Row| reader.stamp(reader.text(row, columns.planned)?)?.date.ok()?.day(reader.times.order());
-        let dates: Vec<Option<DayName>> = table.each_row().map(|row| date(row).map(DayName::Date)).collect();
-        let lacks_date =
-            |(row, date): (&Row, &Option<DayName>)| date.is_none() && reader.has_value(row, columns.planned);
-        if table.rows.iter().zip(&dates).any(lacks_date) {
-            reader.require(PAST_DAY, None)?;
-        }
-        return Ok(dates);
+    let stamp = |row: &Row| {
+        let stamp = reader.stamp(reader.text(row, columns.planned)?)?;
+        Some((stamp.date.ok()?.day(reader.times.order())?, stamp.minutes))
     };
+    let stamps: Vec<Option<(i32, f64)>> = table.each_row().map(stamp).collect();
+    let is_dated = |(row, stamp): (&Row, &Option<_>)| stamp.is_some() || !reader.has_value(row, columns.planned);
+    if table.rows.iter().zip(&stamps).all(is_dated) {
+        let dawn = start_of_day(stamps.iter().flatten().map(|&(_, minutes)| minutes));
+        let day = |(date, minutes): (i32, f64)| DayName::Date(date - i32::from(minutes < dawn));
+        return Ok(stamps.into_iter().map(|stamp| stamp.map(day)).collect());
+    }
+    reader.require(PAST_DAY, columns.day)?;
+    let column = columns.day.expect("it is required");
     for row in table.each_row() {
         reader.filled(row, columns.day);
     }
     reader.days(column)
+}
+
+/// Midnight, or where routes go on through the night, the start of the first hour with the fewest times.
+fn start_of_day(times: impl Iterator<Item = f64>) -> f64 {
+    let mut counts = [0; 24];
+    for minutes in times {
+        counts[(minutes / 60.0) as usize % 24] += 1;
+    }
+    let quietest = (0..24).min_by_key(|&hour| counts[hour]).expect("a day has hours");
+    60.0 * quietest as f64
 }
 
 fn call(reader: &mut Reader, row: &Row, columns: &Columns, usual_service: f64) -> Option<PastCall> {
@@ -151,14 +195,15 @@ fn call(reader: &mut Reader, row: &Row, columns: &Columns, usual_service: f64) -
     let opens = reader.moment_in(row, columns.opens);
     let service = if columns.service.is_some() { reader.duration(row, columns.service) } else { None };
     let planned = reader.moment_in(row, columns.planned)?;
+    // A system with no time to give may write midnight.
+    let is_daytime = reader.times.clock && (240.0..1200.0).contains(&planned.rem_euclid(MINUTES_PER_DAY));
+    let actual = actual.filter(|actual| !is_daytime || actual.rem_euclid(MINUTES_PER_DAY) != 0.0);
     Some(PastCall { is_depot: false, planned, actual, service: service.unwrap_or(usual_service), opens })
 }
 
-/// What an export has in place of a time, for a stop that was not made.
+/// Words in place of a time, such as `Not at home`. A formula that failed is no such remark.
 fn says_skipped(text: &str) -> bool {
-    const WORDS: [&str; 9] = ["skip", "cancel", "miss", "fail", "not ", "no ", "abort", "resched", "undeliver"];
-    let text = text.to_lowercase();
-    WORDS.iter().any(|word| text.starts_with(word))
+    text.starts_with(char::is_alphabetic) && !text.contains(|c: char| c.is_ascii_digit())
 }
 
 struct Services<'a> {
@@ -203,30 +248,32 @@ fn put_in_order(entries: &mut [Entry], clock: bool) {
 }
 
 fn mark_depots(reader: &mut Reader, routes: &mut IndexMap<(usize, &str), Vec<Entry>>, problem: &Problem) {
-    let mut starts: IndexMap<&str, usize> = IndexMap::new();
+    // By id, how many routes it begins, and whether it ever has a service there.
+    let mut starts: IndexMap<&str, (usize, bool)> = IndexMap::new();
     for entries in routes.values() {
-        *starts.entry(entries[0].id).or_default() += 1;
+        let (count, has_service) = starts.entry(entries[0].id).or_default();
+        *count += 1;
+        *has_service |= entries[0].has_service;
     }
     let customers = problem.customers_by_id();
     let own: Vec<&str> = problem.sites[..problem.depots].iter().map(|depot| depot.id.as_str()).collect();
-    let is_usual = |count: usize| count > 1 && count as f64 >= USUAL_START * routes.len() as f64;
+    let is_usual = |(count, has_service): (usize, bool)| {
+        count > 1 && (!has_service || count as f64 >= USUAL_START * routes.len() as f64)
+    };
     starts.retain(|id, count| is_usual(*count) && !customers.contains_key(id) && !own.contains(id));
     if !starts.is_empty() {
         let ids = listed(starts.keys().map(|id| format!("`{id}`")), 5);
         reader
             .note(Topic::Depot, format!("In the history, {ids} is taken for a depot, since many routes begin there."));
     }
-    for Entry { id, call } in routes.values_mut().flatten() {
+    for Entry { id, call, .. } in routes.values_mut().flatten() {
         if own.contains(id) || starts.contains_key(id) {
             *call = PastCall { is_depot: true, service: 0.0, opens: None, ..*call };
         }
     }
-    let without = routes.values().filter(|entries| !entries[0].call.is_depot).count();
-    if 2 * without > routes.len() {
-        reader.warn(format!(
-            "{without} of the {} in the history do not begin with a row for the depot, so a late departure does not show, \
-             and the windows may be too early; add a row with each route's planned and actual departure",
-            counted(routes.len(), "route")
-        ));
+    // Of the rows for coming in, loading and leaving, the last is the departure.
+    for entries in routes.values_mut() {
+        let at_depot = entries.iter().take_while(|entry| entry.call.is_depot).count();
+        entries.drain(..at_depot.saturating_sub(1));
     }
 }

@@ -233,6 +233,9 @@ pub fn windows<'a>(outcomes: &'a [&Outcome]) -> Sheet<'a> {
                 Cell::time(problem, close),
             ]
         };
+        let simulated = case.findings.simulation.as_ref();
+        let shortfall = problem.variation.as_ref().and_then(|variation| variation.fit.as_ref()?.shortfall());
+        let doubt = shortfall.map(|_| "such windows held less often on past days");
         let mut rows = Vec::new();
         for (index, visit) in case.plan().iter().flat_map(|plan| plan.visits()).enumerate() {
             let (kind, window) = match (visit.promise, problem.quoted(visit)) {
@@ -241,9 +244,12 @@ pub fn windows<'a>(outcomes: &'a [&Outcome]) -> Sheet<'a> {
                 (None, None) => ("fixed", problem.sites[visit.site].offers[visit.offer].window),
             };
             let mut cells = row(visit.site, kind, window);
-            if let Some(chances) = case.findings.promising.as_ref().map(|found| found.visits[index]) {
-                cells.push(Cell::Number((1000.0 * chances.kept()).round() / 1000.0));
-                cells.extend(chances.is_out_of_reach.then(|| Cell::text("less likely than was asked for")));
+            if visit.promise.is_some() {
+                let promised = case.findings.promising.as_ref().map(|found| found.visits[index]);
+                let chance = promised.map(|it| it.kept()).or(simulated.map(|found| found.visits[index].on_time));
+                cells.push(chance.map(|chance| (1000.0 * chance).round() / 1000.0).into());
+                let short = promised.filter(|it| it.is_out_of_reach).map(|_| "less likely than was asked for");
+                cells.extend(short.or(doubt).map(Cell::text));
             }
             rows.push((visit.site, cells));
         }

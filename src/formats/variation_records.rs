@@ -15,6 +15,11 @@ pub struct UncertaintyRecord {
     /// The time by which a vehicle leaves later than planned, where a history shows any.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub departure: Option<LawRecord>,
+    /// A factor on all the services of one route, and the time that a drive loses in a jam, where a history shows them.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub crew: Option<LawRecord>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub jam: Option<LawRecord>,
     /// With a `history`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub fit: Option<Fit>,
@@ -32,7 +37,7 @@ pub struct LawRecord {
 pub struct ServiceLevelRecord {
     /// The chance that was asked for.
     pub on_time: f64,
-    /// In the order of the routes, on days that the search has not seen. Empty after `promise`, whose chances then hold.
+    /// In the order of the routes, on days that the search has not seen. After `promise`, they count the waiting for it.
     pub visits: Vec<ChanceRecord>,
 }
 
@@ -85,6 +90,8 @@ impl UncertaintyRecord {
             service: record(&laws.service),
             day: record(&laws.day),
             departure: laws.departure.as_ref().map(record),
+            crew: laws.crew.as_ref().map(record),
+            jam: laws.jam.as_ref().map(record),
             fit: variation.fit.as_deref().cloned(),
         }
     }

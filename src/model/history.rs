@@ -45,8 +45,12 @@ pub struct Fit {
     pub left_out: LeftOut,
     /// Whether driving and service were told apart. Otherwise both have the same bias and spread.
     pub splits_service: bool,
-    /// Whether whole routes ran slow or quick by more than their days did. The day's spread then includes that.
+    /// Whether whole routes ran slow or quick by more than the driving of their days did.
     pub routes_differ: bool,
+    /// The legs that took far longer than all others, after which the route stayed late. They count as jams.
+    pub jams: usize,
+    /// Whether most routes have the time at which they left the depot.
+    pub has_departures: bool,
     /// The time that the legs took, over their planned time.
     pub pace: f64,
     pub hours: Vec<HourFit>,
@@ -65,7 +69,9 @@ pub struct LeftOut {
     pub waiting: usize,
     /// Its planned time is less than its planned service.
     pub impossible: usize,
-    /// It is too far from all others to be believed.
+    /// All the actual times of its route are the planned ones, as when a tracker is off.
+    pub copied: usize,
+    /// It is too far from all others to be believed, and no later stop bears it out.
     pub wild: usize,
 }
 
@@ -87,6 +93,8 @@ pub struct HourFit {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct BackTest {
     pub stops: usize,
+    /// How many of them had a window that counted from an actual time on the way, and not from the departure.
+    pub restarted: usize,
     pub levels: Vec<Held>,
 }
 
@@ -109,6 +117,7 @@ impl LeftOut {
             (self.out_of_order, "driven out of order"),
             (self.waiting, "that may include a wait"),
             (self.impossible, "with no planned time for the drive"),
+            (self.copied, "on routes whose actual times are all the planned ones"),
             (self.wild, "with a wild time"),
         ];
         causes.into_iter().filter(|&(count, _)| count > 0)
@@ -116,6 +125,22 @@ impl LeftOut {
 
     pub fn total(self) -> usize {
         self.causes().map(|(count, _)| count).sum()
+    }
+}
+
+impl PastRoute {
+    /// Whether its actual times are only copies of the planned ones.
+    pub fn is_copied(&self) -> bool {
+        let stops = || self.calls.iter().filter(|call| !call.is_depot);
+        let is_free_to_differ = |call: &&PastCall| call.opens != Some(call.planned);
+        stops().all(|call| call.actual == Some(call.planned)) && stops().filter(is_free_to_differ).count() >= 3
+    }
+}
+
+impl Fit {
+    /// The highest chance at which the back-test fell short, among those that anybody would promise.
+    pub fn shortfall(&self) -> Option<&Held> {
+        self.back_test.as_ref()?.levels.iter().rfind(|level| level.on_time >= 0.9 && level.falls_short())
     }
 }
 

@@ -261,6 +261,10 @@ impl Problem {
         self.variation.as_ref()?.on_time
     }
 
+    pub fn without_variation(&self) -> Self {
+        Self { variation: None, ..self.clone() }
+    }
+
     /// How many legs a vehicle type drives for so many visits and reloads: one to each, and one home unless the route is open.
     #[inline]
     pub fn legs_of(&self, vehicle: usize, calls: usize) -> usize {

@@ -21,8 +21,8 @@ pub struct Promising {
     /// On an average day, the working time that waiting for the promises adds, and its cost in wages and overtime.
     pub waiting: f64,
     pub waiting_cost: f64,
-    /// The routes that end after their shift or their `max_duration` on most days, and without the waiting do not.
-    pub overrunning: Vec<usize>,
+    /// By route, the chance that it ends after its shift, where there is no overtime, or after its `max_duration`.
+    pub overrun_chances: Vec<f64>,
     /// In the order of the routes.
     pub visits: Vec<PromiseChances>,
 }
@@ -36,6 +36,13 @@ pub struct PromiseChances {
     pub waiting: f64,
     /// Whether no window inside the customer's own has the chance that was asked for.
     pub is_out_of_reach: bool,
+}
+
+impl Promising {
+    /// The index and the chance of each route that overruns on more than one day in five.
+    pub fn overrunning(&self) -> impl Iterator<Item = (usize, f64)> + '_ {
+        self.overrun_chances.iter().copied().enumerate().filter(|&(_, chance)| chance > 0.2)
+    }
 }
 
 impl PromiseChances {

@@ -303,6 +303,8 @@ pub fn varied(seed: u64, customers: usize) -> Problem {
         let bias = draw.one_of(&[0.8, 1.2]);
         laws.travel = Law::observed([0.7, 0.9, 1.0, 1.0, 1.4].map(|factor| bias * factor).into());
         laws.departure = Some(Law::observed(vec![0.0, 1.0, 3.0]));
+        laws.crew = draw.coin().then_some(Law::Lognormal { mean: 1.0, spread: 0.2 });
+        laws.jam = draw.coin().then(|| Law::observed([[0.0; 9].as_slice(), &[6.0]].concat()));
     }
     problem.variation = Some(Variation::new(laws));
     problem

@@ -67,9 +67,13 @@ impl<'a> Context<'a> {
         control.proceed()?;
         let comparisons = view::sections(request.comparisons, wording);
         control.proceed()?;
-        let effects = view::effects(outcomes, request.comparisons, overview.priced, wording);
-        control.proceed()?;
         let widths = view::Widths::new(outcomes, wording);
+        // Where the widths are the answer, they have shown all that each setting does.
+        let effects = match &widths {
+            Some(widths) if !widths.sentences.is_empty() => Vec::new(),
+            _ => view::effects(outcomes, request.comparisons, overview.priced, wording),
+        };
+        control.proceed()?;
         // Every width reaches its chance by waiting, so the narrowest that is punctual enough would be no answer.
         let mut tradeoff = if widths.is_some() { None } else { Tradeoff::new(outcomes, overview.priced, wording) };
         // A study has one answer to what is punctual enough.
@@ -88,6 +92,7 @@ impl<'a> Context<'a> {
             sections: &comparisons,
             effects: &effects,
             widths: widths.as_ref(),
+            service_levels: view::service_levels(outcomes, wording),
             tradeoff: tradeoff.as_ref(),
             assignments: assignments.as_ref(),
             mix: mix.as_ref(),
@@ -97,7 +102,9 @@ impl<'a> Context<'a> {
         let only_case = if is_alone { details.first() } else { None };
         summary.extend(opening.sentences(only_case.map(|case| &case.summary.sentences[..])));
         let variations = view::Variation::all(outcomes, &overview.cases, wording);
-        if let [only] = &variations[..] {
+        if let Some(doubtful) = variations.iter().find(|variation| variation.is_doubtful) {
+            summary.splice(..0, doubtful.headline.clone());
+        } else if let [only] = &variations[..] {
             summary.extend(only.headline.clone());
         }
         let agreements = comparisons.iter().map(|section| {

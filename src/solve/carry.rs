@@ -3,9 +3,9 @@
 use super::cost_cache::RouteCostCache;
 use super::offers::OfferChooser;
 use super::origin::Origin;
-use super::schedule::Scheduler;
+use super::schedule::{Scheduler, Strictness, leaving_early};
 use super::tables::Tables;
-use crate::model::{Feature, Plan, Problem, Stop, Tour, plain_plan, plain_route, plan_totals, route_violations};
+use crate::model::{Feature, Plan, Problem, Stop, Tour, plain_plan, plan_totals, route_violations};
 
 /// The routes of `plan` under the problem `after`, with plain times. Customers that are gone leave their routes, and
 /// a route on which offers changed takes the best of the new ones.
@@ -33,13 +33,17 @@ fn plainly_timed(problem: &Problem, tours: &[Tour]) -> Plan {
     origin.users_plan(plain_plan(&origin.local_problem(problem), tours))
 }
 
-/// A tour that cannot keep its chances gets plain times, and the audit names whom it fails.
+/// A tour that cannot keep its chances leaves as early as it can, and the audit names whom it still fails.
 fn punctually_timed(problem: &Problem, tours: &[Tour]) -> Plan {
     let origin = Origin::of(problem);
     let local = origin.local_problem(problem);
     let tables = Tables::new(&local);
-    let mut scheduler = Scheduler::default();
-    let timed = |tour: &Tour| scheduler.route(&tables, tour, 0.0).unwrap_or_else(|| plain_route(&local, tour));
+    let as_planned = local.without_variation();
+    let mut schedulers = [Strictness::WithMargin, Strictness::AsAudited].map(Scheduler::with);
+    let timed = |tour: &Tour| {
+        let punctual = schedulers.iter_mut().find_map(|scheduler| scheduler.route(&tables, tour, 0.0));
+        punctual.unwrap_or_else(|| leaving_early(&tables, &as_planned, tour))
+    };
     origin.users_plan(Plan { routes: tours.iter().filter(|tour| !tour.stops.is_empty()).map(timed).collect() })
 }
 

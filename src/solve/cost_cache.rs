@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::offers::OfferChooser;
-use super::schedule::Scheduler;
+use super::schedule::{Scheduler, Strictness};
 use super::tables::Tables;
 use crate::model::{Route, Stop, Tour, plain_route};
 
@@ -40,6 +40,8 @@ pub struct RouteCostCache<'a> {
     tables: &'a Tables<'a>,
     chooser: OfferChooser,
     scheduler: Scheduler,
+    /// It takes the place of that one for a first look.
+    other_scheduler: Scheduler,
     /// The route being solved.
     tour: Tour,
     /// The question, the vehicle type, then the stops.
@@ -54,6 +56,7 @@ impl<'a> RouteCostCache<'a> {
             tables,
             chooser: OfferChooser::default(),
             scheduler: Scheduler::default(),
+            other_scheduler: Scheduler::with(Strictness::FirstLook),
             tour: Tour::default(),
             key: Vec::new(),
             known: FxHashMap::default(),
@@ -139,9 +142,9 @@ impl<'a> RouteCostCache<'a> {
         let cost = match question {
             Question::Routing => self.solve(None),
             Question::FirstLook => {
-                self.scheduler.takes_first_look = true;
+                std::mem::swap(&mut self.scheduler, &mut self.other_scheduler);
                 let cost = self.solve(Some(0.0));
-                self.scheduler.takes_first_look = false;
+                std::mem::swap(&mut self.scheduler, &mut self.other_scheduler);
                 cost
             }
             Question::Total { leg_probability } => self.solve(Some(leg_probability)),

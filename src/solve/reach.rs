@@ -4,12 +4,12 @@ use rayon::prelude::*;
 
 use super::haste::Haste;
 use super::origin::Origin;
-use super::schedule::Scheduler;
+use super::schedule::{Scheduler, leaving_early};
 use super::tables::Tables;
 use crate::control::Control;
 use crate::fault::Result;
 use crate::model::variation::late_shares;
-use crate::model::{Problem, Route, Stop, Tour, plain_route, route_violations, short, unservable};
+use crate::model::{Problem, Stop, Tour, route_violations, short, unservable};
 
 /// [`unservable`], and under `on_time` also each customer who is late too often on a route of its own.
 pub fn out_of_reach(problem: &Problem, control: &Control) -> Result<Vec<(usize, String)>> {
@@ -19,7 +19,7 @@ pub fn out_of_reach(problem: &Problem, control: &Control) -> Result<Vec<(usize, 
     }
     let local = Origin::of(problem).local_problem(problem);
     let tables = Tables::new(&local).with_haste(Haste::new(control, None));
-    let as_planned = Problem { variation: None, ..(*local).clone() };
+    let as_planned = local.without_variation();
     let reason = |scheduler: &mut Scheduler, site: usize| {
         control.proceed()?;
         Ok(too_often_late(&tables, &as_planned, scheduler, site).map(|reason| (site, reason)))
@@ -39,16 +39,14 @@ fn too_often_late(tables: &Tables, as_planned: &Problem, scheduler: &mut Schedul
     for vehicle in (0..problem.fleet.len()).filter(|&vehicle| problem.fleet[vehicle].count != Some(0)) {
         for offer in 0..tables.offer_count(site) {
             let tour = Tour { vehicle, stops: vec![Stop::new(site, offer)] };
-            let route = plain_route(as_planned, &tour);
+            let route = leaving_early(tables, as_planned, &tour);
             if !route_violations(as_planned, &route).is_empty() {
                 continue;
             }
             if scheduler.cost(tables, &tour, 0.0).is_some() {
                 return None;
             }
-            let for_the_limit = route.returns(problem) - problem.fleet[vehicle].max_duration;
-            let depart = tables.agenda(&tour).steps[0].window.open.max(for_the_limit).min(route.depart);
-            let late = late_shares(problem, variation, &Route { depart, ..route }, variation.planning_days())[0];
+            let late = late_shares(problem, variation, &route, variation.planning_days())[0];
             best = Some(best.map_or(1.0 - late, |best| best.max(1.0 - late)));
         }
     }

@@ -6,12 +6,15 @@ use super::solving::plan_of;
 use super::values::{Amount, Share, Time};
 use super::{Check, Context, Role, Stage, Transform};
 use crate::analysis::promise::{Request, promise};
+use crate::analysis::simulate::chances_on_fresh_days;
 use crate::control::Control;
 use crate::fault::{Error, Fault, Result, counted, listed};
-use crate::model::{Case, Feature, Plan, Problem, Promising, Solution, TOLERANCE, short};
+use crate::model::{Case, Feature, Plan, Problem, Promising, Solution, TOLERANCE, Visit, short};
 
 /// A window is made from so many days that it may be missed on this many at least.
 const FEWEST_MISSES: f64 = 50.0;
+/// A customer may be late by this share more often than `on_time` allows, by the luck of the draws.
+const LUCK: f64 = 0.05;
 const MOST_LISTED: usize = 10;
 
 /// Gives each customer a window to be told, in which service starts with a set chance under the `uncertainty` above. It
@@ -143,21 +146,20 @@ impl Transform for Promise {
         let (plan, promising) = promise(problem, variation, plan_of(case)?, request, context.control)?;
         warn_of_shortfalls(problem, &plan, &promising, context.control);
         let mut promised = case.clone();
+        if problem.on_time().is_some() {
+            promised.findings.chances = chances_on_fresh_days(problem, variation, &plan, context.control)?;
+            warn_of_lost_service(problem, &plan, &promised.findings.chances, context.control);
+        }
         promised.solution = Some(Solution::new(problem, plan));
         promised.findings.promising = Some(promising);
         promised.findings.simulation = None;
-        promised.findings.chances.clear();
         Ok(promised)
     }
 }
 
 fn warn_of_shortfalls(problem: &Problem, plan: &Plan, promising: &Promising, control: &Control) {
     let short_of = plan.visits().zip(&promising.visits).filter(|(_, chances)| chances.is_out_of_reach);
-    let named: Vec<String> = short_of
-        .map(|(visit, chances)| {
-            format!("{} ({}%)", problem.sites[visit.site].id, (1000.0 * chances.kept()).floor() / 10.0)
-        })
-        .collect();
+    let named: Vec<String> = short_of.map(|(visit, chances)| with_chance(problem, visit, chances.kept())).collect();
     if !named.is_empty() {
         let remedy = match (problem.on_time(), promising.width) {
             (Some(_), Some(_)) => {
@@ -173,11 +175,30 @@ fn warn_of_shortfalls(problem: &Problem, plan: &Plan, promising: &Promising, con
             listed(&named, MOST_LISTED)
         ));
     }
-    if !promising.overrunning.is_empty() {
-        let routes = listed(promising.overrunning.iter().map(|index| index + 1), MOST_LISTED);
+    let overrunning =
+        promising.overrunning().map(|(index, chance)| format!("{} ({}%)", index + 1, (100.0 * chance).round()));
+    let routes = listed(overrunning, MOST_LISTED);
+    if !routes.is_empty() {
         control.warn(format!(
-            "with the waiting for promised windows, these routes end after their shift or their `max_duration` on most \
-             days: {routes}; try a larger `width`"
+            "these routes often end after their shift or their `max_duration`, and the windows count on that: {routes}; \
+             plan with a shorter shift, or give `costs` an `overtime` rate"
         ));
     }
+}
+
+/// `chances` are those of the customers' own windows, with the waiting for promises.
+fn warn_of_lost_service(problem: &Problem, plan: &Plan, chances: &[f64], control: &Control) {
+    let Some(on_time) = problem.on_time() else { return };
+    let below = plan.visits().zip(chances).filter(|&(_, &chance)| chance < on_time - LUCK * (1.0 - on_time));
+    let named = listed(below.map(|(visit, &chance)| with_chance(problem, visit, chance)), MOST_LISTED);
+    if !named.is_empty() {
+        control.warn(format!(
+            "waiting for promised windows leaves these customers' own windows below the {}% of `optimize`: {named}",
+            short(100.0 * on_time)
+        ));
+    }
+}
+
+fn with_chance(problem: &Problem, visit: &Visit, chance: f64) -> String {
+    format!("{} ({}%)", problem.sites[visit.site].id, (1000.0 * chance).floor() / 10.0)
 }

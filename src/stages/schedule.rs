@@ -78,7 +78,8 @@ impl Transform for Schedule {
                 "no times can make this plan feasible: {}",
                 broken[..broken.len().min(5)].join("; ")
             ));
-            return Err(Error::Failed(fault.help("put `optimize` or `tabu` before `schedule` to repair the routes")));
+            let repairs = if Feature::Variation.is_in(&case.problem) { "`optimize`" } else { "`optimize` or `tabu`" };
+            return Err(Error::Failed(fault.help(format!("put {repairs} before `schedule` to repair the routes"))));
         }
         scheduled(case, context.control)
     }

@@ -138,6 +138,15 @@ fn a_history_gives_the_bias_and_the_late_departure_however_it_is_written() {
     let at_night = history(|day, van, id, planned, actual| {
         format!("{day},{van},{id},{},{}\n", clock(planned + 900), clock(actual + 900))
     });
+    let dated_at_night = history(|day, van, id, planned, actual| {
+        let [planned, actual] =
+            [planned, actual].map(|time| format!("2026-11-{:02} {}", day + (time + 900) / 1440, clock(time + 900)));
+        format!("{van},{id},{planned},{actual}\n")
+    });
+    let with_loading = |part: &str| match part.lines().last().filter(|row| row.contains(",D,")) {
+        Some(departure) => format!("{part}{}\n", departure.replace("08:01,08:11", "07:30,07:28")),
+        None => part.to_owned(),
+    };
     let plain = plain_history();
     let (header, rows) = plain.split_once('\n').unwrap();
     let backwards = format!("{header}\n{}\n", Vec::from_iter(rows.lines().rev()).join("\n"));
@@ -145,6 +154,10 @@ fn a_history_gives_the_bias_and_the_late_departure_however_it_is_written() {
     for table in [
         plain.clone(),
         backwards,
+        // Each route also has a row for coming in to load, and one stop is there twice.
+        plain.replace(",D,08:01,08:11\n", ",D,08:01,08:11\n#").split('#').map(with_loading).collect::<String>()
+            + rows.lines().last().unwrap(),
+        format!("route,id,planned,actual\n{dated_at_night}"),
         format!("Vehicle;Order No;ETA;Arrived\n{stamped}"),
         format!("day,route,id,planned,actual\n{at_night}"),
     ] {
@@ -223,6 +236,40 @@ fn a_study_of_widths_opens_with_what_each_costs() {
             "for 30-minute windows",
         ],
     );
+}
+
+#[test]
+fn a_study_of_service_levels_opens_with_what_each_costs_and_one_of_spreads_with_the_width() {
+    let study = with_window("12:00", "12:10");
+    study.stages(&[LOAD, PAID, VARIED, "optimize, iterations: 50, matrix: {on_time: [0.8, 95%]}", "report"]).run(&[]);
+    assert_says(
+        &study.read("out/report.html"),
+        &["Against keeping each customer’s window on 80% of days", "%) for 95%"],
+    );
+    let study = with_window("", "");
+    study.stages(&[LOAD, OPTIMIZE, "uncertainty, matrix: {day: [10%, 20%]}", PROMISE, "report"]).run(&[]);
+    assert_says(
+        &study.read("out/report.html"),
+        &["spread of 10% in a day’s driving", "mean width of the promised windows"],
+    );
+}
+
+#[test]
+fn a_route_that_overruns_its_shift_on_most_days_is_named() {
+    let study = with_window("", "");
+    let slow = [LOAD, "fleet, shift: [07:00, 10:30]", OPTIMIZE, "uncertainty, history: history.csv", PROMISE];
+    study.write("history.csv", plain_history()).solve(&slow);
+    assert_says(&warnings(&study), &["these routes often end after their shift"]);
+}
+
+#[test]
+fn a_history_in_a_doubtful_unit_is_refused_or_warned_of() {
+    let study = with_window("", "");
+    let stages = [LOAD, "adjust, service: 15", "uncertainty, history: history.csv"];
+    study.write("history.csv", plain_history().replace(':', ".")).stages(&stages).fails(2, &["could be hours"]);
+    let in_hours = plain_history().replace('\n', ",0.25\n").replacen("0.25", "service", 1);
+    study.write("history.csv", in_hours).run(&[]);
+    assert_says(&warnings(&study), &["about 0.25 in the history, and 15 in this study"]);
 }
 
 #[test]

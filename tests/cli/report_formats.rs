@@ -59,7 +59,14 @@ fn only_in<'a>(text: &'a str, other: &str) -> BTreeSet<&'a str> {
 }
 
 /// Small studies that between them reach every section.
-const STUDIES: [&[&str]; 7] = [
+const STUDIES: [&[&str]; 8] = [
+    &[
+        LOAD,
+        "costs, per_time: 1",
+        "optimize, iterations: 50",
+        "uncertainty, travel: 25%",
+        "promise, runs: 1000, matrix: {width: [narrowest, 5]}",
+    ],
     &[
         "generate, recipe: mixed, customers: 12",
         "tariff",
@@ -102,7 +109,7 @@ const STUDIES: [&[&str]; 7] = [
 ];
 
 /// For each file of templates/sections, words that show it to be in a report.
-const SECTIONS: [(&str, &str); 27] = [
+const SECTIONS: [(&str, &str); 30] = [
     ("assignment", "What the windows save"),
     ("assignments", "No expected cost is below the bound"),
     ("changes", "Two cases side by side"),
@@ -118,6 +125,7 @@ const SECTIONS: [(&str, &str); 27] = [
     ("money", "From revenue to contribution"),
     ("moved", "Who gets a wider"),
     ("overview", "| Case | Routes |"),
+    ("promises", "The windows to promise"),
     ("provenance", "How this was made"),
     ("reading", "before you rely"),
     ("rules", "The operating rules"),
@@ -129,7 +137,9 @@ const SECTIONS: [(&str, &str); 27] = [
     ("timeline", "Each vehicle’s day"),
     ("tradeoff", "against punctuality"),
     ("value", "Whom to call first"),
+    ("variation", "How times vary"),
     ("violations", "Limits that the plan breaks"),
+    ("widths", "Width against punctuality"),
 ];
 
 #[test]

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 
 use super::FEWEST_LEGS;
-use super::legs::{Leg, Step, Steps};
+use super::legs::{Sample, Step, Steps};
 use super::moments::Moments;
 use super::shapes::laws;
 use crate::analysis::promise::Tails;
@@ -31,6 +31,7 @@ const ROUNDING: f64 = 1e-3;
 #[derive(Clone, Copy, Default)]
 struct Tally {
     stops: usize,
+    restarted: usize,
     /// By level.
     held: [usize; LEVELS.len()],
     widths: [f64; LEVELS.len()],
@@ -39,6 +40,7 @@ struct Tally {
 impl Tally {
     fn add(&mut self, other: &Self) {
         self.stops += other.stops;
+        self.restarted += other.restarted;
         for level in 0..LEVELS.len() {
             self.held[level] += other.held[level];
             self.widths[level] += other.widths[level];
@@ -46,7 +48,7 @@ impl Tally {
     }
 }
 
-pub fn back_test(steps: &Steps, legs: &[Leg], control: &Control) -> Result<Option<BackTest>> {
+pub fn back_test(steps: &Steps, sample: &Sample, control: &Control) -> Result<Option<BackTest>> {
     let history = steps.history;
     let calls: usize = history.routes.iter().map(|route| route.calls.len()).sum();
     let routes: Vec<(usize, &PastRoute)> =
@@ -55,13 +57,13 @@ pub fn back_test(steps: &Steps, legs: &[Leg], control: &Control) -> Result<Optio
     for fold in 0..FOLDS {
         control.proceed()?;
         let is_known = |day: usize| day % FOLDS != fold;
-        let known: Vec<Leg> = legs.iter().copied().filter(|leg| is_known(leg.day)).collect();
-        if known.len() < FEWEST_LEGS {
+        let known = sample.of_days(is_known);
+        if known.legs.len() < FEWEST_LEGS {
             continue;
         }
-        let moments = Moments::of(&known, history.has_services);
+        let moments = Moments::of(&known.legs, history.has_services);
         let variation = Variation::new(laws(&moments, &known, steps.departure_delays(is_known)));
-        let unseen = routes.par_iter().filter(|(_, route)| !is_known(route.day));
+        let unseen = routes.par_iter().filter(|(_, route)| !is_known(route.day) && !route.is_copied());
         let tested = unseen.map(|&(index, route)| Ok((route.day, test(steps, index, route, &variation, control)?)));
         for (day, tally) in tested.collect::<Result<Vec<_>>>()? {
             by_day.entry(day).or_default().add(&tally);
@@ -84,11 +86,13 @@ fn test(steps: &Steps, index: usize, route: &PastRoute, variation: &Variation, c
     let mut starts = Vec::with_capacity(DRAWS);
     // The moment that the drive counts from.
     let mut origin = route.calls.first().filter(|call| call.is_depot).map(|call| call.planned);
+    let mut has_restarted = false;
     drive.leave(&course);
     for (position, step) in steps.along(route).enumerate() {
         control.proceed()?;
         if origin.is_none() {
             origin = step.from.started();
+            has_restarted = true;
             drive.resume();
         }
         let Some((from, hop)) = origin.and_then(|from| Some((from, hop(position, &step, from)?))) else {
@@ -100,6 +104,7 @@ fn test(steps: &Steps, index: usize, route: &PastRoute, variation: &Variation, c
         starts.clear();
         starts.extend(drive.starts());
         tally.stops += 1;
+        tally.restarted += usize::from(has_restarted);
         for (level, &on_time) in LEVELS.iter().enumerate() {
             let most_missed = days.most_missed(on_time, 0.0).min(DRAWS / 2 - 1);
             let window = Tails::of(&mut starts, most_missed, &course).narrowest();
@@ -125,5 +130,5 @@ fn summed_up(days: &[Tally]) -> BackTest {
         let error = (squares * count / (count - 1.0)).sqrt() / stops;
         Held { on_time, held, error, mean_width: all.widths[level] / stops }
     };
-    BackTest { stops: all.stops, levels: LEVELS.iter().enumerate().map(held).collect() }
+    BackTest { stops: all.stops, restarted: all.restarted, levels: LEVELS.iter().enumerate().map(held).collect() }
 }

@@ -11,7 +11,7 @@ const QUICKEST: f64 = 0.6;
 const WILD: f64 = 8.0;
 /// The standard deviation of a normal distribution over its median absolute deviation.
 const DEVIATIONS_PER_MEDIAN: f64 = 1.4826;
-/// However steady most legs are, a jam is no error: none is wild within this many times its size of the usual. Nor is a
+/// However steady most legs are, none is far out within this many times its size of the usual. Nor is a
 /// departure within so many minutes.
 const LEAST_WILD_LEG: f64 = 2.0;
 const LEAST_WILD_DELAY: f64 = 60.0;
@@ -29,6 +29,8 @@ pub struct Leg {
     pub ends: f64,
     /// What both really took.
     pub taken: f64,
+    /// Whether the route has a later actual time. A time that was logged late would then be out of order.
+    pub is_borne_out: bool,
 }
 
 impl Leg {
@@ -130,9 +132,15 @@ impl<'a> Steps<'a> {
         let mut legs = Vec::new();
         let mut left_out = LeftOut::default();
         let stops = || self.history.routes.iter().flat_map(|route| &route.calls);
+        let leads = || stops().filter_map(|call| Some(call.opens? - call.actual?));
+        // Otherwise the actual times are starts of service, which crowd at the openings.
         let shows_arrivals =
-            stops().any(|call| call.actual.zip(call.opens).is_some_and(|(it, opens)| it < opens - 5.0));
+            leads().filter(|&lead| lead > MINUTE).count() > leads().filter(|lead| lead.abs() <= MINUTE).count();
         for (index, route) in self.history.routes.iter().enumerate() {
+            if route.is_copied() {
+                left_out.copied += route.calls.len() - 1;
+                continue;
+            }
             let mut actuals: Vec<f64> = route.calls.iter().filter_map(|call| call.actual).collect();
             actuals.sort_by(f64::total_cmp);
             let are_neighbours = |from: f64, to: f64| {
@@ -154,7 +162,16 @@ impl<'a> Steps<'a> {
                     Ok(drive) if !shows_arrivals && may_wait(drive) => left_out.waiting += 1,
                     Ok(drive) => {
                         let taken = arrives - started;
-                        legs.push(Leg { day: route.day, route: index, service, drive, ends: to.planned, taken });
+                        let is_borne_out = actuals.last().is_some_and(|&last| last > arrives);
+                        legs.push(Leg {
+                            day: route.day,
+                            route: index,
+                            service,
+                            drive,
+                            ends: to.planned,
+                            taken,
+                            is_borne_out,
+                        });
                     }
                 }
             }
@@ -164,7 +181,7 @@ impl<'a> Steps<'a> {
 
     /// By how much the routes of some days left later than planned, but for wild values.
     pub fn departure_delays(&self, counts_day: impl Fn(usize) -> bool) -> Vec<f64> {
-        let routes = self.history.routes.iter().filter(|route| counts_day(route.day));
+        let routes = self.history.routes.iter().filter(|route| counts_day(route.day) && !route.is_copied());
         let departures = routes.filter_map(|route| route.calls.first()).filter(|call| call.is_depot);
         let mut delays: Vec<f64> = departures.filter_map(|call| Some(call.actual? - call.planned)).collect();
         let usual = median(delays.iter().copied()).unwrap_or(0.0);
@@ -179,10 +196,37 @@ fn wild_from(deviations: impl Iterator<Item = f64>) -> f64 {
     WILD * DEVIATIONS_PER_MEDIAN * median(deviations.map(f64::abs)).unwrap_or(0.0)
 }
 
-pub fn without_wild(mut legs: Vec<Leg>) -> Vec<Leg> {
-    let pace = median(legs.iter().map(|leg| leg.taken / leg.planned())).unwrap_or(1.0);
-    let deviation = |leg: &Leg| (leg.taken - pace * leg.planned()) / (leg.size() + 3.0 * MINUTE);
-    let limit = wild_from(legs.iter().map(deviation)).max(LEAST_WILD_LEG);
-    legs.retain(|leg| deviation(leg).abs() <= limit);
-    legs
+/// The legs of some days, by how far they are from the usual.
+#[derive(Default)]
+pub struct Sample {
+    pub legs: Vec<Leg>,
+    /// Those that are far out and real, each with the time that it lost as `taken`.
+    pub jams: Vec<Leg>,
+    pub wild: usize,
+}
+
+impl Sample {
+    pub fn of(legs: Vec<Leg>) -> Self {
+        let pace = median(legs.iter().map(|leg| leg.taken / leg.planned())).unwrap_or(1.0);
+        let excess = |leg: &Leg| leg.taken - pace * leg.planned();
+        let deviation = |leg: &Leg| excess(leg) / (leg.size() + 3.0 * MINUTE);
+        let limit = wild_from(legs.iter().map(deviation)).max(LEAST_WILD_LEG);
+        let mut sample = Self::default();
+        for leg in &legs {
+            if deviation(leg).abs() <= limit {
+                sample.legs.push(*leg);
+            } else if leg.is_borne_out && excess(leg) > 0.0 {
+                sample.jams.push(Leg { taken: excess(leg), ..*leg });
+            } else {
+                sample.wild += 1;
+            }
+        }
+        sample
+    }
+
+    pub fn of_days(&self, counts_day: impl Fn(usize) -> bool) -> Self {
+        let [legs, jams] =
+            [&self.legs, &self.jams].map(|legs| legs.iter().copied().filter(|leg| counts_day(leg.day)).collect());
+        Self { legs, jams, wild: 0 }
+    }
 }

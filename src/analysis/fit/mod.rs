@@ -13,7 +13,7 @@ mod tests;
 use std::collections::{BTreeMap, HashSet};
 use std::sync::Arc;
 
-use self::legs::{Leg, Steps, without_wild};
+use self::legs::{Leg, Sample, Steps};
 use self::moments::Moments;
 use crate::control::Control;
 use crate::fault::Result;
@@ -22,19 +22,21 @@ use crate::model::{Fit, History, HourFit, LeftOut, Variation};
 /// Nothing is fitted to fewer legs.
 pub const FEWEST_LEGS: usize = 10;
 
-/// Fails with what was left out, if too few legs remain.
+/// Fails with what was left out, if too few legs remain, or if most are impossible.
 pub fn fit(history: &History, control: &Control) -> Result<Result<Variation, (usize, LeftOut)>> {
     let steps = Steps::of(history);
     let (legs, mut left_out) = steps.legs();
-    let count = legs.len();
-    let legs = without_wild(legs);
-    left_out.wild = count - legs.len();
-    if legs.len() < FEWEST_LEGS {
+    let sample = Sample::of(legs);
+    left_out.wild = sample.wild;
+    let legs = &sample.legs;
+    if legs.len() < FEWEST_LEGS.max(left_out.impossible) {
         return Ok(Err((legs.len(), left_out)));
     }
     control.proceed()?;
-    let moments = Moments::of(&legs, history.has_services);
-    let mut variation = Variation::new(shapes::laws(&moments, &legs, steps.departure_delays(|_| true)));
+    let moments = Moments::of(legs, history.has_services);
+    let delays = steps.departure_delays(|_| true);
+    let has_departures = 2 * delays.len() >= history.routes.iter().filter(|route| !route.is_copied()).count();
+    let mut variation = Variation::new(shapes::laws(&moments, &sample, delays));
     variation.fit = Some(Arc::new(Fit {
         days: legs.iter().map(|leg| leg.day).collect::<HashSet<_>>().len(),
         routes: legs.chunk_by(|a, b| a.route == b.route).count(),
@@ -42,9 +44,11 @@ pub fn fit(history: &History, control: &Control) -> Result<Result<Variation, (us
         left_out,
         splits_service: moments.splits_service,
         routes_differ: moments.routes_differ,
+        jams: sample.jams.len(),
+        has_departures,
         pace: pace(legs.iter(), |leg| leg.taken),
-        hours: if history.clock { hours(&moments, &legs) } else { Vec::new() },
-        back_test: back_test::back_test(&steps, &legs, control)?,
+        hours: if history.clock { hours(&moments, legs) } else { Vec::new() },
+        back_test: back_test::back_test(&steps, &sample, control)?,
     }));
     Ok(Ok(variation))
 }

@@ -25,6 +25,8 @@ pub struct Moments {
     pub travel_variance: f64,
     pub service_variance: f64,
     pub day_variance: f64,
+    /// That of a factor on all the services of a route.
+    pub crew_variance: f64,
     /// By day, its factor as its own legs tell it.
     pub day_factors: BTreeMap<usize, f64>,
     pub splits_service: bool,
@@ -48,6 +50,14 @@ impl Regression {
         self.bb += weight * b * b;
         self.ay += weight * a * y;
         self.by += weight * b * y;
+    }
+
+    fn add_each(&mut self, other: &Self, term: impl Fn(f64) -> f64) {
+        self.aa += term(other.aa);
+        self.ab += term(other.ab);
+        self.bb += term(other.bb);
+        self.ay += term(other.ay);
+        self.by += term(other.by);
     }
 
     /// One coefficient for both.
@@ -103,6 +113,7 @@ impl Moments {
             travel_variance: FIRST_SPREAD * FIRST_SPREAD,
             service_variance: FIRST_SPREAD * FIRST_SPREAD,
             day_variance: 0.0,
+            crew_variance: 0.0,
             day_factors: BTreeMap::new(),
             splits_service: has_services && legs.len() >= FEWEST_TO_SPLIT,
             routes_differ: false,
@@ -185,14 +196,35 @@ impl Moments {
         [self.travel_variance, self.service_variance] = apart.unwrap_or(common);
     }
 
-    /// A slow crew delays its customers as a slow day does. Where routes plainly differ by more than their days, that
-    /// counts as the day's.
+    /// A slow crew delays its customers as a slow day does, and may be slow at the door too. Both show in the products of
+    /// the deviations of each two legs of one route. Where that is plainly more than the days explain, it counts.
     fn fit_routes(&mut self, legs: &[Leg]) {
-        let (variance, error) = variance_between(&self.shared(legs, |leg| leg.route));
-        self.routes_differ = variance > self.day_variance + 2.0 * error;
+        let mut pairs = Regression::default();
+        for route in legs.chunk_by(|a, b| a.route == b.route) {
+            let mut sums = Regression::default();
+            for leg in route {
+                let [drive, service] = self.parts(leg);
+                let mut own = Regression::default();
+                own.add([drive, service], leg.taken - drive - service, 1.0 / self.variance(leg));
+                // All pairs are the square of the sum, less each leg with itself.
+                pairs.add_each(&own, |sum| -sum * sum);
+                sums.add_each(&own, |sum| sum);
+            }
+            pairs.add_each(&sums, |sum| sum * sum);
+        }
+        let [of_driving, of_service] = pairs.apart().unwrap_or([pairs.common().max(0.0); 2]);
+        let determinant = (pairs.aa * pairs.bb - pairs.ab * pairs.ab).max(0.02 * pairs.aa * pairs.bb);
+        let driving_error = variance_between(&self.shared(legs, |leg| leg.route)).1;
+        let service_error = (2.0 * pairs.aa / determinant).sqrt();
+        let crews_differ = of_service > 2.0 * service_error;
+        self.routes_differ = crews_differ || of_driving > self.day_variance + 2.0 * driving_error;
         if self.routes_differ {
-            self.travel_variance = (self.travel_variance - (variance - self.day_variance)).max(0.0);
-            self.day_variance = variance;
+            self.travel_variance = (self.travel_variance - (of_driving - self.day_variance).max(0.0)).max(0.0);
+            self.day_variance = of_driving;
+        }
+        if crews_differ {
+            self.service_variance = (self.service_variance - of_service).max(0.0) / (1.0 + of_service);
+            self.crew_variance = of_service;
         }
     }
 }

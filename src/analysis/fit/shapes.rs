@@ -1,6 +1,6 @@
 //! The law of each factor: the history's own shape where it has enough rows, and otherwise a lognormal.
 
-use super::legs::Leg;
+use super::legs::{Leg, Sample};
 use super::moments::Moments;
 use crate::model::variation::{LARGEST_SPREAD, Law, Laws};
 
@@ -12,7 +12,8 @@ const ONE_IN: usize = 3;
 /// Departures that are all as near to their plan as this are on time.
 const PUNCTUAL: f64 = 0.5;
 
-pub fn laws(moments: &Moments, legs: &[Leg], departure_delays: Vec<f64>) -> Laws {
+pub fn laws(moments: &Moments, sample: &Sample, departure_delays: Vec<f64>) -> Laws {
+    let legs = &sample.legs;
     let share_of_driving = |leg: &Leg| moments.variances(leg)[0] / moments.variance(leg);
     let mut by_driving: Vec<(f64, f64)> =
         legs.iter().map(|leg| (share_of_driving(leg), moments.residual(leg) / moments.variance(leg).sqrt())).collect();
@@ -28,7 +29,15 @@ pub fn laws(moments: &Moments, legs: &[Leg], departure_delays: Vec<f64>) -> Laws
         service: law(moments.service_bias, moments.service_variance, of_legs(&deviations[legs.len() - count..])),
         day: law(1.0, moments.day_variance, has_own_days.then_some(&days)),
         departure: leaves_late.then(|| Law::observed(departure_delays)),
+        crew: (moments.crew_variance > 0.0).then(|| law(1.0, moments.crew_variance, None)),
+        jam: jam(sample),
     }
+}
+
+/// The time that a leg loses in a jam. Only a leg that is borne out could have shown one.
+fn jam(sample: &Sample) -> Option<Law> {
+    let without = sample.legs.iter().filter(|leg| leg.is_borne_out).map(|_| 0.0);
+    (!sample.jams.is_empty()).then(|| Law::observed(without.chain(sample.jams.iter().map(|jam| jam.taken)).collect()))
 }
 
 /// `variance` is over the square of the mean. `shape` may have any mean and scale.

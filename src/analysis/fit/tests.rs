@@ -41,6 +41,7 @@ impl Truth {
     fn route(&self, day: f64, random: &mut Random) -> Vec<PastCall> {
         let draw = |law: &Law, random: &mut Random| law.quantile(random.random_range(1e-9..1.0));
         let pace = day * draw(&Law::Lognormal { mean: 1.0, spread: self.crew }, random);
+        let crew = self.laws.crew.as_ref().map_or(1.0, |law| draw(law, random));
         let mut planned = 480.0;
         let mut actual = planned + self.laws.departure.as_ref().map_or(0.0, |law| draw(law, random));
         let mut calls =
@@ -63,7 +64,8 @@ impl Truth {
                 opens,
             });
             planned += service;
-            actual += service * draw(&self.laws.service, random);
+            actual += service * crew * draw(&self.laws.service, random);
+            actual += self.laws.jam.as_ref().map_or(0.0, |law| draw(law, random));
         }
         calls
     }
@@ -152,6 +154,46 @@ fn late_departures_slow_crews_and_a_rush_hour_are_seen() {
     let slow = fit.hours.iter().filter(|hour| hour.stands_out() && hour.pace > hour.fitted);
     assert_eq!(Vec::from_iter(slow.map(|hour| hour.hour)), [9]);
     assert!((held_of_90(&fit) - 0.9).abs() < 0.05, "{fit:?}");
+}
+
+#[test]
+fn crews_that_differ_at_the_door_get_a_factor_of_their_own() {
+    let mut truth = Truth::default();
+    truth.laws.crew = Some(Law::Lognormal { mean: 1.0, spread: 0.2 });
+    let (laws, fit) = fitted(&truth.history(4));
+    assert_near_the_truth(&laws, 1.5);
+    assert!((laws.crew.unwrap().deviation() - 0.2).abs() < 0.035 && (held_of_90(&fit) - 0.9).abs() < 0.035, "{fit:?}");
+    assert_eq!(fitted(&Truth::default().history(4)).0.crew, None);
+}
+
+#[test]
+fn a_jam_that_later_stops_bear_out_is_kept_beside_the_usual_spread() {
+    let mut truth = Truth::default();
+    truth.laws.jam = Some(Law::observed([[0.0; 980].as_slice(), &[150.0; 20]].concat()));
+    let (laws, fit) = fitted(&truth.history(5));
+    assert_near_the_truth(&laws, 1.3);
+    // Seven of a route's eight legs follow a service, and 2% of those lose 150.
+    assert!((laws.jam.unwrap().mean() - 2.6).abs() < 1.0 && (held_of_90(&fit) - 0.9).abs() < 0.035, "{fit:?}");
+}
+
+#[test]
+fn routes_whose_times_are_copied_from_the_plan_are_left_out() {
+    let mut history = Truth::default().history(6);
+    for call in history.routes.iter_mut().step_by(4).flat_map(|route| &mut route.calls) {
+        call.actual = Some(call.planned);
+    }
+    let (laws, fit) = fitted(&history);
+    assert_near_the_truth(&laws, 1.0);
+    assert_eq!((fit.left_out.copied, fit.back_test.unwrap().stops), (60 * 8, 180 * 8));
+}
+
+#[test]
+fn one_early_time_does_not_turn_starts_of_service_into_arrivals() {
+    let mut history = Truth { has_windows: true, ..Truth::default() }.history(2);
+    let before = fitted(&history).1.left_out.waiting;
+    let call = &mut history.routes[0].calls[2];
+    call.opens = call.actual.map(|actual| actual + 10.0);
+    assert!(fitted(&history).1.left_out.waiting.abs_diff(before) <= 2);
 }
 
 #[test]

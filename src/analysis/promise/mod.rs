@@ -36,7 +36,7 @@ struct PromisedRoute {
     visits: Vec<PromiseChances>,
     waiting: f64,
     waiting_cost: f64,
-    overruns: bool,
+    overrun_chance: f64,
 }
 
 /// `plan` with the same routes and planned times, and a promise for each visit in place of any that it had.
@@ -58,7 +58,7 @@ pub fn promise(
         runs: request.runs,
         waiting: routes.iter().fold(0.0, |sum, route| sum + route.waiting),
         waiting_cost: routes.iter().fold(0.0, |sum, route| sum + route.waiting_cost),
-        overrunning: (0..routes.len()).filter(|&index| routes[index].overruns).collect(),
+        overrun_chances: routes.iter().map(|route| route.overrun_chance).collect(),
         visits: routes.iter().flat_map(|route| route.visits.iter().copied()).collect(),
     };
     Ok((Plan { routes: routes.into_iter().map(|promised| promised.route).collect() }, promising))
@@ -102,7 +102,8 @@ impl Promiser<'_> {
             starts.clear();
             starts.extend(fitting.starts());
             let tails = Tails::of(&mut starts, most_missed, &course);
-            let limits = Limits { grid: self.grid, own: self.problem.permitted(visit.site, visit.offer) };
+            let own = self.problem.permitted(visit.site, visit.offer);
+            let limits = Limits { grid: self.grid, own, departure: planned.depart };
             let (window, is_reached) = limits.window(&tails, self.request.width);
             let promise = Promise { window, is_waited_for: self.request.width.is_some() };
             if promise.is_waited_for {
@@ -115,7 +116,11 @@ impl Promiser<'_> {
             });
             promised.next().expect("each visit has a hop").promise = Some(promise);
         }
-        let mut found = PromisedRoute { route, visits, waiting: 0.0, waiting_cost: 0.0, overruns: false };
+        let max_duration = self.problem.fleet[route.vehicle].max_duration;
+        let latest_return = self.problem.latest_return(route.vehicle).min(route.depart + max_duration);
+        let overrun_chance =
+            checking.count_after(0.0, course.just_after(latest_return)) as f64 / self.request.runs as f64;
+        let mut found = PromisedRoute { route, visits, waiting: 0.0, waiting_cost: 0.0, overrun_chance };
         if self.request.width.is_some() {
             self.count_waiting(&mut found, &course, &checking)?;
         }
@@ -135,10 +140,6 @@ impl Promiser<'_> {
         let [after, before] = drives.map(|drive| Expected::at_end(drive, 0.0, course.local(terms.shift_close)));
         found.waiting = after.duration - before.duration;
         found.waiting_cost = terms.per_time * found.waiting + terms.overtime * (after.overtime - before.overtime);
-        let latest_return =
-            course.just_after(self.problem.latest_return(vehicle).min(course.depart + terms.max_duration));
-        let [after, before] = drives.map(|drive| 2 * drive.count_after(0.0, latest_return) > self.request.runs);
-        found.overruns = after && !before;
         Ok(())
     }
 }

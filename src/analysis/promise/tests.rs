@@ -48,6 +48,8 @@ fn a_set_width_opens_no_later_than_the_chance_needs_and_the_wait_is_charged() {
 fn a_wide_window_is_put_around_the_arrivals_where_that_takes_no_waiting() {
     let (window, chances) = only(0.0, 1000.0, Request { width: Some(180.0), step: Some(10.0), ..NARROWEST });
     assert_eq!((window, chances.waiting), (Window::new(10.0, 190.0), 0.0));
+    let (window, _) = only(-100.0, 1000.0, Request { width: Some(300.0), step: Some(10.0), ..NARROWEST });
+    assert_eq!(window, Window::new(0.0, 300.0), "it does not open before the vehicle leaves");
 }
 
 #[test]

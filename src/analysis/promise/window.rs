@@ -79,6 +79,8 @@ impl Grid {
 pub(super) struct Limits {
     pub grid: Grid,
     pub own: Window,
+    /// When the vehicle is planned to leave its depot.
+    pub departure: f64,
 }
 
 impl Limits {
@@ -95,7 +97,7 @@ impl Limits {
     }
 
     fn narrowest(self, tails: &Tails) -> (Window, bool) {
-        let Self { grid, own } = self;
+        let Self { grid, own, .. } = self;
         let last_open = grid.down(own.close - grid.step).max(own.open);
         let opening_for = |start: f64| grid.down(start + tails.rounding).clamp(own.open, last_open);
         let mut opens: Vec<f64> = tails.earliest.iter().map(|&start| opening_for(start)).collect();
@@ -114,12 +116,12 @@ impl Limits {
     }
 
     /// It opens as late as the chance needs, since waiting costs. It opens later than that only while nobody waits for it,
-    /// up to where the usual starts are in its middle.
+    /// until the usual starts are in its middle and the vehicle has left.
     fn of_width(self, tails: &Tails, width: f64) -> (Window, bool) {
-        let Self { grid, own } = self;
+        let Self { grid, own, departure } = self;
         let [early, late] = [&tails.earliest, &tails.latest].map(|tail| tail[tails.most_missed()]);
         let needed = grid.up(late - tails.rounding - width);
-        let centred = f64::midpoint(early, late) - width / 2.0;
+        let centred = (f64::midpoint(early, late) - width / 2.0).max(departure);
         let for_free = grid.down((centred + grid.step / 2.0).min(tails.earliest[0] + tails.rounding));
         let open = needed.max(for_free).min(own.close - width).max(own.open);
         let close = (open + width).min(own.close);

@@ -146,7 +146,7 @@ fn rested(problem: &Problem, vehicle: usize, call: &Call) -> f64 {
     for pause in call.breaks {
         let duration = pause.end - pause.start;
         let holds = |span: &Window| span.open - TOLERANCE <= pause.start && pause.start <= span.close + TOLERANCE;
-        let rules = problem.fleet[vehicle].breaks.iter().filter(|rule| (rule.duration - duration).abs() <= TOLERANCE);
+        let rules = problem.fleet[vehicle].breaks.iter().filter(|rule| rule.duration <= duration + TOLERANCE);
         let opens = rules.filter_map(|rule| rule.span()).filter(holds).map(|span| span.open);
         rested = opens.fold(rested, f64::max) + duration;
     }

@@ -26,6 +26,8 @@ pub struct Drive {
     days: Days,
     arch: Arch,
     depart: f64,
+    /// Whose luck the whole route has.
+    route: u64,
     day_factors: Vec<f32>,
     /// When the call would start if the vehicle never waited.
     unhindered: Vec<f32>,
@@ -53,7 +55,7 @@ impl Drive {
         }
         day_factors.truncate(count);
         let [unhindered, held] = [(); 2].map(|()| vec![0.0; count]);
-        Self { pools, days, arch: Arch::new(), depart: 0.0, day_factors, unhindered, held }
+        Self { pools, days, arch: Arch::new(), depart: 0.0, route: 0, day_factors, unhindered, held }
     }
 
     #[cfg(test)]
@@ -69,9 +71,10 @@ impl Drive {
     pub fn leave(&mut self, course: &Course) {
         self.resume();
         self.depart = course.depart;
+        self.route = course.hops[0].draws.drive;
         if let Some(delays) = &self.pools.departure {
             for (block, times) in self.unhindered.chunks_mut(BLOCK).enumerate() {
-                times.copy_from_slice(&delays.stretch(course.hops[0].draws.drive, self.days, block)[..times.len()]);
+                times.copy_from_slice(&delays.stretch(self.route, self.days, block)[..times.len()]);
             }
         }
     }
@@ -84,18 +87,30 @@ impl Drive {
 
     /// Goes on to the start of the next call.
     pub fn advance(&mut self, hop: &Hop) {
-        let Self { pools, days, arch, depart, day_factors, unhindered, held } = self;
+        let Self { pools, days, arch, depart, route, day_factors, unhindered, held } = self;
         let blocks = unhindered.chunks_mut(BLOCK).zip(held.chunks_mut(BLOCK)).zip(day_factors.chunks(BLOCK));
         arch.dispatch(
             #[inline(always)]
             || {
+                let mut stays = [0.0; BLOCK];
                 for (index, ((unhindered, held), day_factors)) in blocks.enumerate() {
                     let count = unhindered.len();
-                    let block = Block {
-                        service_factors: &pools.service.stretch(hop.draws.service, *days, index)[..count],
+                    let mut block = Block {
+                        stay: hop.service,
+                        stay_factors: &pools.service.stretch(hop.draws.service, *days, index)[..count],
                         travel_factors: &pools.travel.stretch(hop.draws.drive, *days, index)[..count],
                         day_factors: &day_factors[..count],
                     };
+                    if let Some([crew, jam]) = &pools.crew_and_jam {
+                        let crew_factors = crew.stretch(*route, *days, index);
+                        let jams = jam.stretch(hop.draws.drive, *days, index);
+                        let is_driven = f32::from(hop.drive > 0.0);
+                        for day in 0..count {
+                            stays[day] =
+                                hop.service * block.stay_factors[day] * crew_factors[day] + is_driven * jams[day];
+                        }
+                        block = Block { stay: 1.0, stay_factors: &stays[..count], ..block };
+                    }
                     match hop.traffic {
                         None => block.advance(*hop, unhindered, &mut held[..count]),
                         Some(traffic) => block.advance_in(traffic, *depart, *hop, unhindered, &mut held[..count]),
@@ -203,7 +218,9 @@ impl Drive {
 
 /// The factors of one hop on the days of one block. All have the same length as the times that they are for.
 struct Block<'a> {
-    service_factors: &'a [f32],
+    /// The time before the vehicle gets going is their product: the service, and any jam.
+    stay: f32,
+    stay_factors: &'a [f32],
     travel_factors: &'a [f32],
     day_factors: &'a [f32],
 }
@@ -214,7 +231,7 @@ impl Block<'_> {
         let fixed = hop.reload + hop.pauses;
         for day in 0..unhindered.len() {
             let drive = hop.drive * self.travel_factors[day] * self.day_factors[day];
-            let taken = hop.service * self.service_factors[day] + drive + fixed;
+            let taken = self.stay * self.stay_factors[day] + drive + fixed;
             unhindered[day] += taken;
             held[day] = later(held[day] + taken, hop.opens);
         }
@@ -228,7 +245,7 @@ impl Block<'_> {
         let now = &mut now[..count];
         let left = &mut left[..count];
         for day in 0..count {
-            now[day] = later(unhindered[day], held[day]) + hop.service * self.service_factors[day] + hop.reload;
+            now[day] = later(unhindered[day], held[day]) + self.stay * self.stay_factors[day] + hop.reload;
         }
         let before_breaks = traffic.share_before_breaks;
         for (share, pause) in [(before_breaks, traffic.breaks), (1.0 - before_breaks, hop.pauses - traffic.breaks)] {

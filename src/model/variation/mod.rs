@@ -35,15 +35,18 @@ pub struct Laws {
     pub travel: Law,
     pub service: Law,
     pub day: Law,
-    /// The time by which a vehicle leaves later than planned, where a history shows that.
+    /// Only a history gives the others: the time by which a vehicle leaves later than planned, a factor on all the services
+    /// of one route, and a time that is added to a drive and is nearly always 0.
     pub departure: Option<Law>,
+    pub crew: Option<Law>,
+    pub jam: Option<Law>,
 }
 
 impl Laws {
     /// Each factor has the mean 1.
     pub fn lognormal(travel: f64, service: f64, day: f64) -> Self {
         let [travel, service, day] = [travel, service, day].map(|spread| Law::Lognormal { mean: 1.0, spread });
-        Self { travel, service, day, departure: None }
+        Self { travel, service, day, departure: None, crew: None, jam: None }
     }
 }
 

@@ -123,11 +123,18 @@ pub(super) struct Pools {
     pub service: Pool,
     pub day: Pool,
     pub departure: Option<Pool>,
+    /// Both or neither.
+    pub crew_and_jam: Option<[Pool; 2]>,
 }
 
 impl Pools {
     pub fn new(laws: &Laws) -> Self {
+        let or_always = |law: &Option<Law>, value: f64, name: &str| {
+            Pool::new(law.as_ref().unwrap_or(&Law::observed(vec![value])), name)
+        };
+        let has_either = laws.crew.is_some() || laws.jam.is_some();
         Self {
+            crew_and_jam: has_either.then(|| [or_always(&laws.crew, 1.0, "crew"), or_always(&laws.jam, 0.0, "jam")]),
             travel: Pool::new(&laws.travel, "travel"),
             service: Pool::new(&laws.service, "service"),
             day: Pool::new(&laws.day, "day"),

@@ -41,17 +41,21 @@ fn driven_plainly(problem: &Problem, route: &Route, random: &mut Random) -> Vec<
     let laws = problem.variation.as_ref().unwrap().laws();
     let mut draw = |law: &Law| law.quantile(random.random_range(1e-9..1.0));
     let day = draw(&laws.day);
+    let crew = laws.crew.as_ref().map_or(1.0, &mut draw);
     let mut now = route.depart + laws.departure.as_ref().map_or(0.0, &mut draw);
     let mut trips = route.trips().skip(1);
     let mut starts = Vec::new();
     for call in route.calls(problem) {
         if let Some(site) = call.site {
             let drive = problem.travel(call.from, site) * day * draw(&laws.travel);
+            now += laws.jam.as_ref().filter(|_| drive > 0.0).map_or(0.0, &mut draw);
             now = problem.profile(call.from, site).map_or(now + drive, |profile| profile.arrival(now, drive));
         }
         now += call.setup;
         let (opens, factor) = match call.purpose {
-            Purpose::Visit(visit) => (problem.sites[visit.site].offers[visit.offer].window.open, draw(&laws.service)),
+            Purpose::Visit(visit) => {
+                (problem.sites[visit.site].offers[visit.offer].window.open, crew * draw(&laws.service))
+            }
             Purpose::Reload => {
                 let releases = trips.next().unwrap().iter().filter_map(|visit| problem.sites[visit.site].release);
                 (releases.fold(f64::NEG_INFINITY, f64::max) - call.service, 1.0)
@@ -181,9 +185,12 @@ fn starts(problem: &Problem, route: &Route) -> Vec<f32> {
 fn a_break_takes_its_time_on_a_slow_day_and_waits_for_its_span_on_a_quick_one() {
     let breaks = vec![Break { leg: 1, start: 12.0, end: 42.0 }];
     let route = Route { breaks, ..Route::new(&tour(&[1, 2]), 0.0, [10.0, 50.0]) };
-    for (factor, expected) in [(2.0, [20.0, 70.0, 110.0]), (0.5, [5.0, 42.0, 52.0])] {
+    // A longer break than a rule asks for serves it too.
+    for (factor, duration, expected) in
+        [(2.0, 30.0, [20.0, 70.0, 110.0]), (0.5, 30.0, [5.0, 42.0, 52.0]), (0.5, 20.0, [5.0, 42.0, 52.0])]
+    {
         let mut problem = at_pace(factor);
-        problem.fleet[0].breaks = vec![BreakRule { duration: 30.0, due: Due::Between(Window::new(12.0, 15.0)) }];
+        problem.fleet[0].breaks = vec![BreakRule { duration, due: Due::Between(Window::new(12.0, 15.0)) }];
         assert_eq!(starts(&problem, &route), expected);
     }
 }

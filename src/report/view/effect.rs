@@ -9,7 +9,7 @@ use super::choices::{Alternative, Choices};
 use super::pairing::{Blocks, Observation, PlanCount, Point, caveats, plans_by_level};
 use super::verdict::answer;
 use crate::analysis::evidence;
-use crate::model::{Comparison, Evidence, Mean, Metric, Outcome, is_seed, is_tie};
+use crate::model::{Case, Comparison, Evidence, Mean, Metric, Outcome, is_seed, is_tie};
 use crate::report::figures::{count, is_share};
 use crate::report::wording::Wording;
 
@@ -59,6 +59,10 @@ pub fn effects(outcomes: &[&Outcome], comparisons: &[&Comparison], priced: bool,
         return Vec::new();
     }
     let effect = |setting: &&str| {
+        if let Some(metric) = shown_by_spread(outcomes).filter(|_| wording.is_spread(setting)) {
+            let points: Vec<Point> = outcomes.iter().filter_map(|outcome| Point::new(outcome, metric)).collect();
+            return Effect::new(setting, metric, &points, wording);
+        }
         if !wording.is_traffic(setting) || metric.is_simulated() {
             return Effect::new(setting, metric, &points, wording);
         }
@@ -170,4 +174,16 @@ fn evidence_of(observations: &[Observation], paired: &Blocks, levels: usize, met
     let groups: Vec<&[&Outcome]> = groups.iter().map(Vec::as_slice).collect();
     let found = evidence::evidence(&groups, &evidence::instances(&groups), metric, metric.is_simulated());
     Evidence { figures: paired.by_day(), ..found }
+}
+
+/// What a wider spread makes worse, where that is not the cost: the narrowest windows, or else the punctuality of a plan
+/// that takes no heed of it.
+fn shown_by_spread(outcomes: &[&Outcome]) -> Option<Metric> {
+    let all = |holds: fn(&Case) -> bool| outcomes.iter().all(|outcome| holds(&outcome.case));
+    if all(|case| case.findings.promising.as_ref().is_some_and(|found| found.width.is_none())) {
+        return Some(Metric::PromisedWidth);
+    }
+    let is_heedless = all(|case| case.problem.on_time().is_none() && case.findings.promising.is_none());
+    (is_heedless && all(|case| case.findings.simulation.is_some() && case.deadlines() > 0))
+        .then_some(Metric::OnTimePercent)
 }

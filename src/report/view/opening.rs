@@ -11,6 +11,7 @@ pub struct Opening<'a> {
     pub sections: &'a [Section<'a>],
     pub effects: &'a [Effect],
     pub widths: Option<&'a Widths>,
+    pub service_levels: Vec<String>,
     pub tradeoff: Option<&'a Tradeoff>,
     pub assignments: Option<&'a Assignments>,
     pub mix: Option<&'a Mix>,
@@ -48,6 +49,9 @@ impl Opening<'_> {
         let warnings = self.overview.warnings();
         if let Some(widths) = self.widths.filter(|widths| targeted.is_none() && !widths.sentences.is_empty()) {
             return [widths.sentences.clone(), warnings].concat();
+        }
+        if !self.service_levels.is_empty() && verdict.is_none() {
+            return [self.service_levels.clone(), warnings].concat();
         }
         let mut sentences = match (tradeoff, verdict, strongest, assigned) {
             (Some(tradeoff), ..) => [tradeoff.sentences.clone(), warnings].concat(),

@@ -10,6 +10,8 @@ use crate::report::wording::Wording;
 
 /// The customers that one sentence names.
 const MOST_NAMED: usize = 5;
+/// Waiting for less than this share of the working time is not worth a figure.
+const NEGLIGIBLE: f64 = 1e-4;
 
 #[derive(Serialize)]
 pub struct Promises {
@@ -61,9 +63,12 @@ impl Promises {
         let mut headline = vec![what_is_promised(case, found, &all, short_of.len(), wording)?];
         headline.extend(shortfall);
         headline.push(what_it_costs(case, found, wording)?);
-        if !found.overrunning.is_empty() {
-            let routes = count(found.overrunning.len(), "route");
-            headline.push(format!("With that waiting, {routes} would overrun the limit on a day’s work on most days."));
+        if let Some(worst) = found.overrunning().map(|(_, chance)| chance).reduce(f64::max) {
+            let routes = count(found.overrunning().count(), "route");
+            let worst = percent(worst);
+            headline.push(format!(
+                "That counts on {routes} often overrunning the limit on a day’s work, on up to {worst} of days."
+            ));
         }
         let method = format!(
             "The windows come from {}, and the chances from as many others. {}",
@@ -94,6 +99,9 @@ fn what_is_promised(
     let widths = || all.iter().map(|it| it.window.width());
     let [least, most] = [widths().reduce(f64::min)?, widths().reduce(f64::max)?].map(|width| wording.length(width));
     let whom = match short_of {
+        0 if all.len() < case.problem.customers().len() => {
+            format!("Each of the {} served", count(all.len(), "customer"))
+        }
         0 => "Every customer".to_owned(),
         _ if short_of == all.len() => "No customer".to_owned(),
         _ => format!("{} of {}", fixed((all.len() - short_of) as f64, 0), count(all.len(), "customer")),
@@ -115,8 +123,8 @@ fn what_it_costs(case: &Case, found: &Promising, wording: &Wording) -> Option<St
     }
     let waiting = wording.length(found.waiting);
     let cost = case.totals()?.cost;
-    Some(if found.waiting < 0.005 {
-        "Drivers lose no time by waiting for them.".into()
+    Some(if found.waiting < NEGLIGIBLE * case.totals()?.duration {
+        "Drivers lose next to no time by waiting for them.".into()
     } else if found.waiting_cost > 0.0 {
         let share = percent(found.waiting_cost / cost);
         format!(
@@ -161,7 +169,7 @@ pub fn service_level(case: &Case) -> Option<String> {
     let chances = case.plan()?.visits().zip(&case.findings.chances);
     Some(match chances.min_by(|a, b| a.1.total_cmp(b.1)) {
         _ if case.deadlines() == 0 => format!("{planned}, and no window has an end."),
-        Some((visit, &least)) if case.findings.simulation.is_none() => format!(
+        Some((visit, &least)) if case.findings.simulation.is_none() || case.findings.promising.is_some() => format!(
             "{planned}. On other simulated days than it was planned on, the worst customer, {}, has {}.",
             case.problem.sites[visit.site].id,
             chance(least)

@@ -171,7 +171,8 @@ fn figures(
         let note = format!("before {}", count(timing.buffers.len(), "stop"));
         figures.push(KeyFigure::new("Buffers", wording.length(timing.buffers.iter().sum()), note));
     }
-    if case.problem.has_penalties() {
+    // The overtime of an average day is a part of everyday variation.
+    if case.problem.has_penalties() && (case.problem.variation.is_none() || totals.penalties() > 0.0) {
         let note = format!("{} of the cost", percent(totals.penalty_ratio() / 100.0));
         figures.push(KeyFigure::new("Penalties", wording.money(totals.penalties()), note));
     }

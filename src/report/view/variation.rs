@@ -25,6 +25,9 @@ pub struct Variation<'a> {
     /// What the back-test found, for the summary.
     #[serde(skip)]
     pub headline: Option<String>,
+    /// Whether that casts doubt on every chance in the report, so that it has to come first.
+    #[serde(skip)]
+    pub is_doubtful: bool,
     sentences: Vec<String>,
     laws: Table,
     back_test: Option<Tested>,
@@ -64,6 +67,7 @@ impl<'a> Variation<'a> {
         let back_test = fit.and_then(|fit| fit.back_test.as_ref());
         Self {
             scope,
+            is_doubtful: fit.is_some_and(|fit| fit.shortfall().is_some()),
             headline: fit.map(|fit| verdict(fit, back_test)),
             sentences: match fit {
                 Some(fit) => of_fit(fit, variation.laws(), wording),
@@ -80,14 +84,25 @@ impl<'a> Variation<'a> {
 }
 
 fn verdict(fit: &Fit, back_test: Option<&BackTest>) -> String {
+    if let Some(level) = fit.shortfall() {
+        return format!(
+            "The chances here are too hopeful: on past days, of the {} windows, only {} held.",
+            asked(level.on_time),
+            percent(level.held)
+        );
+    }
     let level = back_test.and_then(|test| test.levels.iter().find(|level| level.on_time == HEADLINE_LEVEL));
+    let days = count(fit.days, "day");
     let Some(level) = level else {
-        return format!("The chances rest on only {} of arrivals, too few to test them on.", count(fit.days, "day"));
+        return format!("The chances rest on only {days} of arrivals, too few to test them on.");
     };
-    let caveat = if level.falls_short() { ", so the chances here are too hopeful" } else { "" };
+    let caveat = if fit.has_departures {
+        ""
+    } else {
+        " That leaves out any delay in setting off, which the history does not show."
+    };
     format!(
-        "Tried on {} of past arrivals, of the {} windows, {} held{caveat}.",
-        count(fit.days, "day"),
+        "The method was tried on {days} of past arrivals: of the {} windows, {} held.{caveat}",
         asked(level.on_time),
         percent(level.held)
     )
@@ -116,7 +131,13 @@ fn of_fit(fit: &Fit, laws: &Laws, wording: &Wording) -> Vec<String> {
         sentences.push(format!("Vehicles left the depot {} {side}.", wording.length(delay.abs())));
     }
     if fit.routes_differ {
-        sentences.push("Whole routes ran slow or quick, as with different crews, and that counts with the day.".into());
+        sentences.push("Whole routes ran slow or quick, as with different crews, and the fit counts that.".into());
+    }
+    if fit.jams > 0 {
+        let jams = count(fit.jams, "time");
+        sentences.push(format!(
+            "{jams} a route lost far more time than usual and stayed late, and the fit has such jams too."
+        ));
     }
     let causes = listed(fit.left_out.causes().map(|(legs, cause)| format!("{} {cause}", fixed(legs as f64, 0))), 5);
     if !causes.is_empty() {
@@ -140,8 +161,11 @@ fn laws(laws: &Laws, is_fitted: bool, wording: &Wording) -> Table {
             .row(vec![name.into()], cells.into_iter().chain(is_fitted.then(|| shape.into())).map(Into::into).collect());
     };
     let share = |factor: f64| format!("{}%", fixed(100.0 * factor, 0));
+    let crew = laws.crew.as_ref().map(|law| ("All services of a route", law));
     for (name, law) in
         [("Each drive", &laws.travel), ("Each service", &laws.service), ("A whole day’s driving", &laws.day)]
+            .into_iter()
+            .chain(crew)
     {
         let range = format!("{} to {}", share(law.quantile(0.05)), share(law.quantile(0.95)));
         row(name, law, [format!("{} of planned", share(law.mean())), share(law.deviation() / law.mean()), range]);
@@ -168,13 +192,19 @@ fn tested(test: &BackTest, wording: &Wording) -> Tested {
         }
         table.row(vec![asked(level.on_time)], cells);
     }
-    let sentences = vec![
+    let mut sentences = vec![
         format!(
             "Each day of the history was given the narrowest windows from a fit to other days, for {} in all.",
             count(test.stops, "stop")
         ),
         "Stops that were driven out of order, or have a wild time, count too.".into(),
     ];
+    if test.restarted > 0 {
+        sentences.push(format!(
+            "The planned times before {} hide a wait or the departure, so their windows counted from an actual time on the way.",
+            count(test.restarted, "stop")
+        ));
+    }
     Tested { sentences, table }
 }
 

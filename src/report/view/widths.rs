@@ -39,7 +39,8 @@ pub struct Offering {
     waiting: f64,
     pub waiting_cost: f64,
     cost: f64,
-    /// Over all its days.
+    cases: usize,
+    /// Over all of them.
     out_of_reach: usize,
     overrunning: usize,
     is_feasible: bool,
@@ -60,8 +61,9 @@ impl Offering {
             waiting: mean(&|_, found| found.waiting),
             waiting_cost: mean(&|_, found| found.waiting_cost),
             cost: mean(&|case, _| case.totals().map_or(0.0, |totals| totals.cost)),
+            cases: cases.len(),
             out_of_reach: visits().filter(|visit| visit.is_out_of_reach).count(),
-            overrunning: cases.iter().map(|(_, found)| found.overrunning.len()).sum(),
+            overrunning: cases.iter().map(|(_, found)| found.overrunning().count()).sum(),
             is_feasible: cases.iter().all(|(case, _)| case.violations().is_empty()),
         }
     }
@@ -71,10 +73,11 @@ impl Offering {
         let flaws = [
             (self.out_of_reach > 0)
                 .then(|| format!("{} below {}", count(self.out_of_reach, "customer"), asked(self.on_time))),
-            (self.overrunning > 0).then(|| format!("{} too long", count(self.overrunning, "route"))),
+            (self.overrunning > 0).then(|| format!("{} often too long", count(self.overrunning, "route"))),
             (!self.is_feasible).then(|| "breaks a limit".to_owned()),
         ];
-        flaws.into_iter().flatten().reduce(|all, flaw| format!("{all}, {flaw}"))
+        let flaws = flaws.into_iter().flatten().reduce(|all, flaw| format!("{all}, {flaw}"))?;
+        Some(if self.cases > 1 { format!("{flaws} over {}", count(self.cases, "case")) } else { flaws })
     }
 
     fn with_flaw(&self, text: String) -> String {
@@ -149,36 +152,45 @@ fn answer(options: &[Offering], wording: &Wording) -> Vec<String> {
         let has_cost = of_width.iter().any(|option| option.waiting_cost > 0.0);
         let each = of_width.iter().map(|option| {
             let amount = match has_cost {
-                true => format!(
-                    "{} ({} of the cost)",
-                    wording.money(option.waiting_cost),
-                    percent(option.waiting_cost / option.cost)
-                ),
+                true if option.waiting_cost < 0.005 => "next to nothing".into(),
+                true => {
+                    format!("{} ({})", wording.money(option.waiting_cost), percent(option.waiting_cost / option.cost))
+                }
                 false => wording.length(option.waiting),
             };
             option.with_flaw(format!("{amount} for {}", wording.windows(option.set_width.unwrap_or(0.0))))
         });
+        let what = if has_cost { "cost" } else { "work" };
         sentences.push(format!(
-            "Windows of one width hold on {target} of days if drivers wait for them to open, which {} {}.",
-            if has_cost { "costs, a day," } else { "takes, a day," },
+            "If drivers wait for each window to open, holding {target} adds to a day’s {what} {}.",
             listed(each, MOST_SAID)
         ));
     }
     let others = narrowest.iter().filter(|option| option.on_time != nearest.on_time);
-    let others = others.map(|it| it.with_flaw(format!("{} for {}", wording.length(it.mean_width), asked(it.on_time))));
+    let others =
+        others.map(|it| it.with_flaw(format!("{} takes {}", asked(it.on_time), wording.length(it.mean_width))));
     let others = listed(others, MOST_SAID);
     if !others.is_empty() {
-        sentences.push(format!("With no waiting, the mean width is {others}."));
+        sentences.push(format!("With no waiting, a target of {others}."));
     }
     sentences
 }
 
 fn table(options: &[Offering], varied: &[&String], wording: &Wording) -> Table {
+    // The chance that is promised has a column in any case.
+    let is_promised = |label: &str| {
+        let agrees = |option: &Offering| {
+            option.settings.get(label).is_some_and(|it| wording.cell(label, it) == asked(option.on_time))
+        };
+        varied.len() > 1 && options.iter().all(agrees)
+    };
+    let varied: Vec<&String> = varied.iter().copied().filter(|label| !is_promised(label)).collect();
     let mut table = Table::new(varied.iter().map(|label| wording.title(label))).with_repeats();
     let [waiting_cost, cost] = ["Cost of waiting", "Cost of a day"].map(|name| wording.money_heading(name));
-    table.figure_columns(["Mean width", "Worst customer on time", "Waiting a day", &waiting_cost, &cost]);
+    table.figure_columns(["Promised", "Mean width", "Worst customer on time", "Waiting a day", &waiting_cost, &cost]);
     for option in options {
         let cells = [
+            asked(option.on_time),
             wording.length(option.mean_width),
             chance(option.least_on_time),
             wording.length(option.waiting),
@@ -186,7 +198,7 @@ fn table(options: &[Offering], varied: &[&String], wording: &Wording) -> Table {
             fixed(option.cost, 2),
         ];
         let mut cells: Vec<Cell> = cells.map(Into::into).into();
-        cells[1].flag = option.flaw().unwrap_or_default();
+        cells[2].flag = option.flaw().unwrap_or_default();
         let value =
             |label: &&String| option.settings.get(*label).map_or("–".into(), |value| wording.cell(label, value));
         table.row(varied.iter().map(value).collect(), cells);

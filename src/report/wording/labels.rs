@@ -6,12 +6,18 @@ use serde_json::Value;
 
 use super::{Rule, Wording, hours_and_minutes, with_unit};
 use crate::formats::amount_of;
-use crate::model::{Outcome, is_named_as_a_day, is_seed, setting_of, shown};
+use crate::model::{Outcome, Step, is_named_as_a_day, is_seed, setting_of, shown};
 use crate::report::figures::{capitalised, setting};
+
+const SPREADS: [(&str, &str); 3] = [("travel", "each drive"), ("service", "each service"), ("day", "a day’s driving")];
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Quantity {
     Width,
+    /// The chance of being on time that is asked for.
+    Chance,
+    /// A spread of `uncertainty`, with what varies by it.
+    Spread(&'static str),
     /// A length of time, with the words before it.
     Length(&'static str),
     /// Money for each unit of something, with its name. The higher it is, the more the same plan costs.
@@ -33,6 +39,7 @@ impl Quantity {
     pub(super) fn of(setting: &str) -> Option<Self> {
         Some(match setting {
             "width" => Self::Width,
+            "on_time" => Self::Chance,
             "allowance" => Self::Length("an allowance of"),
             "service" => Self::Length("a time at each stop of"),
             "max_duration" => Self::Length("a limit on each route of"),
@@ -91,6 +98,12 @@ impl Phrase {
     }
 }
 
+/// 95 for `0.95` and for `95%`.
+fn percentage(value: &Value) -> Option<f64> {
+    let written = || value.as_str()?.strip_suffix('%')?.trim_end().parse().ok();
+    value.as_f64().map(|share| (1e8 * share).round() / 1e6).or_else(written)
+}
+
 fn without_article(text: &str) -> String {
     ["a ", "an ", "the "].iter().find_map(|article| text.strip_prefix(article)).unwrap_or(text).to_owned()
 }
@@ -99,6 +112,13 @@ pub(super) fn quantities(outcomes: &[&Outcome]) -> HashMap<String, Quantity> {
     let mut quantities = HashMap::new();
     for outcome in outcomes {
         for label in outcome.labels.keys() {
+            let is_spread = |step: &Step| {
+                step.kind == "uncertainty" && step.settings.get(setting_of(label)) == outcome.labels.get(label)
+            };
+            let spread = SPREADS.iter().find(|(setting, _)| *setting == setting_of(label));
+            if let Some((_, what)) = spread.filter(|_| outcome.trail.iter().any(|step| is_spread(step))) {
+                quantities.insert(label.clone(), Quantity::Spread(what));
+            }
             let is_set = || outcome.trail.iter().any(|step| !step.settings[setting_of(label)].is_null());
             if let Some(quantity) = Quantity::of(setting_of(label))
                 && !quantities.contains_key(label)
@@ -134,7 +154,12 @@ pub(super) fn days(outcomes: &[&Outcome]) -> HashSet<String> {
 impl Wording {
     /// Whether a label says which day a case is.
     pub fn is_day(&self, label: &str) -> bool {
-        is_named_as_a_day(label) || self.days.contains(label)
+        (is_named_as_a_day(label) && !self.is_spread(label)) || self.days.contains(label)
+    }
+
+    /// Whether a label is a spread of `uncertainty`, which nobody can choose.
+    pub fn is_spread(&self, label: &str) -> bool {
+        matches!(self.quantities.get(label), Some(Quantity::Spread(_)))
     }
 
     /// Whether a label says what a plan was tried on, and so is no setting to choose.
@@ -184,7 +209,11 @@ impl Wording {
 
     /// The number that a value stands for, also where it is written as `2h` or `18/h`.
     pub fn amount(&self, label: &str, value: &Value) -> Option<f64> {
-        if self.quantities.contains_key(label) { amount_of(value) } else { value.as_f64() }
+        match self.quantities.get(label) {
+            Some(Quantity::Chance | Quantity::Spread(_)) => percentage(value),
+            Some(_) => amount_of(value),
+            None => value.as_f64(),
+        }
     }
 
     /// For a sentence: `4-hour windows`, `a tardiness charge of £5 a minute`, `the “i1” method`.
@@ -196,6 +225,13 @@ impl Wording {
         match (quantity, self.amount(label, value), value) {
             _ if self.is_day(label) => Phrase::one(shown(value)),
             (Some(Quantity::Width), Some(width), _) => Phrase::several(self.windows(width)),
+            (Some(Quantity::Width), None, Value::String(word)) if word == "narrowest" => {
+                Phrase::several("the narrowest windows".into())
+            }
+            (Some(Quantity::Chance), Some(percent), _) => Phrase::one(format!("a target of {percent}% on time")),
+            (Some(Quantity::Spread(what)), Some(percent), _) => {
+                Phrase::one(format!("a spread of {percent}% in {what}"))
+            }
             (Some(Quantity::Length(words)), Some(time), _) => Phrase::one(format!("{words} {}", self.exactly(time))),
             (Some(Quantity::Rate(name, _)), Some(_), Value::String(rate)) => Phrase::one(format!("a {name} of {rate}")),
             (Some(Quantity::Rate(name, per)), Some(_), _) => {
@@ -228,6 +264,7 @@ impl Wording {
         }
         match self.amount(label, value) {
             _ if self.is_day(label) => shown(value),
+            Some(percent) if self.worded(label) == Some(&Quantity::Chance) => format!("{percent}% on time"),
             // Such a setting's name is no word.
             Some(_) if label.contains('_') && self.worded(label).is_some() => self.spelt_out(label, value),
             Some(width) if label == "width" && self.is_width(label) && self.minutes(width).is_some() => {
@@ -269,6 +306,7 @@ impl Wording {
         match (self.quantities.get(label), self.amount(label, value)) {
             (Some(Quantity::Rule(rule)), _) => self.rule_cell(*rule, value).unwrap_or_else(|| shown(value)),
             (Some(Quantity::Width | Quantity::Length(_)), Some(time)) => self.exactly(time),
+            (Some(Quantity::Chance | Quantity::Spread(_)), Some(percent)) => format!("{percent}%"),
             _ => shown(value),
         }
     }
@@ -281,6 +319,8 @@ impl Wording {
                 with_unit(&capitalised(name), unit.as_deref())
             }
             Some(Quantity::Width) => "Window width".into(),
+            Some(Quantity::Spread(what)) => format!("Spread in {what}"),
+            Some(Quantity::Chance) => "Target on time".into(),
             Some(Quantity::Rule(rule)) => capitalised(rule.topic()),
             _ if label == "instance" => "Day".into(),
             _ => label.to_owned(),
@@ -299,6 +339,8 @@ impl Wording {
         match self.worded(label) {
             Some(Quantity::Rate(name, _)) => (*name).into(),
             Some(Quantity::Width) => "window width".into(),
+            Some(Quantity::Spread(what)) => format!("spread in {what}"),
+            Some(Quantity::Chance) => "target on time".into(),
             Some(Quantity::Rule(rule)) => rule.topic().into(),
             _ if label == "instance" => "day".into(),
             _ => label.to_owned(),

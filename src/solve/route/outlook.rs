@@ -2,7 +2,7 @@
 //!
 //! It carries two figures along the route: the mean time, and a margin above that which is passed as seldom as a customer
 //! may be late. Margins add as standard deviations do. Waiting for a window raises the mean and leaves their sum, so it
-//! uses the margin up. Breaks are left out. The schedule then drives each route that is worth keeping on real draws.
+//! uses the margin up. Breaks and jams are left out. The schedule then drives each route that is worth keeping on real draws.
 
 use super::activity::{ActivityData, ActivityId};
 use super::evaluator::Evaluator;
@@ -15,7 +15,7 @@ use crate::model::{EPSILON, Problem};
 /// A sum of several skewed times is nearly normal, so a margin has this share of what its own skew adds.
 const SKEW: f64 = 0.35;
 /// The schedule lets a customer be late about this share as often as `on_time` does.
-const CAUTION: f64 = 0.85;
+const LATE_SHARE: f64 = 0.85;
 
 /// What a unit of planned time comes to.
 #[derive(Clone, Copy, Default)]
@@ -29,13 +29,14 @@ pub struct Margins {
     travel: Rate,
     service: Rate,
     day: Rate,
+    crew: Rate,
     /// A time, and no rate.
     departure: Rate,
 }
 
 impl Margins {
     pub(super) fn of(problem: &Problem) -> Option<Self> {
-        let share = 1.0 - CAUTION * (1.0 - problem.on_time()?);
+        let share = 1.0 - LATE_SHARE * (1.0 - problem.on_time()?);
         let normal = normal_quantile(share);
         let rate = |law: &Law| {
             let if_normal = normal * law.deviation();
@@ -47,6 +48,7 @@ impl Margins {
             travel: rate(&laws.travel),
             service: rate(&laws.service),
             day: rate(&laws.day),
+            crew: laws.crew.as_ref().map(rate).unwrap_or_default(),
             departure: laws.departure.as_ref().map(rate).unwrap_or_default(),
         })
     }
@@ -60,12 +62,14 @@ pub(super) struct Outlook {
     own_squared: f64,
     /// The margin for the day's factor, which every leg shares.
     shared: f64,
+    /// That for the crew's, which every service shares.
+    crew: f64,
 }
 
 impl Outlook {
     fn leaving(margins: &Margins, at: f64) -> Self {
         let Rate { mean, margin } = margins.departure;
-        Self { mean: at + mean, own_squared: margin * margin, shared: 0.0 }
+        Self { mean: at + mean, own_squared: margin * margin, shared: 0.0, crew: 0.0 }
     }
 
     /// After the drive from a site and the next activity, and whether that keeps its chance.
@@ -75,11 +79,11 @@ impl Outlook {
         self.mean += drive * margins.travel.mean;
         self.own_squared += (drive * margins.travel.margin) * (drive * margins.travel.margin);
         self.shared += travel * margins.travel.mean * margins.day.margin;
-        let margin = (self.own_squared + self.shared * self.shared).sqrt();
+        let margin = (self.own_squared + self.shared * self.shared + self.crew * self.crew).sqrt();
         let is_kept = next.stops == 0 || self.mean + margin <= next.window.close + EPSILON;
         let lead = opens - self.mean;
         if lead >= margin {
-            self = Self { mean: opens, own_squared: 0.0, shared: 0.0 };
+            self = Self { mean: opens, own_squared: 0.0, shared: 0.0, crew: 0.0 };
         } else if lead > -margin {
             // The mean wait, if the arrival were spread evenly within the margin on both sides.
             let reach = (lead + margin) / (2.0 * margin);
@@ -87,15 +91,18 @@ impl Outlook {
             self.mean += margin * reach * reach;
             self.own_squared *= left * left;
             self.shared *= left;
+            self.crew *= left;
         }
         let service = if next.stops > 0 { margins.service } else { Rate { mean: 1.0, margin: 0.0 } };
         self.mean += next.service * service.mean;
         self.own_squared += (next.service * service.margin) * (next.service * service.margin);
+        self.crew += next.service * next.stops as f64 * margins.crew.margin;
         (self, is_kept)
     }
 
     fn is_no_worse_than(&self, other: &Self) -> bool {
-        self.mean <= other.mean && self.own_squared <= other.own_squared && self.shared <= other.shared
+        let shares_no_more = self.shared <= other.shared && self.crew <= other.crew;
+        self.mean <= other.mean && self.own_squared <= other.own_squared && shares_no_more
     }
 }
 

@@ -25,6 +25,7 @@ use rayon::prelude::*;
 
 use self::placements::{TRIED_IN_SCHEDULE, TRIED_IN_SEARCH};
 use self::service_level::Judge;
+pub use self::service_level::{Strictness, leaving_early};
 use self::simplex::Simplex;
 use self::timing_problem::{Optimum, TimingProblem};
 use super::haste::Haste;
@@ -32,7 +33,10 @@ use super::origin::Origin;
 use super::tables::Tables;
 use crate::control::Control;
 use crate::fault::{Error, Result};
-use crate::model::{Care, Feature, Placement, Plan, Problem, Route, RouteSavings, Tour, count_legs, plain_route};
+use crate::model::{
+    Care, Feature, Placement, Plan, Problem, Route, RouteSavings, Tour, count_legs, plain_route, route_totals,
+    route_violations,
+};
 
 /// `schedule` keeps the rows that could bind once a limit is eased by this much, since the savings depend on them.
 const MARGIN: f64 = 1e-3;
@@ -54,7 +58,13 @@ pub fn schedule(problem: &Problem, plan: &Plan, control: &Control) -> Result<(Pl
         let mut timing = TimingProblem::default();
         let untimed = || Error::failed(format!("no times keep the limits of route {}", index + 1));
         if tables.has_service_level {
-            return Ok((Scheduler::default().route(&tables, &tour, leg_probability).ok_or_else(untimed)?, None));
+            // Its own times keep the chances too. They stay if they are cheaper, which with breaks they may be.
+            let own = origin.local_plan(&Plan { routes: vec![route.clone()] }).without_promises().routes;
+            let cost = |route: &Route| route_totals(problem, route, 0.0).cost;
+            let routes = Scheduler::default().route(&tables, &tour, 0.0);
+            let routes =
+                routes.into_iter().chain(own.into_iter().filter(|own| route_violations(problem, own).is_empty()));
+            return Ok((routes.min_by(|a, b| cost(a).total_cmp(&cost(b))).ok_or_else(untimed)?, None));
         }
         if tables.has_traffic {
             let route = traffic::route(&tables, &tour, Care::Thorough).ok_or_else(untimed)?;
@@ -106,13 +116,16 @@ pub struct Scheduler {
     problem: TimingProblem,
     simplex: Simplex,
     times: Vec<f64>,
-    /// Under `on_time`: the one who decides, and one for a first look. They are for the problem that first needs them.
-    judges: [Option<Judge>; 2],
-    /// Whether it judges by a few of the days. A cost is then seldom higher than in full, and seldom `None` where that is not.
-    pub takes_first_look: bool,
+    /// Under `on_time`. The judge has the days of the first problem that it is asked about, and must be asked about no other.
+    strictness: Strictness,
+    judge: Option<Judge>,
 }
 
 impl Scheduler {
+    pub fn with(strictness: Strictness) -> Self {
+        Self { strictness, ..Self::default() }
+    }
+
     /// `tour` with its best times. Those are its plain times wherever no others cost less.
     pub fn route(&mut self, tables: &Tables, tour: &Tour, leg_probability: f64) -> Option<Route> {
         if tables.has_service_level {
@@ -149,8 +162,7 @@ impl Scheduler {
     }
 
     fn judge(&mut self, problem: &Problem) -> &mut Judge {
-        let new = if self.takes_first_look { Judge::for_a_first_look } else { Judge::new };
-        self.judges[usize::from(self.takes_first_look)].get_or_insert_with(|| new(problem))
+        self.judge.get_or_insert_with(|| Judge::new(problem, self.strictness))
     }
 
     fn cost_with(

@@ -4,21 +4,46 @@
 use super::placements::TRIED_IN_SEARCH;
 use super::traffic::journey;
 use crate::model::variation::{Course, Drive, Expected};
-use crate::model::{Agenda, Care, EPSILON, Enough, Journey, Placement, Problem, Route, TimeTerms, Timetable, Tour};
+use crate::model::{
+    Agenda, Care, EPSILON, Enough, Journey, Placement, Problem, Route, TimeTerms, Timetable, Tour, plain_route,
+    route_violations,
+};
 use crate::solve::tables::Tables;
 
-/// A customer is late on fewer planning days than the chance allows, by this many standard errors. A search finds the
-/// routes that are lucky on those days, and the chance has to hold on others too.
-const CAUTION: f64 = 3.0;
-/// A first look takes one in so many of the planning days, and errs by this many standard errors on the hopeful side.
-const FIRST_LOOK: usize = 16;
-const HOPE: f64 = 0.5;
 /// A departure is found to within this share of the route's duration.
 const PRECISION: f64 = 1.0 / 2000.0;
 /// A vehicle leaves no later than it takes to make waiting as rare as this.
 const RARE_WAITING: f64 = 0.02;
 /// In traffic, so many departures are driven at most.
 const MOST_ROUNDS: i32 = 6;
+
+/// How sure a [`Judge`] must be of each chance.
+#[derive(Clone, Copy, Default)]
+pub enum Strictness {
+    /// A search finds the routes that are lucky on the planning days, and the chance has to hold on others too.
+    #[default]
+    WithMargin,
+    /// As the audit is, for a route that no search has picked.
+    AsAudited,
+    /// On a few of the days. It is far quicker, and seldom stricter.
+    FirstLook,
+}
+
+impl Strictness {
+    /// It takes one in so many of the planning days.
+    fn one_day_in(self) -> usize {
+        if let Self::FirstLook = self { 16 } else { 1 }
+    }
+
+    /// A customer must be late on fewer of them than the chance allows, by so many standard errors.
+    fn margin(self) -> f64 {
+        match self {
+            Self::WithMargin => 3.0,
+            Self::AsAudited => 0.0,
+            Self::FirstLook => -0.5,
+        }
+    }
+}
 
 /// A route with its times, and what its time and overtime cost on an average day.
 struct Timed {
@@ -55,20 +80,11 @@ pub(super) struct Judge {
 }
 
 impl Judge {
-    pub fn new(problem: &Problem) -> Self {
-        Self::on_part_of_the_days(problem, 1, CAUTION)
-    }
-
-    /// One that is far quicker, and seldom stricter.
-    pub fn for_a_first_look(problem: &Problem) -> Self {
-        Self::on_part_of_the_days(problem, FIRST_LOOK, -HOPE)
-    }
-
-    fn on_part_of_the_days(problem: &Problem, one_in: usize, caution: f64) -> Self {
+    pub fn new(problem: &Problem, strictness: Strictness) -> Self {
         let (variation, on_time) = problem.variation.as_ref().zip(problem.on_time()).expect("there is a service level");
         let days = variation.planning_days();
-        let days = days.first(days.count() / one_in);
-        Self { drive: Drive::new(variation, days), most_late: days.most_missed(on_time, caution) }
+        let days = days.first(days.count() / strictness.one_day_in());
+        Self { drive: Drive::new(variation, days), most_late: days.most_missed(on_time, strictness.margin()) }
     }
 
     /// A tour that has stops with its times, and its expected cost less its revenue. `None` if it finds no times that keep
@@ -93,12 +109,15 @@ impl Judge {
         }
         let shortest = agenda.shortest_placement()?;
         let mut best = self.with_placement(tables.problem, tour, &agenda, &shortest);
-        if best.is_some() || shortest.pauses.is_empty() {
+        // The shortest may take a break where a customer has no time to spare, or escape one by leaving too late.
+        let escaped =
+            agenda.rules.iter().filter(|rule| rule.span().is_some_and(|span| span.open <= shortest.hours.open));
+        let most_breaks = shortest.pauses.len() + escaped.count();
+        if best.is_some() || most_breaks == 0 {
             return best;
         }
-        // The shortest may take a break where a customer has no time to spare.
         let mut left = TRIED_IN_SEARCH;
-        agenda.placements_within(shortest.pauses.len(), |placement| {
+        agenda.placements_within(most_breaks, |placement| {
             if *placement != shortest
                 && let Some(timed) = self.with_placement(tables.problem, tour, &agenda, placement)
                 && best.as_ref().is_none_or(|best| timed.time_cost < best.time_cost - EPSILON)
@@ -238,4 +257,14 @@ fn last_where(leeway: Leeway, holds: impl Fn(f32) -> bool) -> f32 {
         if holds(middle) { earliest = middle } else { latest = middle }
     }
     earliest
+}
+
+/// The plain times of a tour, but for a departure that is as early as its limits allow. No times are more punctual.
+pub fn leaving_early(tables: &Tables, as_planned: &Problem, tour: &Tour) -> Route {
+    let plain = plain_route(as_planned, tour);
+    let for_the_limit = plain.returns(as_planned) - as_planned.fleet[tour.vehicle].max_duration;
+    let depart = tables.agenda(tour).steps[0].window.open.max(for_the_limit).min(plain.depart);
+    let early = Route { depart, ..plain.clone() };
+    // It might then owe another break.
+    if route_violations(as_planned, &early).len() > route_violations(as_planned, &plain).len() { plain } else { early }
 }

@@ -115,14 +115,16 @@ pub fn optimize(
     let search = if problem.customers().len() > MOST_WHOLE { parts::search } else { whole::search };
     let found = search(&data, &given, goal, control)?;
 
-    let feasible_start =
-        start.map(|start| origin.local_plan(start)).filter(|start| violations(problem, start).is_empty());
+    let feasible_start = start
+        .map(|start| origin.local_plan(start).without_promises())
+        .filter(|start| violations(problem, start).is_empty());
     let mut plans = Vec::new();
     if feasible_start.is_some() {
         plans.extend(cheapest_times(&tables, &given));
     }
-    // Its breaks may have better times than the search's own.
-    if tables.has_traffic {
+    // Its breaks may have better times than the search's own. Under `on_time` it must have the search's margin too.
+    let may_stay = if tables.has_service_level { !plans.is_empty() } else { tables.has_traffic };
+    if may_stay {
         plans.extend(feasible_start.clone());
     }
     if found.missing.is_empty() {

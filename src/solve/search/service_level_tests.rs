@@ -60,6 +60,27 @@ fn a_break_goes_where_there_is_time_to_spare() {
 }
 
 #[test]
+fn a_break_is_taken_where_escaping_it_would_leave_too_late() {
+    // Leaving at 200 needs no break, and gets there at 300 as planned.
+    let mut problem = varying(1000.0, &[(100.0, 280.0, 305.0)]);
+    problem.fleet[0].breaks = vec![BreakRule { duration: 20.0, due: Due::Between(Window::new(200.0, 330.0)) }];
+    let route = best_times(&problem, &[1]).unwrap();
+    assert!(route.depart < 172.0 && route.breaks.len() == 1, "{route:?}");
+}
+
+#[test]
+fn a_route_that_only_just_keeps_its_chance_is_carried_over_and_scheduled() {
+    // A drive of 100 is done by 135 on 91% of days.
+    let problem = varying(1000.0, &[(100.0, 120.0, 135.0)]);
+    assert_eq!(best_times(&problem, &[1]), None);
+    let plan = crate::solve::with_best_offers(&problem, vec![tour(&[1])]);
+    let (scheduled, _) = crate::solve::schedule::schedule(&problem, &plan, &Control::default()).unwrap();
+    assert!(plan.routes[0].depart < 3.0 && violations(&problem, &scheduled).is_empty(), "{plan:?}");
+    let hopeless = varying(1000.0, &[(100.0, 120.0, 125.0)]);
+    assert_eq!(crate::solve::with_best_offers(&hopeless, vec![tour(&[1])]).routes[0].depart, 0.0);
+}
+
+#[test]
 fn a_second_vehicle_is_taken_where_one_would_be_late_too_often() {
     let mut problem = varying(1000.0, &[(50.0, 100.0, 100.5), (-10.0, 160.0, 170.0)]);
     problem.rates.per_vehicle = 100.0;

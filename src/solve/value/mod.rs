@@ -44,7 +44,12 @@ pub fn value(
     let plan = &origin.local_plan(plan);
     let tables = Tables::new(problem).with_haste(Haste::new(control, None));
     let given = plan_totals(problem, plan);
-    let untimed = || Error::failed("the plan keeps its limits only within rounding; put `optimize` before `value`");
+    let barely = if tables.has_service_level {
+        "only just keeps its `on_time`"
+    } else {
+        "keeps its limits only within rounding"
+    };
+    let untimed = || Error::failed(format!("the plan {barely}; put `optimize` before `value`"));
     cheapest_times(&tables, &plan.tours()).ok_or_else(untimed)?;
     let neighbours = tables.neighbours(NEIGHBOURS, control)?;
     let noise = TOLERANCE.max(1e-11 * (given.cost + given.revenue.abs()));

@@ -19,8 +19,9 @@ const LEAST_SPREAD: f64 = 0.02;
 
 pub fn too_little(input: Input, legs: usize, left_out: LeftOut) -> Error {
     let usable = counted(legs, "usable leg");
-    let fault =
-        input.fault(format!("the history has {usable} from one stop to the next, and a fit takes {FEWEST_LEGS}"));
+    let needed =
+        if legs < FEWEST_LEGS { format!("a fit takes {FEWEST_LEGS}") } else { "more that cannot be right".into() };
+    let fault = input.fault(format!("the history has {usable} from one stop to the next, and {needed}"));
     let causes = listed(left_out.causes().map(|(count, cause)| format!("{count} {cause}")), 5);
     let left_out = if causes.is_empty() { String::new() } else { format!("left out are {causes}; ") };
     fault
@@ -60,6 +61,12 @@ fn of_size(fit: &Fit, control: &Control) {
             counted(fit.days, "day")
         ));
     }
+    if !fit.has_departures {
+        control.warn(
+            "most routes of the history have no actual time for leaving the depot, so a late departure does not show, and \
+             the windows may be too early; give each route a row with the id that the depot has in this study",
+        );
+    }
     let left_out = fit.left_out.total();
     if left_out - fit.left_out.waiting > fit.legs / 3 {
         let causes = listed(fit.left_out.causes().map(|(count, cause)| format!("{count} {cause}")), 5);
@@ -68,14 +75,10 @@ fn of_size(fit: &Fit, control: &Control) {
 }
 
 fn of_back_test(fit: &Fit, history: &History, control: &Control) {
-    let Some(level) =
-        fit.back_test.iter().flat_map(|test| &test.levels).rfind(|level| level.on_time >= 0.9 && level.falls_short())
-    else {
-        return;
-    };
+    let Some(level) = fit.shortfall() else { return };
     let cause = match fit.left_out {
         LeftOut { out_of_order, skipped, wild, .. } if 20 * (out_of_order + skipped + wild) > fit.legs => {
-            "drivers often skip stops or change their order, which the fit leaves out"
+            "many stops have no actual time, or are out of order, which the fit leaves out"
         }
         _ if !history.has_openings => "if drivers wait for windows, give the history a column `open`",
         _ => "the days are less alike than the fit assumes",

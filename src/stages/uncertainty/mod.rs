@@ -85,6 +85,12 @@ impl Transform for Uncertainty {
     fn apply(&self, case: &Case, context: &Context) -> Result<Case> {
         let mut varied = case.clone();
         varied.problem.variation = Some(self.variation(&case.problem, context)?);
+        if case.problem.on_time().is_some() {
+            context.control.warn(
+                "the `on_time` above was for another `uncertainty`, and ends here: the plan stays as it is, and a later stage \
+                 that times it anew no longer keeps to that chance",
+            );
+        }
         let Some(plan) = case.plan() else { return Ok(varied) };
         // The reasons for leaving a customer out went by the service level, which is now gone.
         if case.problem.on_time().is_some() {

@@ -115,7 +115,7 @@ fn trial<'a>(outcome: &'a Outcome, priced: bool, wording: &Wording) -> Option<(L
     let found = case.findings.simulation.as_ref()?;
     let free = outcome.labels.clone().into_iter().filter(|(name, _)| !outcome.chosen.contains(name));
     let (sample, settings): (Labels, Labels) =
-        free.partition(|(name, _)| wording.is_sample(name) || wording.is_traffic(name));
+        free.partition(|(name, _)| wording.is_sample(name) || wording.is_traffic(name) || wording.is_spread(name));
     let cost = cost_before_tardiness(outcome)?;
     let money = if priced { case.totals()?.revenue - cost } else { cost };
     let feasible = case.feasible()?;
@@ -164,7 +164,8 @@ impl Tradeoff {
         let (best, rest) = choices.split_at(choices.partition_point(|choice| choice.undominated));
         let mut sentences = Answer { groups: &groups, priced, wording }.sentences(best);
         let labels: IndexSet<&String> = simulated().flat_map(|outcome| outcome.labels.keys()).collect();
-        let traffic = listed(labels.into_iter().filter(|label| wording.is_traffic(label)), 3);
+        let traffic =
+            listed(labels.into_iter().filter(|label| wording.is_traffic(label) || wording.is_spread(label)), 3);
         if !traffic.is_empty() {
             sentences
                 .insert(1, format!("That is the mean over the values of {traffic}, and the worst traffic does worse."));
