@@ -5,7 +5,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from . import answers, assignment, breaks, engine, fleets, growth, instructions, races, roads, rules, traffic, variation
+from . import answers, assignment, booking, breaks, engine, fleets, growth, instructions, races, roads, rules, traffic, variation
 from .study import Study
 
 WITH_SHORT_VERSION: dict[str, Callable[[Study], None]] = {
@@ -35,6 +35,8 @@ BENCHMARKS: dict[str, Callable[[Study], None]] = {
     "roads": roads.against_osrm,
     "simulation": variation.simulation,
     "on-time": variation.service_level,
+    "booking": booking.speed,
+    "fees": booking.policies,
     "assign": assignment.sizes,
     "value": answers.value,
     "reports": answers.reports,

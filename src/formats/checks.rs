@@ -4,6 +4,7 @@ use crate::control::Control;
 use crate::fault::Result;
 use crate::formats::history::read_history;
 use crate::formats::matrix::{Measure, Places, Request, read_matrices};
+use crate::formats::menu::read_menu;
 use crate::formats::osm::{Extract, read_extract};
 use crate::formats::routes::Absent;
 use crate::formats::survey::survey;
@@ -70,6 +71,12 @@ pub fn instance(bytes: &[u8]) {
 }
 
 pub fn offers(bytes: &[u8]) {
+    if let Some(read) = accepted(read_menu(Input::new("file", bytes), &mut known(), &Control::default())) {
+        assert!(read.menu.slots.iter().all(|slot| is_amount(slot.width())));
+        assert!(
+            read.menu.rows.iter().all(|row| row.listing.slot < read.menu.slots.len() && is_amount(row.listing.fee))
+        );
+    }
     let mut problem = known();
     accepted(read_offers(Input::new("file", bytes), &mut problem, &Control::default()));
     assert_sound(&problem);

@@ -1,5 +1,6 @@
 //! The files that studies read and write.
 
+pub mod bookings;
 #[cfg(test)]
 mod cancel_tests;
 mod cells;
@@ -19,6 +20,7 @@ mod interruptible;
 pub mod itinerary;
 mod likely_units;
 pub mod matrix;
+pub mod menu;
 pub mod offers;
 pub mod osm;
 mod positions;

@@ -10,6 +10,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
+use super::bookings::{BookingRecord, SlotRecord};
 use super::interruptible::UntilStopped;
 use super::itinerary::Shown;
 pub use super::route_records::RouteRecord;
@@ -61,6 +62,12 @@ pub struct CaseRecord {
     /// After `crosscheck`, if its instance had other cases.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub crosscheck: Option<CrosscheckRecord>,
+    /// After `slots`: each slot of the menu.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub slots: Vec<SlotRecord>,
+    /// After `book`. The customers are then those who booked.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub booking: Option<BookingRecord>,
     /// After `uncertainty`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub uncertainty: Option<UncertaintyRecord>,
@@ -250,6 +257,8 @@ impl CaseRecord {
             fleet: if problem.fleet.len() > 1 { (0..problem.fleet.len()).map(vehicle).collect() } else { Vec::new() },
             declined: case.findings.declined.iter().map(declined).collect(),
             crosscheck: case.findings.crosschecked.map(CrosscheckRecord::new),
+            slots: SlotRecord::all(case),
+            booking: problem.booking.as_deref().map(BookingRecord::new),
             uncertainty: problem.variation.as_ref().map(UncertaintyRecord::new),
             service_level: ServiceLevelRecord::new(case),
             promises: PromisesRecord::new(case),

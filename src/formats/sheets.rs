@@ -79,6 +79,9 @@ pub fn summary<'a>(outcomes: &'a [&Outcome]) -> Sheet<'a> {
     if cases().any(|case| case.promised_width().is_some()) {
         more.push(Metric::PromisedWidth);
     }
+    for metric in [Metric::BookedPercent, Metric::MeanFee] {
+        more.extend(cases().any(|case| metric.of(case).is_some()).then_some(metric));
+    }
     let totals = Totals::NAMES.into_iter().filter_map(Metric::named).filter(|&total| total != Metric::VariationCost);
     let metrics: Vec<Metric> = totals.chain(more).collect();
     let columns: Vec<&str> = ["feasible"].into_iter().chain(metrics.iter().map(|metric| metric.name())).collect();

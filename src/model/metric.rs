@@ -41,6 +41,10 @@ pub enum Metric {
     SimulatedCost,
     /// After `promise`: the mean width of the promised windows.
     PromisedWidth,
+    /// After `book`: the percentage of the requests that booked.
+    BookedPercent,
+    /// After `slots`: the mean fee of an order.
+    MeanFee,
     /// After `assign`: no expected cost is lower.
     Bound,
     /// After `assign`: how far the bound is below the cost, as a percentage of the cost.
@@ -72,6 +76,14 @@ impl Metric {
             Self::OnTimePercent => case.findings.simulation.as_ref().map(|found| 100.0 * found.on_time),
             Self::SimulatedCost => case.findings.simulation.as_ref().map(|found| found.cost_mean),
             Self::PromisedWidth => case.promised_width(),
+            Self::BookedPercent => {
+                case.problem.booking.as_ref().map(|it| 100.0 * it.booked() as f64 / it.requests.len() as f64)
+            }
+            Self::MeanFee => {
+                let orders = case.problem.menu.as_ref().map(|_| case.problem.customer_sites())?;
+                let fees = orders.iter().filter_map(|site| Some(site.slotting.as_ref()?.fee));
+                Some(fees.sum::<f64>() / orders.len() as f64)
+            }
             Self::Bound => case.findings.bound.map(|bound| bound.value),
             Self::GapPercent => {
                 let bound = case.findings.bound?.value;
@@ -98,6 +110,8 @@ impl Metric {
             Self::OnTimePercent => "on_time_percent",
             Self::SimulatedCost => "simulated_cost",
             Self::PromisedWidth => "promised_width",
+            Self::BookedPercent => "booked_percent",
+            Self::MeanFee => "mean_fee",
             Self::Bound => "bound",
             Self::GapPercent => "gap_percent",
             Self::FreshCost => "fresh_cost",
@@ -132,7 +146,11 @@ impl Metric {
     }
 
     pub fn more_is_better(self) -> bool {
-        self.is_punctuality() || matches!(self.total(), Self::Contribution | Self::Revenue | Self::Bound)
+        self.is_punctuality()
+            || matches!(
+                self.total(),
+                Self::Contribution | Self::Revenue | Self::Bound | Self::BookedPercent | Self::MeanFee
+            )
     }
 
     /// `figure`, or a difference of two, turned so that less is better.
@@ -155,7 +173,9 @@ impl Metric {
     }
 
     pub fn is_money(self) -> bool {
-        self.is_result() || matches!(self, Self::Revenue | Self::Bound) || self.name().ends_with("_cost")
+        self.is_result()
+            || matches!(self, Self::Revenue | Self::Bound | Self::MeanFee)
+            || self.name().ends_with("_cost")
     }
 
     /// By how much `crosscheck` moved the figure. `None` without one, and where that cannot be told.

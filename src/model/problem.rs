@@ -2,12 +2,13 @@
 
 use std::collections::HashMap;
 use std::ops::Range;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Allowance, AsRead, Break, Draws, Geometry, Load, MINUTES_PER_DAY, Network, Profile, Rates, Scenario, Site,
-    Variation, VehicleType, Visit, Window, clock, short,
+    Allowance, AsRead, Booking, Break, Draws, Geometry, Load, MINUTES_PER_DAY, Menu, Network, Profile, Rates, Scenario,
+    Site, Variation, VehicleType, Visit, Window, clock, short,
 };
 
 /// The most customers in one problem.
@@ -52,6 +53,9 @@ pub struct Problem {
     pub dimensions: Vec<String>,
     pub disruptions: Option<Disruptions>,
     pub variation: Option<Variation>,
+    pub menu: Option<Arc<Menu>>,
+    /// After `book`, whose customers are those who booked.
+    pub booking: Option<Arc<Booking>>,
     pub scenarios: Vec<Scenario>,
     /// For the scenarios whose demands are yet to be drawn.
     pub draws: Option<Draws>,
@@ -80,6 +84,8 @@ impl Problem {
             dimensions: vec!["demand".into()],
             disruptions: None,
             variation: None,
+            menu: None,
+            booking: None,
             scenarios: Vec::new(),
             draws: None,
             clock: false,
@@ -124,6 +130,8 @@ impl Problem {
             dimensions: self.dimensions.clone(),
             disruptions: self.disruptions.clone(),
             variation: self.variation.clone(),
+            menu: self.menu.clone(),
+            booking: self.booking.clone(),
             scenarios: self.scenarios.clone(),
             draws: None,
             as_read: self.as_read.clone(),

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::Load;
+use super::{Load, Slotting};
 
 /// An interval of time. `close` is infinite when it has no end.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -105,6 +105,8 @@ pub struct Site {
     pub noted_needs: Vec<String>,
     /// At least one. A depot has exactly one: its opening hours.
     pub offers: Vec<Offer>,
+    /// Under a menu of slots.
+    pub slotting: Option<Slotting>,
     pub flex: Option<Flex>,
     /// The width of the window that the carrier quotes: Jabali's `W`.
     pub quote: Option<f64>,
@@ -133,6 +135,7 @@ impl Site {
             needs: Vec::new(),
             noted_needs: Vec::new(),
             offers: vec![Offer::free(window)],
+            slotting: None,
             flex: None,
             quote: None,
             tardiness: 0.0,

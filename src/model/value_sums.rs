@@ -156,12 +156,12 @@ impl<'a> ValuedDays<'a> {
 }
 
 /// `LS6 1AB` and `ls6  1ab` are one postcode. A space is not dropped, since `LS1 1` is not `LS11`.
-fn however_typed(text: &str) -> String {
+pub fn however_typed(text: &str) -> String {
     text.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase()
 }
 
 /// In words, since a spreadsheet would take `8-9` for a date.
-fn window_name(problem: &Problem, window: Window) -> String {
+pub fn window_name(problem: &Problem, window: Window) -> String {
     if window.close.is_finite() {
         format!("{} to {}", problem.time(window.open), problem.time(window.close))
     } else if window.open > problem.horizon().open {

@@ -6,7 +6,6 @@ use std::sync::Arc;
 
 use indexmap::{IndexMap, IndexSet};
 use petgraph::graph::{DiGraph, NodeIndex};
-use serde_json::Value;
 
 use super::fit::{FlowsAfter, StageInput, Writers, check_files, check_settings};
 use super::limits::{MOST_LINKS, MOST_TASKS, too_many_tasks};
@@ -15,8 +14,8 @@ use super::variants::Variant;
 use super::yaml::Source;
 use crate::engine::Files;
 use crate::fault::Fault;
-use crate::model::{Labels, label};
-use crate::stages::{Flow, Role};
+use crate::model::{Labels, is_named_as_a_day, label};
+use crate::stages::{Flow, Pool, Role};
 
 pub struct Task {
     pub stage: usize,
@@ -233,14 +232,25 @@ impl<'a> Planner<'a> {
 
     /// One task for the cases of each instance. Returns, for each of `items`, the step that hands on its new case.
     fn pool(&mut self, stage: usize, index: usize, variant: &Variant, items: &[Item]) -> Option<Vec<NodeIndex>> {
-        let mut groups: IndexMap<Option<Value>, Vec<usize>> = IndexMap::new();
+        let Role::Pool(pooler) = variant.stage.role() else { return None };
+        let mut groups: IndexMap<String, (Labels, Vec<usize>)> = IndexMap::new();
         for (at, item) in items.iter().enumerate() {
-            groups.entry(self.graph[item.task].labels.get("instance").cloned()).or_default().push(at);
+            let mut shared = Labels::clone(&self.graph[item.task].labels);
+            let key = match pooler.pool() {
+                Pool::Instance => {
+                    shared.retain(|label, _| label == "instance");
+                    format!("{shared:?}")
+                }
+                Pool::Days => {
+                    shared.retain(|label, _| !is_named_as_a_day(label));
+                    format!("{} {shared:?}", item.stage)
+                }
+            };
+            groups.entry(key).or_insert((shared, Vec::new())).1.push(at);
         }
         self.admit(stage, groups.len() + items.len(), 0)?;
         let mut steps = vec![NodeIndex::end(); items.len()];
-        for (instance, members) in groups {
-            let shared = Labels::from_iter(instance.map(|instance| ("instance".to_owned(), instance)));
+        for (shared, members) in groups.into_values() {
             let labels = self.labelled(stage, variant, &shared, &[]);
             let task = self.task(stage, index, variant, labels, members.iter().map(|&at| items[at].task));
             for (member, at) in members.into_iter().enumerate() {

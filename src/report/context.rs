@@ -23,6 +23,7 @@ pub struct Context<'a> {
     reading: Option<view::Reading>,
     /// What `value` found, summed over days.
     value_sums: Vec<view::Value>,
+    slots: Option<view::Slots>,
     widths: Option<view::Widths>,
     widths_chart: Option<Figure>,
     /// What `uncertainty` set or fitted.
@@ -101,6 +102,8 @@ impl<'a> Context<'a> {
         let mut summary = value_sums.first().map(|sum| sum.headline.clone()).unwrap_or_default();
         let only_case = if is_alone { details.first() } else { None };
         summary.extend(opening.sentences(only_case.map(|case| &case.summary.sentences[..])));
+        let slots = view::Slots::new(outcomes, wording);
+        summary.extend(slots.iter().flat_map(|slots| slots.caveats.clone()));
         let variations = view::Variation::all(outcomes, &overview.cases, wording);
         if let Some(doubtful) = variations.iter().find(|variation| variation.is_doubtful) {
             summary.splice(..0, doubtful.headline.clone());
@@ -137,6 +140,7 @@ impl<'a> Context<'a> {
                 .filter(|widths| widths.is_worth_drawing())
                 .map(|widths| gallery.figure("cost by width", chart::widths(widths, wording))),
             widths,
+            slots,
             variations: variations.into_iter().map(|view| Variation::new(view, gallery)).collect(),
             agreements: agreements.collect(),
             mix: mix.map(|mix| Charted {

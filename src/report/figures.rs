@@ -93,6 +93,7 @@ pub fn metric_name(metric: Metric) -> String {
         Metric::PromisedWidth => "mean width of the promised windows".into(),
         Metric::FreshCost => "cost on fresh days".into(),
         Metric::Duration => "working time".into(),
+        Metric::BookedPercent => "share of requests that book".into(),
         Metric::GapPercent => "gap".into(),
         Metric::Seconds => "run time in seconds".into(),
         Metric::LpSeconds => "time in the LP".into(),
@@ -112,6 +113,7 @@ pub fn metric_heading(metric: Metric) -> String {
         Metric::ContributionPerStop => "Contribution per order".into(),
         Metric::Duration => "Working time".into(),
         Metric::EarlyLateCost => "Early or late cost".into(),
+        Metric::BookedPercent => "Booked (%)".into(),
         Metric::GapPercent => "Gap (%)".into(),
         Metric::LpSeconds => "LP seconds".into(),
         Metric::Columns => "Routes made".into(),
@@ -121,7 +123,7 @@ pub fn metric_heading(metric: Metric) -> String {
 
 /// Whether a metric is a percentage, so that its differences are in points and not in percent.
 pub fn is_share(metric: Metric) -> bool {
-    metric.is_punctuality() || matches!(metric, Metric::PenaltyRatio | Metric::GapPercent)
+    metric.is_punctuality() || matches!(metric, Metric::PenaltyRatio | Metric::GapPercent | Metric::BookedPercent)
 }
 
 /// A warning if `broken` of the `plans` behind a figure break a limit, which can make it look better than it is.

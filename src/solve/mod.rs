@@ -2,6 +2,7 @@
 
 mod arcs;
 pub mod assign;
+pub mod booking;
 #[cfg(test)]
 pub mod brute;
 mod carry;

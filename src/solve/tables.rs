@@ -63,6 +63,13 @@ impl<'a> Tables<'a> {
         Self { haste, ..self }
     }
 
+    /// For a search whose customers each take one of their offers for good, so that it chooses none.
+    pub fn with_offers_booked(mut self) -> Self {
+        self.has_choices = false;
+        self.activities.has_choices = false;
+        self
+    }
+
     /// The evaluator of this problem, at the lowest level that is right for it.
     #[inline]
     pub fn evaluator(&self) -> Evaluator<'_> {

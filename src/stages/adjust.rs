@@ -18,7 +18,7 @@ pub struct Adjust {
     service: Option<Time>,
     /// A factor on all distances and travel times.
     scale: Option<Positive>,
-    /// One price for every offer of every customer.
+    /// One price for every offer of every customer. The fee of a slot comes on top.
     price: Option<Amount>,
     /// What becomes of the customers' windows.
     windows: Option<Windows>,
@@ -73,6 +73,11 @@ impl Transform for Adjust {
                 if let Some(Amount(price)) = self.price {
                     for offer in &mut site.offers {
                         offer.price = price;
+                    }
+                    // The fee of a slot stays on top.
+                    if let Some(slotting) = &mut site.slotting {
+                        site.offers[0].price += slotting.fee;
+                        slotting.own.iter_mut().for_each(|offer| offer.price = price);
                     }
                 }
                 let penalty = self.decline_penalty.map(|penalty| penalty.0).or(site.decline).unwrap_or(0.0);

@@ -15,6 +15,9 @@ pub struct Flow {
     /// Whether they have everyday variation, and promised windows.
     pub varied: bool,
     pub promised: bool,
+    /// Whether they have a menu of slots, and whether the customers have chosen among them.
+    pub slotted: bool,
+    pub booked: bool,
     /// Whether they may have scenarios. Some files come with theirs.
     pub scenarios: bool,
     /// Whether `assign` gave them windows and routes for each day, and whether it gave a bound.
@@ -34,6 +37,8 @@ impl Flow {
             disruptions: true,
             varied: true,
             promised: true,
+            slotted: true,
+            booked: true,
             simulated: true,
             assumed: true,
             scenarios: true,
@@ -118,6 +123,13 @@ impl<'a> Check<'a> {
                     setting,
                     Fault::new(format!("`{}` needs `assign` as the last stage that changes the case", metric.name())),
                 );
+            }
+        }
+        for (metric, stage, has_it) in
+            [(Metric::MeanFee, "slots", self.flow.slotted), (Metric::BookedPercent, "book", self.flow.booked)]
+        {
+            if metrics.contains(&metric) && !has_it {
+                self.fault(setting, Fault::new(format!("`{}` needs a `{stage}` stage above", metric.name())));
             }
         }
         if metrics.contains(&Metric::PromisedWidth) && !self.flow.promised {

@@ -52,6 +52,7 @@ impl Context<'_> {
 pub fn with_terms(case: &Case, context: &Context, change: impl FnOnce(&mut Problem) -> Result<()>) -> Result<Case> {
     let mut changed = Case { solution: None, assignment: None, findings: Default::default(), ..case.clone() };
     change(&mut changed.problem)?;
+    drop_stale_menu(&mut changed.problem, context.control);
     ensure_terms_combine(&changed.problem)?;
     warn_of_lost_promises(case, context.control);
     if let Some(assignment) = &case.assignment {
@@ -69,6 +70,18 @@ pub fn with_terms(case: &Case, context: &Context, change: impl FnOnce(&mut Probl
         return ignoring_traffic(&changed, plan, carried, context.control);
     }
     planned(&changed, carried, context.control)
+}
+
+/// A stage that gives the customers other windows ends their slots.
+fn drop_stale_menu(problem: &mut Problem, control: &Control) {
+    if problem.menu.is_some() && !problem.follows_menu() {
+        control.warn("this stage replaces the windows that `slots` gave, so there are no figures by slot; the fees stay in the prices");
+        problem.menu = None;
+        problem.booking = None;
+        for site in problem.customer_sites_mut() {
+            site.slotting = None;
+        }
+    }
 }
 
 /// `case`, which has traffic, with the routes of `carried` at the times of `plan`, as far as they are still its routes.

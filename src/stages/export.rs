@@ -8,8 +8,10 @@ use super::{Check, Context, Patterns, Publication, Role, Stage, Writer};
 use crate::fault::{Error, Result};
 use crate::formats::results::Results;
 use crate::formats::sheet::Sheet;
-use crate::formats::{comparison, file_stem, geojson, matrix, rule_sheets, sheets, sol, valuation, workbook};
-use crate::model::{Geometry, Outcome, Problem, caption};
+use crate::formats::{
+    FileStems, bookings, comparison, file_stem, geojson, matrix, menu, rule_sheets, sheets, sol, valuation, workbook,
+};
+use crate::model::{BestFees, Geometry, Menu, Outcome, Problem, caption};
 use crate::report::Wording;
 
 /// Writes its cases for other tools, and passes them on.
@@ -32,6 +34,8 @@ enum Format {
     /// tell each customer, `fleet.csv` with the use of each vehicle type, and `declined.csv` with who is left out.
     /// With several trips or pickups, also `trips.csv`, and with breaks `breaks.csv`.
     /// After `value`, also `value.csv` with a row for each customer, and `value-sums.csv` with its sums.
+    /// After `slots`, also `slots.csv`. After `book`, `bookings.csv` and `zones.csv`. After `fees`, a table for each menu in
+    /// `fees/`, which `slots` reads back.
     /// For each `compare` above, a table in `comparisons/`.
     Csv,
     /// For each `compare` above, a table in `latex/`.
@@ -51,10 +55,14 @@ const VALUES: &str = "value.csv";
 const VALUE_SUMS: &str = "value-sums.csv";
 const TRIPS: &str = "trips.csv";
 const BREAKS: &str = "breaks.csv";
+const SLOTS: &str = "slots.csv";
+const ZONES: &str = "zones.csv";
+const BOOKINGS: &str = "bookings.csv";
+const FEES: &str = "fees/*.csv";
 const COMPARISONS: &str = "comparisons/*.csv";
 const LATEX: &str = "latex/*.tex";
 
-const FILES: [(Format, &str); 16] = [
+const FILES: &[(Format, &str)] = &[
     (Format::Json, "results.json"),
     (Format::Csv, "summary.csv"),
     (Format::Csv, "stops.csv"),
@@ -65,6 +73,10 @@ const FILES: [(Format, &str); 16] = [
     (Format::Csv, BREAKS),
     (Format::Csv, VALUES),
     (Format::Csv, VALUE_SUMS),
+    (Format::Csv, SLOTS),
+    (Format::Csv, ZONES),
+    (Format::Csv, BOOKINGS),
+    (Format::Csv, FEES),
     (Format::Csv, COMPARISONS),
     (Format::Latex, LATEX),
     (Format::Xlsx, "results.xlsx"),
@@ -100,14 +112,15 @@ impl Export {
 impl Writer for Export {
     fn files(&self) -> Vec<String> {
         let sure = FILES.iter().filter(|(format, name)| {
-            self.formats.contains(format) && ![TRIPS, BREAKS, VALUES, VALUE_SUMS, COMPARISONS, LATEX].contains(name)
+            self.formats.contains(format)
+                && ![TRIPS, BREAKS, VALUES, VALUE_SUMS, SLOTS, ZONES, BOOKINGS, FEES, COMPARISONS, LATEX].contains(name)
         });
         sure.map(|(_, pattern)| self.path(pattern.split('/').next().unwrap_or(pattern))).collect()
     }
 
     fn patterns(&self) -> Patterns {
         let mut patterns = Patterns::default();
-        for (format, pattern) in FILES {
+        for (format, pattern) in FILES.iter().copied() {
             patterns.add(self.path(pattern), self.formats.contains(&format));
         }
         patterns
@@ -123,6 +136,9 @@ impl Writer for Export {
         if self.formats.contains(&Format::Csv) {
             for (name, sheet) in tables(outcomes) {
                 files.push((self.path(name), sheet.csv(control)?));
+            }
+            for (name, sheet) in best_fees(outcomes) {
+                files.push((self.path(&FEES.replace('*', &name)), sheet.csv(control)?));
             }
         }
         let compared = comparison::tables(publication.comparisons);
@@ -192,7 +208,30 @@ fn tables<'a>(outcomes: &'a [&Outcome]) -> Vec<(&'static str, Sheet<'a>)> {
     tables.extend(rule_sheets::breaks(outcomes).map(|sheet| (BREAKS, sheet)));
     tables.extend(valuation::customers(outcomes).map(|sheet| (VALUES, sheet)));
     tables.extend(valuation::sums(outcomes).map(|sheet| (VALUE_SUMS, sheet)));
+    tables.extend(bookings::slots(outcomes).map(|sheet| (SLOTS, sheet)));
+    tables.extend(bookings::zones(outcomes).map(|sheet| (ZONES, sheet)));
+    tables.extend(bookings::requests(outcomes).map(|sheet| (BOOKINGS, sheet)));
     tables
+}
+
+/// One for each menu that `fees` has priced. The only one is called `best`, and several go by the labels of their first cases.
+fn best_fees<'a>(outcomes: &'a [&Outcome]) -> Vec<(String, Sheet<'a>)> {
+    let mut found: Vec<(&Outcome, &Menu, &BestFees)> = Vec::new();
+    for outcome in outcomes {
+        let Some(menu) = outcome.case.problem.menu.as_deref() else { continue };
+        let Some(best) = &menu.best_fees else { continue };
+        if found.iter().all(|(_, other, known)| other.slots != menu.slots || *known != best) {
+            found.push((outcome, menu, best));
+        }
+    }
+    let mut stems = FileStems::default();
+    let is_alone = found.len() == 1;
+    let table = |(outcome, menu, best): (&'a Outcome, &'a Menu, &'a BestFees)| {
+        let mut settings = outcome.labels.clone();
+        settings.retain(|label, _| !is_alone && !outcome.is_day(label));
+        (stems.unique(&format!("best {}", caption(&settings))), menu::write(&outcome.case.problem, menu, &best.rows))
+    };
+    found.into_iter().map(table).collect()
 }
 
 fn matrix_of(problem: &Problem) -> Result<Sheet<'_>> {

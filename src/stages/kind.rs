@@ -62,8 +62,21 @@ pub trait Transform {
     }
 }
 
-/// Makes a case of each case, in view of all the cases of its instance.
+/// The cases that a [`Pooler`] sees together.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Pool {
+    /// Those of one instance.
+    Instance,
+    /// Those that differ in nothing but their day.
+    Days,
+}
+
+/// Makes a case of each case, in view of all the cases of its pool.
 pub trait Pooler {
+    fn pool(&self) -> Pool {
+        Pool::Instance
+    }
+
     /// All that it reads of `outcomes` beside their cases. It is part of the task's key.
     fn origins_read(&self, outcomes: &[&Outcome]) -> String;
 

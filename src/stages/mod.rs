@@ -6,8 +6,10 @@
 mod adjust;
 mod assign;
 mod best;
+mod book;
 mod break_fit;
 mod check;
+mod choosing;
 mod compare;
 mod construct;
 mod context;
@@ -16,6 +18,7 @@ mod crosscheck;
 mod disruptions;
 mod doubts;
 mod export;
+mod fees;
 mod file_names;
 mod fleet;
 mod flex;
@@ -36,6 +39,7 @@ mod rule_doubts;
 mod scenarios;
 mod schedule;
 mod simulate;
+mod slots;
 mod solver;
 mod solving;
 mod table_settings;
@@ -50,7 +54,9 @@ mod vehicle_type;
 pub use check::{Check, Flow};
 pub use context::Context;
 pub use file_names::{is_plain_name, name_flaw};
-pub use kind::{Comparer, Kind, Part, Patterns, Pooler, Publication, Role, Selector, Source, Stage, Transform, Writer};
+pub use kind::{
+    Comparer, Kind, Part, Patterns, Pool, Pooler, Publication, Role, Selector, Source, Stage, Transform, Writer,
+};
 pub use load::{USUAL_SPEED, usual_speed_warning};
 pub use values::{FILE_FORMAT, FILES_FORMAT, MOMENT_FORMAT, PERCENT_FORMAT, RATE_FORMAT};
 
@@ -65,11 +71,14 @@ pub const KINDS: &[Kind] = &[
     Kind::of::<costs::Costs>("costs"),
     Kind::of::<tariff::Tariff>("tariff"),
     Kind::of::<offers::Offers>("offers"),
+    Kind::of::<slots::Slots>("slots"),
+    Kind::of::<fees::Fees>("fees"),
     Kind::of::<flex::Flex>("flex"),
     Kind::of::<quote::Quote>("quote"),
     Kind::of::<disruptions::Disruptions>("disruptions"),
     Kind::of::<uncertainty::Uncertainty>("uncertainty"),
     Kind::of::<scenarios::Scenarios>("scenarios"),
+    Kind::of::<book::Book>("book"),
     Kind::of::<construct::Construct>("construct"),
     Kind::of::<routes::Routes>("routes"),
     Kind::of::<tabu::Tabu>("tabu"),
@@ -89,9 +98,9 @@ pub const KINDS: &[Kind] = &[
 /// The kinds that take no input.
 pub const SOURCES: [&str; 2] = ["load", "generate"];
 /// The kinds that give routes to a case that has none.
-pub const PLANNERS: [&str; 4] = ["construct", "routes", "optimize", "assign"];
+pub const PLANNERS: [&str; 5] = ["book", "construct", "routes", "optimize", "assign"];
 /// The kinds that can take long enough to be worth a job on a cluster.
-pub const LONG_RUNNING: [&str; 5] = ["tabu", "optimize", "assign", "value", "simulate"];
+pub const LONG_RUNNING: [&str; 6] = ["book", "tabu", "optimize", "assign", "value", "simulate"];
 
 pub fn kind(name: &str) -> Option<&'static Kind> {
     KINDS.iter().find(|kind| kind.name == name)

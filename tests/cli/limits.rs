@@ -8,7 +8,7 @@ use serde_json::Value;
 use crate::study::{Study, repository};
 
 /// A row of the page, and the file under `src/` and the constant that it states.
-const CONSTANTS: [(&str, &str, &str); 46] = [
+const CONSTANTS: [(&str, &str, &str); 47] = [
     ("size of a pipeline", "pipeline/yaml.rs", "LARGEST_PIPELINE"),
     ("nesting of a pipeline", "pipeline/yaml.rs", "DEEPEST"),
     ("values, once aliases and params are expanded", "pipeline/yaml.rs", "MOST_VALUES"),
@@ -37,6 +37,7 @@ const CONSTANTS: [(&str, &str, &str); 46] = [
     ("moments in the `speeds` of `traffic`", "model/traffic/mod.rs", "MOST_SPEED_CHANGES"),
     ("classes of `traffic`", "model/traffic/mod.rs", "MOST_TRAFFIC_CLASSES"),
     ("a factor of `traffic`", "model/traffic/mod.rs", "FASTEST_FACTOR"),
+    ("different slots in a menu", "model/menu.rs", "MOST_SLOTS"),
     ("depots in VRPLIB", "formats/vrplib/nodes.rs", "MOST_DEPOTS"),
     ("scenarios in a file", "model/scenario.rs", "MOST_SCENARIOS"),
     ("`widen` of `value`", "stages/value.rs", "MOST_WIDENINGS"),
@@ -66,7 +67,15 @@ const OPTIONS: [(&str, &[&str]); 4] = [
 ];
 
 /// Lists whose length is part of their meaning, such as a pair.
-const TUPLES: [&str; 4] = ["fleet.shift", "construct.alpha", "construct.beta", "report.side_by_side"];
+const TUPLES: [&str; 7] = [
+    "slots.between",
+    "book.fee_range",
+    "fees.fee_range",
+    "fleet.shift",
+    "construct.alpha",
+    "construct.beta",
+    "report.side_by_side",
+];
 
 /// The figure of each row, with a size in bytes.
 fn page() -> BTreeMap<String, f64> {

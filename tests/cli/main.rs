@@ -29,6 +29,7 @@ mod roads;
 mod rules;
 mod rules_files;
 mod rules_reports;
+mod slots;
 mod solvers;
 mod studies;
 mod study;

@@ -59,7 +59,8 @@ fn only_in<'a>(text: &'a str, other: &str) -> BTreeSet<&'a str> {
 }
 
 /// Small studies that between them reach every section.
-const STUDIES: [&[&str]; 8] = [
+const STUDIES: [&[&str]; 9] = [
+    &[LOAD, "slots, width: 50, between: [0, 100]", "book, base: 5, matrix: {fee_weight: [-0.1, -0.2]}"],
     &[
         LOAD,
         "costs, per_time: 1",
@@ -109,7 +110,7 @@ const STUDIES: [&[&str]; 8] = [
 ];
 
 /// For each file of templates/sections, words that show it to be in a report.
-const SECTIONS: [(&str, &str); 30] = [
+const SECTIONS: [(&str, &str); 31] = [
     ("assignment", "What the windows save"),
     ("assignments", "No expected cost is below the bound"),
     ("changes", "Two cases side by side"),
@@ -132,6 +133,7 @@ const SECTIONS: [(&str, &str); 30] = [
     ("run-times", "spends its time"),
     ("savings", "Where more time would save"),
     ("simulation", "How the plan holds up"),
+    ("slots", "Slot by slot"),
     ("stages", "Stage by stage"),
     ("stops", "Stop by stop"),
     ("timeline", "Each vehicle’s day"),

@@ -20,8 +20,8 @@ pub use self::course::{Course, Hop, HopDraws};
 pub use self::drive::Drive;
 pub use self::expectation::{Expected, late_shares};
 pub use self::law::{Law, normal_quantile};
-pub use self::pools::Days;
 use self::pools::Pools;
+pub use self::pools::{Days, key_of, mixed};
 use super::Fit;
 
 /// The range of a chance that can be planned for or promised.

@@ -29,7 +29,7 @@ fn share_of(rank: usize) -> f64 {
 
 /// A hash of two numbers, with the last steps of SplitMix64 (Steele, Lea and Flood, 2014).
 #[inline]
-pub(super) fn mixed(a: u64, b: u64) -> u64 {
+pub fn mixed(a: u64, b: u64) -> u64 {
     let mut bits = a.wrapping_add(b.wrapping_add(1).wrapping_mul(0x9E37_79B9_7F4A_7C15));
     bits = (bits ^ bits >> 30).wrapping_mul(0xBF58_476D_1CE4_E5B9);
     bits = (bits ^ bits >> 27).wrapping_mul(0x94D0_49BB_1331_11EB);
@@ -83,7 +83,7 @@ impl Days {
 
 /// A hash of a name that is the same on every machine: FNV-1a.
 #[inline]
-pub(super) fn key_of(name: &str) -> u64 {
+pub fn key_of(name: &str) -> u64 {
     name.bytes().fold(0xCBF2_9CE4_8422_2325, |key, byte| (key ^ u64::from(byte)).wrapping_mul(0x0100_0000_01B3))
 }
 

@@ -49,6 +49,7 @@ const TEMPLATES: &[(&str, &str)] = templates![
     "sections/run-times.jinja",
     "sections/savings.jinja",
     "sections/simulation.jinja",
+    "sections/slots.jinja",
     "sections/stages.jinja",
     "sections/stops.jinja",
     "sections/timeline.jinja",

@@ -74,6 +74,7 @@ impl Summary {
         let trips = solution.plan.routes.iter().flat_map(|route| route.trips()).count();
         let in_trips = if trips > routes { format!(" in {}", count(trips, "trip")) } else { String::new() };
         let mut sentences = vec![format!("The plan serves {whom} with {fleet}{in_trips} {outcome}.")];
+        sentences.splice(..0, super::slots::bookings_of(case, wording));
         if !solution.violations.is_empty() {
             sentences.push(format!(
                 "It breaks {}, so it cannot be driven as it stands.",

@@ -52,6 +52,39 @@ impl Evaluator<'_> {
         }
     }
 
+    /// For each offer of a customer, its cheapest insertion into any of `routes`, with the index of that route. Of two
+    /// that cost the same, the first route has it.
+    pub fn cheapest_by_offer(
+        &self,
+        routes: &[&SearchRoute],
+        site: usize,
+        computed_rows: &mut ComputedRows,
+        mut each: impl FnMut(Option<(usize, Insertion)>),
+    ) {
+        let rows = self.arcs.rows(site).unwrap_or_else(|| {
+            let others = routes.iter().flat_map(|route| route.nodes()).map(Node::site);
+            self.arcs.computed_rows(site, others, computed_rows)
+        });
+        let mut unused = ComputedRows::default();
+        for offer in self.activities.offers(site) {
+            let mut search =
+                InsertionSearch { rows: Some(rows), ..InsertionSearch::of_activity(self, offer, &mut unused) };
+            let mut cheapest: Option<(usize, Insertion)> = None;
+            for (index, route) in routes.iter().enumerate() {
+                let bound = cheapest.map_or(f64::INFINITY, |(_, insertion)| insertion.estimate);
+                let take = |insertion: Insertion| {
+                    cheapest = Some((index, insertion));
+                    insertion.estimate
+                };
+                match self.level {
+                    FULL => search.scan::<FULL, true>(route, bound, take),
+                    _ => search.scan::<WINDOWS, true>(route, bound, take),
+                }
+            }
+            each(cheapest);
+        }
+    }
+
     /// When the rest of a route lets service start at `site`, between two of its nodes. The customer's own window plays
     /// no part, and `close` is before `open` if there is no time for it.
     #[inline]
@@ -119,12 +152,12 @@ pub(super) struct Gap {
 }
 
 impl<'a> InsertionSearch<'a> {
-    /// At the level [`FULL`] each gap gets the offer with the least estimate. Below it the visit is under any offer.
+    /// Where there is a choice of offers, `visit` is that under any. At the level [`FULL`] each gap then gets the offer with
+    /// the least estimate.
     #[inline(always)]
-    pub fn new(evaluator: &'a Evaluator<'a>, site: usize, computed_rows: &'a mut ComputedRows) -> Self {
-        let any_offer = evaluator.activities.any_offer(site);
+    pub fn new(evaluator: &'a Evaluator<'a>, visit: ActivityId, computed_rows: &'a mut ComputedRows) -> Self {
         let chooses_offer = evaluator.activities.has_choices;
-        Self { chooses_offer, weighs_chances: true, ..Self::of_activity(evaluator, any_offer, computed_rows) }
+        Self { chooses_offer, weighs_chances: true, ..Self::of_activity(evaluator, visit, computed_rows) }
     }
 
     #[inline(always)]

@@ -195,7 +195,7 @@ fn a_scan_with_a_falling_bound_ends_on_the_least_estimate() {
             least
         };
         let mut computed_rows = ComputedRows::default();
-        let mut search = InsertionSearch::new(&evaluator, site, &mut computed_rows);
+        let mut search = InsertionSearch::new(&evaluator, evaluator.activities.any_offer(site), &mut computed_rows);
         match evaluator.level {
             FULL => search.scan::<FULL, true>(&route, f64::INFINITY, &mut lower),
             _ => search.scan::<WINDOWS, true>(&route, f64::INFINITY, &mut lower),

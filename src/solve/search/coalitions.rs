@@ -47,7 +47,7 @@ impl<'a> Coalitions<'a> {
             if waiting.len() >= MOST_WAITING {
                 break;
             }
-            at_level!(chain.mend(site));
+            at_level!(chain.mend(site, MENDING));
             *cost = waiting.is_empty().then_some(chain.state.cost);
         }
 
@@ -65,7 +65,7 @@ impl<'a> Coalitions<'a> {
             if waiting.len() >= MOST_WAITING {
                 break;
             }
-            at_level!(chain.mend(site));
+            at_level!(chain.mend(site, MENDING));
             if waiting.is_empty() {
                 // What is left of the plan only gets worse against one built for so few.
                 if built_up.is_some_and(|cost| cost < chain.state.cost - TOLERANCE) {
@@ -110,11 +110,11 @@ impl Chain<'_> {
         is_kept
     }
 
-    /// A few iterations around `site`, of which none may raise the cost.
-    fn mend<const L: Level>(&mut self, site: usize) {
+    /// Some iterations around `site`, of which none may raise the cost.
+    pub(super) fn mend<const L: Level>(&mut self, site: usize, iterations: usize) {
         self.focus.clear();
         self.focus.push(site as u32);
-        for _ in 0..MENDING {
+        for _ in 0..iterations {
             let limit = self.state.cost - TOLERANCE;
             if self.ruin_and_recreate::<L>(limit) { self.accept::<L>() } else { self.state.undo() }
         }

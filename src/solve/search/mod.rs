@@ -4,7 +4,7 @@
 //! constant time. Simulated annealing ([`anneal`]) keeps it or not by its true cost ([`state`]). [`whole`] and [`parts`]
 //! run such chains side by side. To SISR this adds 2-opt* ([`tails`]), changes of vehicle type ([`vehicles`]), optional
 //! customers, offers, [`trips`], [`paths`] where roads are closed, and set [`partitioning`] over the routes seen ([`route_pool`]).
-//! [`race`], [`rota`], [`reassemble`] and [`coalitions`] are the searches of `value`.
+//! [`race`], [`rota`], [`reassemble`] and [`coalitions`] are the searches of `value`, and [`diary`] is that of `book`.
 //!
 //! A constant is SISR's where its comment says so. The others are ours. The number of near routes, the chance of
 //! swapping tails, and the numbers of coolings and of cuts were fixed by measurement. The rest are working values with
@@ -14,6 +14,7 @@ mod anneal;
 mod budget;
 mod coalitions;
 mod data;
+mod diary;
 mod exact_cover;
 mod feasibility;
 mod fleet_minimization;
@@ -48,6 +49,7 @@ pub(super) use self::budget::BudgetTracker;
 pub(super) use self::coalitions::Coalitions;
 pub(super) use self::data::NEIGHBOURS;
 use self::data::SearchData;
+pub use self::diary::{Diary, DiaryData, Quote};
 pub(super) use self::partitioning::MOST_PARTITIONED;
 pub(super) use self::race::Trial;
 pub(super) use self::rota::Absence;

@@ -21,11 +21,11 @@ const LONGEST_IN_HASTE: usize = 200;
 
 /// An insertion, and the route that it is for.
 #[derive(Clone, Copy, Default)]
-struct Placement {
-    insertion: Insertion,
+pub(super) struct Placement {
+    pub insertion: Insertion,
     /// `None`: a new route.
-    route: Option<usize>,
-    vehicle: usize,
+    pub route: Option<usize>,
+    pub vehicle: usize,
 }
 
 /// The cheapest placement so far. Until there is one, its estimate is the most that one may cost.
@@ -229,7 +229,7 @@ impl State<'_> {
         let routes = &self.routes;
         let is_tried = |route: &&SearchRoute| !route.is_empty() && (!IN_HASTE || route.len() < LONGEST_IN_HASTE);
         let used = |&index: &usize| routes.get(index).filter(is_tried).map(|route| (index, route));
-        let mut search = InsertionSearch::new(&data.evaluator, site, &mut self.computed_rows);
+        let mut search = InsertionSearch::new(&data.evaluator, self.visit_of[site], &mut self.computed_rows);
         search.guesses = guesses;
         let mut cheapest = Cheapest::below(worth, &mut self.rng);
         for (index, route) in likely.iter().filter_map(used) {
@@ -293,14 +293,14 @@ impl State<'_> {
         if !self.may_open(vehicle) {
             return None;
         }
-        let mut search = InsertionSearch::new(&self.data.evaluator, site, &mut self.computed_rows);
+        let mut search = InsertionSearch::new(&self.data.evaluator, self.visit_of[site], &mut self.computed_rows);
         let mut cheapest = Cheapest::below(f64::INFINITY, &mut self.rng);
         cheapest.try_route::<L, true>(&mut search, &self.empty_routes[vehicle], None);
         cheapest.bound().is_finite().then_some(cheapest.placement)
     }
 
     #[inline]
-    fn apply<const L: Level, const RULES: bool>(
+    pub(super) fn apply<const L: Level, const RULES: bool>(
         &mut self,
         site: usize,
         Placement { insertion, route, vehicle }: Placement,

@@ -1,9 +1,8 @@
 //! The search under `on_time`.
 
 use super::*;
-use crate::analysis::simulate::chances_on_fresh_days;
 use crate::model::samples::{line, on_time, tour, varied};
-use crate::model::variation::Laws;
+use crate::model::variation::{Days, Laws, late_shares};
 use crate::model::{BreakRule, Due, Route, Stop, Variation, Window, route_totals};
 use crate::solve::schedule::Scheduler;
 
@@ -143,8 +142,9 @@ fn whatever_the_rules_the_chances_hold_on_fresh_days_and_tiny_plans_are_nearly_a
         let Some(plan) = plan else { continue };
         solved += 1;
         let variation = problem.variation.as_ref().unwrap();
-        let chances = chances_on_fresh_days(&problem, variation, &plan, &Control::default()).unwrap();
-        assert!(chances.iter().all(|&chance| chance >= 0.8), "seed {seed}: {chances:?}");
+        let fresh = Days::new("test", seed, 20_000);
+        let late = Vec::from_iter(plan.routes.iter().flat_map(|route| late_shares(&problem, variation, route, fresh)));
+        assert!(late.iter().all(|&share| share <= 0.2), "seed {seed}: {late:?}");
     }
     // An insertion is only guessed to keep the chances, and a guess can rule out a route that just keeps them.
     assert!(solved >= 30 && beaten.len() <= 2, "{solved} were solved, and {beaten:?} can be beaten");

@@ -32,6 +32,8 @@ pub struct State<'a> {
     pub exact_costs: Vec<f64>,
     /// By site, an index into the routes, or [`UNROUTED`]. That of a depot means nothing.
     pub route_of: Vec<u32>,
+    /// By site, the visit that is placed for it: that under any offer, unless a customer has booked one.
+    pub visit_of: Vec<ActivityId>,
     /// By vehicle type, an empty route, and how many more may be opened.
     pub empty_routes: Vec<SearchRoute>,
     pub spare_vehicles: Vec<isize>,
@@ -80,6 +82,7 @@ impl<'a> State<'a> {
             routes: Vec::new(),
             exact_costs: Vec::new(),
             route_of: vec![UNROUTED; tables.problem.sites.len()],
+            visit_of: (0..tables.problem.sites.len()).map(|site| tables.activities.any_offer(site)).collect(),
             empty_routes: types.map(|vehicle| SearchRoute::empty(&data.evaluator, vehicle)).collect(),
             spare_vehicles: tables.vehicles.iter().map(|vehicle| vehicle.count.min(1 << 30) as isize).collect(),
             most_routes: usize::MAX,
