@@ -1,4 +1,4 @@
-//! Large values that are made from a file alone. All the tasks of a run share one, and later runs find it in the cache.
+//! Large values that are made from a file alone, or from one problem. All the tasks of a run share one, and later runs find it in the cache.
 
 use std::any::Any;
 use std::collections::HashMap;
@@ -37,7 +37,15 @@ impl Memo {
     where
         T: Serialize + DeserializeOwned + Send + Sync + 'static,
     {
-        let key = digest(&[BUILD.as_bytes(), &file.digest, std::any::type_name::<T>().as_bytes()].concat());
+        self.of_content(&file.digest, cancel, make)
+    }
+
+    /// The same for a value that is made from whatever has the digest `content`.
+    pub fn of_content<T>(&self, content: &Digest, cancel: &Cancel, make: impl FnOnce() -> Result<T>) -> Result<Arc<T>>
+    where
+        T: Serialize + DeserializeOwned + Send + Sync + 'static,
+    {
+        let key = digest(&[BUILD.as_bytes(), content, std::any::type_name::<T>().as_bytes()].concat());
         let slot = locked(&self.slots).entry(key).or_default().clone();
         let mut value = loop {
             cancel.proceed()?;

@@ -40,6 +40,7 @@ mod table;
 #[cfg(test)]
 pub mod tests;
 mod text;
+pub mod today;
 pub mod traffic;
 mod trips;
 mod units;

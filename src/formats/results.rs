@@ -13,6 +13,7 @@ use serde_json::{Map, Value};
 use super::interruptible::UntilStopped;
 use super::itinerary::Shown;
 pub use super::route_records::RouteRecord;
+use super::today::{StandingRecord, TodayRecord};
 pub use super::valuation::{ValuationRecord, ValueRecord};
 use super::variation_records::{PromisesRecord, ServiceLevelRecord, UncertaintyRecord};
 use crate::control::Control;
@@ -90,6 +91,14 @@ pub struct CaseRecord {
     pub average_cost: Option<f64>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub fresh: Option<FreshDays>,
+    /// After `assign`, if the stops have today's windows: the expected cost under those, with each day routed anew.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub current_cost: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub today: Option<TodayRecord>,
+    /// After standing `routes`, which give `scenarios` as `assign` does.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub standing: Option<StandingRecord>,
     /// After `value`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub valuation: Option<ValuationRecord>,
@@ -260,6 +269,9 @@ impl CaseRecord {
             columns: case.findings.bound.and_then(|bound| bound.columns),
             average_cost: case.assignment.as_ref().and_then(|found| found.average_cost),
             fresh: case.assignment.as_ref().and_then(|found| found.fresh),
+            current_cost: case.assignment.as_ref().and_then(|found| Some(found.today.as_ref()?.cost)),
+            today: case.assignment.as_ref().and_then(|found| TodayRecord::new(problem, found)),
+            standing: case.assignment.as_ref().and_then(StandingRecord::new),
             valuation: case.findings.valuation.as_ref().map(ValuationRecord::new),
         }
     }

@@ -4,7 +4,9 @@ use indexmap::IndexSet;
 
 use super::itinerary::{VisitColumns, visit_halts};
 use super::sheet::{Cell, Sheet};
-use crate::model::{Case, Declined, Feature, Metric, Outcome, Plan, Route, TOLERANCE, Totals, VehicleType, Window};
+use crate::model::{
+    Case, Declined, Feature, Metric, Outcome, Plan, Problem, Route, TOLERANCE, Totals, VehicleType, Window,
+};
 
 /// A table whose rows start with the stage and the labels of their case. A label that has the name of one of
 /// `columns` is headed `label_<name>`.
@@ -211,6 +213,16 @@ pub fn declined<'a>(outcomes: &'a [&Outcome]) -> Sheet<'a> {
     })
 }
 
+/// The ends of a window to tell a customer. A clock time has whole minutes, and rounding must not narrow the promise.
+pub(super) fn told(problem: &Problem, window: Window) -> [Cell; 2] {
+    let ends = if problem.clock {
+        [(window.open + TOLERANCE).floor(), (window.close - TOLERANCE).ceil()]
+    } else {
+        [window.open, window.close]
+    };
+    ends.map(|end| Cell::time(problem, end))
+}
+
 /// A row for each customer, in the order of the input, with the window to tell it and nothing else of the plan. A promised
 /// window has its chance beside it, and a word where that is less than was asked for.
 pub fn windows<'a>(outcomes: &'a [&Outcome]) -> Sheet<'a> {
@@ -220,18 +232,8 @@ pub fn windows<'a>(outcomes: &'a [&Outcome]) -> Sheet<'a> {
         let case = &outcome.case;
         let problem = &case.problem;
         let row = |site: usize, kind: &str, window: Window| {
-            // A clock time has whole minutes, and rounding must not narrow the promise.
-            let [open, close] = if problem.clock {
-                [(window.open + TOLERANCE).floor(), (window.close - TOLERANCE).ceil()]
-            } else {
-                [window.open, window.close]
-            };
-            vec![
-                Cell::text(&problem.sites[site].id),
-                Cell::text(kind),
-                Cell::time(problem, open),
-                Cell::time(problem, close),
-            ]
+            let [open, close] = told(problem, window);
+            vec![Cell::text(&problem.sites[site].id), Cell::text(kind), open, close]
         };
         let mut rows = Vec::new();
         for (index, visit) in case.plan().iter().flat_map(|plan| plan.visits()).enumerate() {
@@ -249,7 +251,8 @@ pub fn windows<'a>(outcomes: &'a [&Outcome]) -> Sheet<'a> {
         }
         rows.sort_by_key(|&(site, _)| site);
         if let Some(found) = &case.assignment {
-            rows.extend(problem.customers().map(|site| (site, row(site, "assigned", found.windows[site]))));
+            let kind = if found.standing.is_some() { "fixed" } else { "assigned" };
+            rows.extend(problem.customers().map(|site| (site, row(site, kind, found.windows[site]))));
         }
         for (_, cells) in &mut rows {
             cells.resize(4 + of_promises.len(), Cell::Blank);

@@ -9,6 +9,9 @@ use super::{Problem, Scenario, Site};
 use crate::control::Control;
 use crate::fault::Result;
 
+/// What the name of a drawn fresh day starts with.
+const DRAWN_FRESH_DAY: &str = "fresh day";
+
 /// How to draw the demands that [`Site::demands`] still lacks. It goes by the order of the customers, so until then only
 /// the last of those may be dropped.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -53,7 +56,39 @@ impl Problem {
     }
 
     fn name_fresh_days(&mut self, fresh: usize) {
-        self.scenarios.extend((1..=fresh).map(|day| Scenario { name: format!("fresh day {day}"), probability: 0.0 }));
+        let day = |number: usize| Scenario { name: format!("{DRAWN_FRESH_DAY} {number}"), probability: 0.0 };
+        self.scenarios.extend((1..=fresh).map(day));
+    }
+
+    /// Makes fresh days of `fresh` of the scenarios, which are equally likely. It is a stratified sample: with the days
+    /// in the order of their total demand, one is drawn from each of `fresh` runs. So both parts have busy and quiet days.
+    pub fn hold_out_days(&mut self, fresh: usize, seed: u64) {
+        let count = self.scenarios.len();
+        assert!(fresh < count && self.draws.is_none(), "some known day is left to fit to");
+        let total = |day: usize| self.customer_sites().iter().filter_map(|site| site.demands[day]).sum::<f64>();
+        let totals: Vec<f64> = (0..count).map(total).collect();
+        let mut by_demand: Vec<usize> = (0..count).collect();
+        by_demand.sort_by(|&a, &b| totals[a].total_cmp(&totals[b]));
+        let mut random = Random::seed_from_u64(seed);
+        let mut is_fresh = vec![false; count];
+        for run in 0..fresh {
+            is_fresh[by_demand[random.random_range(run * count / fresh..(run + 1) * count / fresh)]] = true;
+        }
+        let mut order: Vec<usize> = (0..count).collect();
+        order.sort_by_key(|&day| is_fresh[day]);
+        let scenario = |&day: &usize| Scenario {
+            name: self.scenarios[day].name.clone(),
+            probability: if is_fresh[day] { 0.0 } else { 1.0 / (count - fresh) as f64 },
+        };
+        self.scenarios = order.iter().map(scenario).collect();
+        for site in self.customer_sites_mut() {
+            site.demands = order.iter().map(|&day| site.demands[day]).collect();
+        }
+    }
+
+    /// Whether the fresh days are days of a history, and not drawn.
+    pub fn has_held_out_days(&self) -> bool {
+        self.scenarios[self.fitted_days()..].iter().any(|day| !day.name.starts_with(DRAWN_FRESH_DAY))
     }
 
     /// The same problem, with each customer's demand on every day.
@@ -176,6 +211,24 @@ mod tests {
             problem.sites[1].demand = Load::of(500.0);
             problem.fleet[0].capacity = Load::limit(1.0);
             assert_eq!(demands(&problem), before[..2]);
+        }
+    }
+
+    #[test]
+    fn held_out_days_are_whole_and_come_from_busy_and_quiet_ones() {
+        for seed in 0..20 {
+            let mut problem = shops();
+            problem.scenarios =
+                (0..12).map(|day| Scenario { name: day.to_string(), probability: 1.0 / 12.0 }).collect();
+            for site in problem.customer_sites_mut() {
+                site.demands = (0..12).map(|day| Some(f64::from(day))).collect();
+            }
+            problem.hold_out_days(4, seed);
+            let days: Vec<f64> = problem.scenarios.iter().map(|day| day.name.parse().unwrap()).collect();
+            assert!(demands(&problem).iter().all(|own| own.iter().flatten().eq(&days)));
+            assert_eq!(days[8..].iter().map(|day| (day / 3.0).floor()).collect::<Vec<_>>(), [0.0, 1.0, 2.0, 3.0]);
+            assert!(problem.fitted_days() == 8 && problem.scenarios[0].probability == 0.125);
+            assert!(problem.has_held_out_days() && !resampled().has_held_out_days());
         }
     }
 

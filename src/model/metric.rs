@@ -78,7 +78,7 @@ impl Metric {
                 let cost = case.totals()?.cost;
                 Some(100.0 * (cost - bound) / cost.max(f64::MIN_POSITIVE))
             }
-            Self::FreshCost => Some(case.assignment.as_ref()?.fresh?.cost),
+            Self::FreshCost => case.assignment.as_ref()?.fresh_cost(),
             Self::Columns => case.findings.bound?.columns.map(|count| count as f64),
             Self::Seconds | Self::LpSeconds | Self::PricingSeconds => None,
             // The totals come first, in the order of their fields.

@@ -30,6 +30,7 @@ mod scenario;
 mod simulation;
 mod site;
 mod timing;
+mod today;
 mod traffic;
 mod valuation;
 mod value_sums;
@@ -66,6 +67,7 @@ pub use scenario::{Assignment, Bound, FreshDays, MOST_SCENARIOS, Scenario};
 pub use simulation::{DelayModel, Punctuality, Simulation, Spread};
 pub use site::{Allowance, Flex, Offer, OwnTerms, Site, Window};
 pub use timing::{driven_as_planned, plain_plan, plain_route};
+pub use today::{Change, FreshCosts, StandingRoutes, Today, is_same_window};
 pub use traffic::{
     ArrivalFunction, Care, FASTEST_FACTOR, Journey, Leg as TrafficLeg, MOST_SPEED_CHANGES, MOST_TRAFFIC_CLASSES,
     Profile, SLOWEST_FACTOR, Step as JourneyStep, TimeTerms, Times, Traffic,

@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Estimate, Load, Offer, Plan, Problem, Solution, TOLERANCE, Totals, Window};
+use super::{Estimate, Load, Offer, Plan, Problem, Solution, StandingRoutes, TOLERANCE, Today, Totals, Window};
 
 /// The most days in a problem.
 pub const MOST_SCENARIOS: usize = 1000;
@@ -77,6 +77,10 @@ pub struct Assignment {
     /// The expected cost with the windows of `method: average`, if that found a plan.
     pub average_cost: Option<f64>,
     pub fresh: Option<FreshDays>,
+    /// Today's windows beside these, if the stops have them.
+    pub today: Option<Today>,
+    /// After standing `routes`, whose windows are today's.
+    pub standing: Option<StandingRoutes>,
 }
 
 impl Assignment {
@@ -106,7 +110,19 @@ impl Assignment {
             totals.add(day.totals, scenario.probability);
             violations.extend(day.violations.iter().map(|what| format!("{}: {what}", scenario.name)));
         }
-        Self { windows, days, totals, violations, average_cost: None, fresh: None }
+        Self { windows, days, totals, violations, average_cost: None, fresh: None, today: None, standing: None }
+    }
+
+    /// The number of scenarios whose routes break a limit.
+    pub fn broken_days(&self) -> usize {
+        self.days.iter().filter(|day| !day.violations.is_empty()).count()
+    }
+
+    /// The mean cost on the fresh days, if it was tried on any.
+    pub fn fresh_cost(&self) -> Option<f64> {
+        let beside_today = || self.today.as_ref()?.fresh_saving().map(|fresh| fresh.today - fresh.saving.mean);
+        let of_standing = || Some(Estimate::of(&self.standing.as_ref()?.fresh_costs)?.mean);
+        self.fresh.map(|fresh| fresh.cost).or_else(beside_today).or_else(of_standing)
     }
 }
 

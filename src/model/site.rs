@@ -76,6 +76,8 @@ pub struct OwnTerms {
     pub tardiness: Option<f64>,
     /// The width of its assigned window.
     pub assign: Option<f64>,
+    /// The window that it has today.
+    pub current: Option<Window>,
 }
 
 /// A depot or a customer.

@@ -3,10 +3,10 @@
 use serde::Serialize;
 
 use super::embed::{Figure, Gallery};
-use super::view::{Assignment, CaseRow, Generation};
+use super::view::{Assignment, CaseRow, Generation, Renegotiation};
 use super::wording::Wording;
 use super::{Request, chart};
-use crate::model::Case;
+use crate::model::{Case, Outcome};
 
 /// One case with assigned windows.
 #[derive(Serialize)]
@@ -34,6 +34,22 @@ impl<'a> Assigned<'a> {
 
     pub fn figures(&self) -> impl Iterator<Item = &Figure> {
         self.panels.iter().chain(&self.maps)
+    }
+}
+
+/// A study that starts from today.
+#[derive(Serialize)]
+pub struct FromToday {
+    pub view: Renegotiation,
+    /// Of the saving, if there are several numbers of changes.
+    pub chart: Option<Figure>,
+}
+
+impl FromToday {
+    pub fn new(outcomes: &[&Outcome], gallery: &Gallery, wording: &Wording) -> Option<Self> {
+        let view = Renegotiation::new(outcomes, wording)?;
+        let chart = (view.points.len() > 1).then(|| chart::saving_by_changes(&view.points, wording));
+        Some(Self { chart: chart.map(|chart| gallery.figure("saving by windows moved", chart)), view })
     }
 }
 

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::Request;
-use super::assigned::RunTimes;
+use super::assigned::{FromToday, RunTimes};
 use super::chart::{self, Screen};
 use super::detail::Detail;
 use super::embed::{Charted, Figure, Gallery};
@@ -43,6 +43,7 @@ pub struct Context<'a> {
     /// A map of each side of `changes`.
     side_maps: Vec<Figure>,
     assignments: Option<view::Assignments>,
+    renegotiation: Option<FromToday>,
     run_times: Option<RunTimes<'a>>,
     /// The cases that are shown in full.
     details: Vec<Detail<'a>>,
@@ -67,7 +68,12 @@ impl<'a> Context<'a> {
         control.proceed()?;
         let comparisons = view::sections(request.comparisons, wording);
         control.proceed()?;
-        let effects = view::effects(outcomes, request.comparisons, overview.priced, wording);
+        let mut effects = view::effects(outcomes, request.comparisons, overview.priced, wording);
+        let renegotiation = FromToday::new(outcomes, gallery, wording);
+        // It has a chart of its own for the one setting that varies, and judges it on fresh days.
+        if renegotiation.is_some() {
+            effects.clear();
+        }
         control.proceed()?;
         let widths = view::Widths::new(outcomes, wording);
         // Every width reaches its chance by waiting, so the narrowest that is punctual enough would be no answer.
@@ -90,6 +96,7 @@ impl<'a> Context<'a> {
             widths: widths.as_ref(),
             tradeoff: tradeoff.as_ref(),
             assignments: assignments.as_ref(),
+            renegotiation: renegotiation.as_ref().map(|it| &it.view),
             mix: mix.as_ref(),
             wording,
         };
@@ -149,6 +156,7 @@ impl<'a> Context<'a> {
             overview,
             changes,
             assignments,
+            renegotiation,
             details,
         })
     }
@@ -162,6 +170,7 @@ impl<'a> Context<'a> {
             .chain(self.mix.iter().map(|mix| &mix.chart))
             .chain(self.variations.iter().flat_map(|variation| &variation.chart))
             .chain(&self.side_maps)
+            .chain(self.renegotiation.iter().flat_map(|it| &it.chart))
             .chain(self.run_times.iter().flat_map(|times| &times.charts))
             .chain(self.details.iter().flat_map(Detail::figures))
     }

@@ -97,8 +97,16 @@ impl Pooler for Crosscheck {
         }
         let labels: Vec<&Labels> = outcomes.iter().map(|outcome| &outcome.labels).collect();
         let mut rivals = rivals(&labels);
-        for (own, _) in rivals.iter_mut().zip(outcomes).filter(|(_, outcome)| is_practice(outcome)) {
-            own.clear();
+        for (own, outcome) in rivals.iter_mut().zip(outcomes) {
+            let setting = setting_beyond_reach(outcome);
+            if let Some(setting) = setting {
+                control.warn(format!(
+                    "`crosscheck` cannot keep to `{setting}` of `assign`, and leaves such cases as they are"
+                ));
+            }
+            if setting.is_some() || is_practice(outcome) {
+                own.clear();
+            }
         }
         let better = crosscheck(&cases, &rivals, Effort { iterations: self.iterations, seed: self.seed }, control)?;
         warn_of_mixed_methods(outcomes, &better, control);
@@ -149,6 +157,13 @@ fn is_practice(outcome: &Outcome) -> bool {
         Some(("assign", settings)) => settings["method"] == name_of(Method::Average),
         _ => false,
     }
+}
+
+/// The setting of `assign` that windows fitted to another case's routes would break.
+fn setting_beyond_reach(outcome: &Outcome) -> Option<&'static str> {
+    let step = outcome.trail.iter().rfind(|step| step.makes_routes()).filter(|step| step.kind == "assign")?;
+    let limit = ["max_changes", "step"].into_iter().find(|&setting| !step.settings[setting].is_null());
+    limit.or((step.settings["width"] == "own").then_some("width: own"))
 }
 
 impl Crosscheck {

@@ -8,7 +8,7 @@ use super::{Check, Context, Patterns, Publication, Role, Stage, Writer};
 use crate::fault::{Error, Result};
 use crate::formats::results::Results;
 use crate::formats::sheet::Sheet;
-use crate::formats::{comparison, file_stem, geojson, matrix, rule_sheets, sheets, sol, valuation, workbook};
+use crate::formats::{comparison, file_stem, geojson, matrix, rule_sheets, sheets, sol, today, valuation, workbook};
 use crate::model::{Geometry, Outcome, Problem, caption};
 use crate::report::Wording;
 
@@ -31,6 +31,7 @@ enum Format {
     /// `summary.csv` with a row for each case, `stops.csv` with a row for each visit, `windows.csv` with the window to
     /// tell each customer, `fleet.csv` with the use of each vehicle type, and `declined.csv` with who is left out.
     /// With several trips or pickups, also `trips.csv`, and with breaks `breaks.csv`.
+    /// After `assign` with today's windows, also `changes.csv` with the windows that move.
     /// After `value`, also `value.csv` with a row for each customer, and `value-sums.csv` with its sums.
     /// For each `compare` above, a table in `comparisons/`.
     Csv,
@@ -51,16 +52,18 @@ const VALUES: &str = "value.csv";
 const VALUE_SUMS: &str = "value-sums.csv";
 const TRIPS: &str = "trips.csv";
 const BREAKS: &str = "breaks.csv";
+const CHANGES: &str = "changes.csv";
 const COMPARISONS: &str = "comparisons/*.csv";
 const LATEX: &str = "latex/*.tex";
 
-const FILES: [(Format, &str); 16] = [
+const FILES: [(Format, &str); 17] = [
     (Format::Json, "results.json"),
     (Format::Csv, "summary.csv"),
     (Format::Csv, "stops.csv"),
     (Format::Csv, "windows.csv"),
     (Format::Csv, "fleet.csv"),
     (Format::Csv, "declined.csv"),
+    (Format::Csv, CHANGES),
     (Format::Csv, TRIPS),
     (Format::Csv, BREAKS),
     (Format::Csv, VALUES),
@@ -100,7 +103,8 @@ impl Export {
 impl Writer for Export {
     fn files(&self) -> Vec<String> {
         let sure = FILES.iter().filter(|(format, name)| {
-            self.formats.contains(format) && ![TRIPS, BREAKS, VALUES, VALUE_SUMS, COMPARISONS, LATEX].contains(name)
+            self.formats.contains(format)
+                && ![CHANGES, TRIPS, BREAKS, VALUES, VALUE_SUMS, COMPARISONS, LATEX].contains(name)
         });
         sure.map(|(_, pattern)| self.path(pattern.split('/').next().unwrap_or(pattern))).collect()
     }
@@ -188,6 +192,7 @@ fn tables<'a>(outcomes: &'a [&Outcome]) -> Vec<(&'static str, Sheet<'a>)> {
         ("fleet.csv", sheets::fleet(outcomes)),
         ("declined.csv", sheets::declined(outcomes)),
     ];
+    tables.extend(today::changes(outcomes).map(|sheet| (CHANGES, sheet)));
     tables.extend(rule_sheets::trips(outcomes).map(|sheet| (TRIPS, sheet)));
     tables.extend(rule_sheets::breaks(outcomes).map(|sheet| (BREAKS, sheet)));
     tables.extend(valuation::customers(outcomes).map(|sheet| (VALUES, sheet)));

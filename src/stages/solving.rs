@@ -22,6 +22,7 @@ pub fn warn_of_idle_terms(problem: &Problem, control: &Control) {
     if !problem.scenarios.is_empty() || any(&|site| site.own.assign.is_some()) {
         control.warn("scenarios and `assign_width` are for `assign`; this stage plans one day, with each customer's usual demand");
     }
+    warn_of_idle_current_windows(problem, control);
     for (index, name) in problem.dimensions.iter().enumerate() {
         let is_unlimited = problem.fleet.iter().all(|vehicle| vehicle.capacity.0[index] == f64::INFINITY);
         if is_unlimited && problem.dimensions.len() > 1 {
@@ -38,6 +39,13 @@ pub fn warn_of_idle_terms(problem: &Problem, control: &Control) {
     }
     for (column, stage, _) in columns.into_iter().filter(|(_, _, is_idle)| *is_idle) {
         control.warn(format!("the column `{column}` has no effect without a `{stage}` stage before this one"));
+    }
+}
+
+/// For a stage that plans or prices one day.
+pub fn warn_of_idle_current_windows(problem: &Problem, control: &Control) {
+    if problem.has_current_windows() {
+        control.warn("today's windows are for `assign` and `routes` with `standing`; this stage keeps only to `open` and `close`");
     }
 }
 

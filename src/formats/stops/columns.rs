@@ -1,6 +1,7 @@
 //! Which column of a table of stops holds what.
 
 use super::coordinates::Coordinates;
+use super::current;
 use super::fields::*;
 use super::rules::{Beside, RuleColumns};
 use crate::fault::Result;
@@ -19,6 +20,8 @@ pub struct Columns {
     /// Whether the load was found by its clue.
     pub is_load_guessed: bool,
     pub windows: [WindowColumns; 2],
+    /// Today's window.
+    pub current: WindowColumns,
     pub service: Column,
     pub price: Column,
     pub terms: Terms,
@@ -84,7 +87,23 @@ impl Columns {
         }
         let windows = [first, second];
         let rules = RuleColumns::find(reader, &Beside { loads: &loads, windows: &windows, day }, options);
-        Ok(Self { id, day, location, coordinates, loads, is_load_guessed, windows, service, price, terms, rules, kept })
+        let named = current::named(reader);
+        let current = if named.is_absent() { current::guessed(reader, first) } else { named };
+        Ok(Self {
+            id,
+            day,
+            location,
+            coordinates,
+            loads,
+            is_load_guessed,
+            windows,
+            current,
+            service,
+            price,
+            terms,
+            rules,
+            kept,
+        })
     }
 }
 

@@ -63,6 +63,22 @@ pub const IS_DEPOT: Field = Field::guessed(
 /// A column that says in words what each row is.
 pub const KIND: Field = Field::guessed("is_depot", Clue::new(Holds::Name, "type kind role category"));
 
+/// The window that a customer has today, beside its hours.
+const CURRENT: Clue = Clue {
+    also: "current currently today todays existing present agreed standing contract contracted",
+    likelier: "current window slot tw delivery time",
+    never: "actual planned eta created updated date day shift driver vehicle break lunch depot pickup price cost 2",
+    ..Clue::new(Holds::Moment, "")
+};
+pub const CURRENT_OPEN: Field =
+    Field::guessed("current_open", Clue { words: "open opens start starts begin from earliest", ..CURRENT });
+pub const CURRENT_CLOSE: Field =
+    Field::guessed("current_close", Clue { words: "close closes end ends to till until latest", ..CURRENT });
+pub const CURRENT_WINDOW: Field = Field::guessed(
+    "current_window",
+    Clue { holds: Holds::Window, words: "window slot timeslot tw time times delivery", alone: "current", ..CURRENT },
+);
+
 pub const QUOTE: Field = Field::titled(&["quote_width"]);
 pub const ALLOWANCE: Field = Field::titled(&["allowance"]);
 pub const EARLY: Field = Field::titled(&["early_rate"]);
@@ -120,6 +136,9 @@ pub const FIELDS: &[Field] = &[
     LATE,
     TARDINESS,
     ASSIGN,
+    CURRENT_OPEN,
+    CURRENT_CLOSE,
+    CURRENT_WINDOW,
     OPTIONAL,
     PENALTY,
     PICKUPS[0],

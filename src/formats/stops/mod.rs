@@ -2,6 +2,7 @@
 
 mod columns;
 mod coordinates;
+mod current;
 mod days;
 mod depots;
 mod fields;
@@ -215,17 +216,21 @@ impl<'a> Stops<'a> {
 fn survey(reader: &mut Reader, columns: &Columns, options: &InstanceOptions) {
     reader.times.unit = options.time_unit;
     let release = columns.rules.release;
-    let dated: Vec<_> = columns.windows.iter().flat_map(|window| window.all()).chain([columns.day, release]).collect();
+    let mut windows = columns.windows.to_vec();
+    if current::is_named(reader) {
+        windows.push(columns.current);
+    }
+    let dated: Vec<_> = windows.iter().flat_map(|window| window.all()).chain([columns.day, release]).collect();
     reader.survey_dates(&dated, None);
-    reader.survey_times(&columns.windows, None);
+    reader.survey_times(&windows, None);
     // An order may be released the day before, and that day's midnight is not the one to count from.
     if release.is_some_and(|column| reader.table.cells(column).any(|cell| reader.stamp(cell).is_some())) {
         reader.times.clock = true;
     } else if release.is_some() {
-        let [first, second] = columns.windows;
-        reader.survey_times(&[first, second, WindowColumns::Apart { open: release, close: None }], None);
+        windows.push(WindowColumns::Apart { open: release, close: None });
+        reader.survey_times(&windows, None);
     }
-    if options.time_unit.is_some() && release.is_none() && columns.windows.iter().all(|window| window.is_absent()) {
+    if options.time_unit.is_some() && release.is_none() && windows.iter().all(|window| window.is_absent()) {
         reader.warn("`time_unit` has no effect on the stops, since they have no windows");
     }
     if reader.times.unit == Some(TimeUnit::Unix) {

@@ -1,6 +1,7 @@
 //! One row of a table of stops.
 
 use super::columns::{Columns, Terms};
+use super::current;
 use super::depots::Basis;
 use crate::formats::table::{Reader, Row};
 use crate::formats::units::Wanted;
@@ -35,6 +36,7 @@ impl Sites<'_> {
             self.make_depot(reader, row, &mut site);
             columns.rules.pass_over(reader, row);
         } else {
+            site.own.current = current::read(reader, row, columns.current);
             columns.rules.read(reader, row, self.load_units, &mut site);
         }
         site
@@ -99,7 +101,7 @@ fn own_terms(reader: &mut Reader, terms: &Terms, row: &Row) -> OwnTerms {
         None => reader.duration(row, terms.allowance).map(Allowance::Time),
     };
     let assign = reader.duration(row, terms.assign);
-    OwnTerms { quote: reader.duration(row, terms.quote), allowance, early, late, tardiness, assign }
+    OwnTerms { quote: reader.duration(row, terms.quote), allowance, early, late, tardiness, assign, current: None }
 }
 
 /// The penalty for leaving a customer out, if that is allowed. A penalty by itself allows it.

@@ -6,6 +6,7 @@ mod agreement;
 mod assignment;
 mod axis;
 mod basemap;
+mod calls;
 mod convergence;
 mod effect;
 mod heat;
@@ -29,6 +30,7 @@ mod worth;
 
 pub use agreement::agreement;
 pub use assignment::assigned_windows;
+pub use calls::saving_by_changes;
 pub use convergence::convergence;
 pub use effect::effect;
 pub use heat::heat;

@@ -4,14 +4,20 @@ use serde::Serialize;
 
 use super::summary::{KeyFigure, Summary};
 use super::table::Table;
+use super::today::{Calls, Proposal, standing_summary};
 use crate::model::{self, Bound, Case, Estimate, FreshDays, Metric, Problem, Window};
 use crate::report::figures::{chance, count, fixed, moment, percent, window};
 use crate::report::wording::Wording;
 
 #[derive(Serialize)]
 pub struct Assignment<'a> {
-    /// Against the windows of `method: average`.
+    /// Against today's windows, or else those of `method: average`.
     worth: Option<Table>,
+    has_today: bool,
+    /// The windows that move from today's.
+    calls: Option<Calls>,
+    /// Whether the routes are standing ones, in today's windows.
+    is_standing: bool,
     verdict: Vec<String>,
     /// By the opening of their windows.
     #[serde(skip)]
@@ -48,9 +54,13 @@ impl<'a> Assignment<'a> {
             );
         }
         promises.sort_by(|a, b| a.window.open.total_cmp(&b.window.open));
+        let proposal = Proposal::of(case);
         Some(Self {
-            worth: worth(found, wording),
-            verdict: verdict(found),
+            worth: proposal.map(|proposal| proposal.costs(wording)).or_else(|| worth(found, wording)),
+            has_today: proposal.is_some(),
+            calls: proposal.and_then(|proposal| proposal.calls(wording)),
+            is_standing: found.standing.is_some(),
+            verdict: if proposal.is_some() { vec![proof(case, wording)] } else { verdict(found) },
             promises,
             windows,
             days: days(problem, found, wording),
@@ -114,7 +124,7 @@ pub fn share_below(cost: f64, other: f64) -> f64 {
     }
 }
 
-/// The share of the cost that is saved against `method: average`.
+/// The share of the cost that is saved against today's windows, or else against `method: average`.
 pub struct Saving {
     /// On the scenarios that the windows were fitted to.
     pub fitted: Option<f64>,
@@ -123,6 +133,12 @@ pub struct Saving {
 
 impl Saving {
     pub fn of(found: &model::Assignment) -> Self {
+        if let Some(today) = &found.today {
+            return Self {
+                fitted: Some(share_below(found.totals.cost, today.cost)),
+                fresh: today.fresh_saving().map(|fresh| share_below(fresh.today - fresh.saving.mean, fresh.today)),
+            };
+        }
         Self {
             fitted: found.average_cost.map(|average| share_below(found.totals.cost, average)),
             fresh: found.fresh.map(|fresh| share_below(fresh.cost, fresh.average_cost)),
@@ -188,6 +204,18 @@ fn verdict(found: &model::Assignment) -> Vec<String> {
     sentences
 }
 
+/// How much more any windows could save. The bound knows of no limit on the changes.
+fn proof(case: &Case, wording: &Wording) -> String {
+    match case.findings.bound {
+        Some(bound) if bound.proven => "No windows can cost less: the plan is proven best.".into(),
+        Some(bound) => format!(
+            "The plan is not proven best. However many windows move, a day costs at least {}.",
+            wording.money(bound.value)
+        ),
+        None => String::new(),
+    }
+}
+
 const USUAL: &str = "windows planned on the average demand";
 
 fn on_fresh_days(fresh: FreshDays, wording: &Wording) -> String {
@@ -209,6 +237,12 @@ fn on_fresh_days(fresh: FreshDays, wording: &Wording) -> String {
 
 /// The answer for a case that `assign` gave.
 pub fn summary(case: &Case, wording: &Wording) -> Option<Summary> {
+    if let Some(summary) = standing_summary(case, wording) {
+        return Some(summary);
+    }
+    if let Some(proposal) = Proposal::of(case) {
+        return Some(proposal.summary(wording));
+    }
     let bound = case.findings.bound?;
     let problem = &case.problem;
     let customers = count(problem.customers().len(), "customer");

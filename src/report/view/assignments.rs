@@ -5,7 +5,8 @@ use serde::Serialize;
 use super::CaseRow;
 use super::assignment::{Saving, fresh_saving, share_below, share_text};
 use super::table::Table;
-use crate::model::{Bound, Case, Outcome};
+use super::today::Proposal;
+use crate::model::{Bound, Case, Estimate, Outcome};
 use crate::report::figures::{count, fixed, percent};
 use crate::report::wording::Wording;
 
@@ -16,6 +17,8 @@ pub struct Assignments {
     pub proofs: Vec<String>,
     /// Whether the study has no other cases, so that this table takes the place of the usual one.
     pub is_all: bool,
+    /// What the savings are against.
+    baseline: &'static str,
     cases: usize,
     table: Table,
 }
@@ -36,6 +39,15 @@ impl Assigned<'_> {
 
     fn saving(&self) -> Option<Saving> {
         self.case.assignment.as_ref().map(Saving::of)
+    }
+
+    /// What a fresh day saves.
+    fn fresh_saving(&self) -> Option<Estimate> {
+        let found = self.case.assignment.as_ref()?;
+        match &found.today {
+            Some(today) => today.fresh_saving().map(|fresh| fresh.saving),
+            None => found.fresh.map(fresh_saving),
+        }
     }
 
     fn flagged_name(&self) -> String {
@@ -64,7 +76,7 @@ const COLUMNS: [Column; 8] = [
         cell: |it| it.gap().map(|gap| if it.bound.proven { "proven".into() } else { share_text(gap) }),
     },
     Column { name: "Saving", cell: |it| it.saving()?.fitted.map(share_text) },
-    Column { name: "Fresh cost", cell: |it| Some(fixed(it.case.assignment.as_ref()?.fresh?.cost, 2)) },
+    Column { name: "Fresh cost", cell: |it| Some(fixed(it.case.assignment.as_ref()?.fresh_cost()?, 2)) },
     Column { name: "Fresh saving", cell: |it| it.saving()?.fresh.map(share_text) },
     Column { name: "Routes", cell: |it| Some(fixed(it.case.totals()?.routes, 1)) },
     Column { name: "Routes made", cell: |it| Some(fixed(it.bound.columns? as f64, 0)) },
@@ -76,8 +88,9 @@ impl Assignments {
         let mut cases = Vec::new();
         for (outcome, row) in outcomes.iter().zip(rows) {
             if let Some(bound) = outcome.case.findings.bound {
-                let is_usual =
+                let is_average =
                     outcome.trail.iter().any(|step| step.kind == "assign" && step.settings["method"] == "average");
+                let is_usual = is_average && Proposal::of(&outcome.case).is_none();
                 cases.push(Assigned { name: &row.short, case: &outcome.case, bound, is_usual });
             }
         }
@@ -96,9 +109,19 @@ impl Assignments {
             saved: saved(&cases),
             proofs: proofs(&cases, wording),
             is_all: cases.len() == outcomes.len(),
+            baseline: baseline(&cases),
             cases: cases.len(),
             table,
         })
+    }
+}
+
+fn baseline(cases: &[Assigned]) -> &'static str {
+    let plans = || cases.iter().filter_map(|case| case.case.assignment.as_ref());
+    match plans().filter(|found| found.today.is_some()).count() {
+        0 => "windows planned on the average demand",
+        all if all == plans().count() => "today’s windows",
+        _ => "today’s windows where a case has them, and otherwise windows planned on the average demand",
     }
 }
 
@@ -118,12 +141,12 @@ fn saved(all: &[Assigned]) -> Option<String> {
     let [low, high] = [least, most].map(share_text);
     let range = if low == high { low } else { format!("from {low} ({worst}) to {high} ({best})") };
     let loss = if least < 0.0 { ", where a minus is a loss" } else { "" };
-    let tried = cases.iter().filter_map(|case| case.case.assignment.as_ref()?.fresh).map(fresh_saving);
+    let tried = cases.iter().filter_map(|case| case.fresh_saving());
     let doubt = match tried.filter(|saving| saving.mean != 0.0 && !saving.is_clear()).count() {
         0 => String::new(),
         unsure => format!(" In {} that could be chance.", count(unsure, "case")),
     };
-    Some(format!("Against windows planned on the average demand, the assigned ones save {range} {when}{loss}.{doubt}"))
+    Some(format!("Against {}, the assigned ones save {range} {when}{loss}.{doubt}", baseline(all)))
 }
 
 fn proofs(cases: &[Assigned], wording: &Wording) -> Vec<String> {

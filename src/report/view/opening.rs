@@ -1,6 +1,6 @@
 //! The sentences that a report of several cases opens with. The first two are the answer.
 
-use super::{Assignments, Effect, Mix, Overview, Published, PublishedTests, Section, Tradeoff, Widths};
+use super::{Assignments, Effect, Mix, Overview, Published, PublishedTests, Renegotiation, Section, Tradeoff, Widths};
 use crate::model::Comparison;
 use crate::report::wording::Wording;
 
@@ -13,6 +13,7 @@ pub struct Opening<'a> {
     pub widths: Option<&'a Widths>,
     pub tradeoff: Option<&'a Tradeoff>,
     pub assignments: Option<&'a Assignments>,
+    pub renegotiation: Option<&'a Renegotiation>,
     pub mix: Option<&'a Mix>,
     pub wording: &'a Wording,
 }
@@ -48,6 +49,9 @@ impl Opening<'_> {
         let warnings = self.overview.warnings();
         if let Some(widths) = self.widths.filter(|widths| targeted.is_none() && !widths.sentences.is_empty()) {
             return [widths.sentences.clone(), warnings].concat();
+        }
+        if let Some(renegotiation) = self.renegotiation.filter(|_| targeted.is_none()) {
+            return renegotiation.sentences.clone();
         }
         let mut sentences = match (tradeoff, verdict, strongest, assigned) {
             (Some(tradeoff), ..) => [tradeoff.sentences.clone(), warnings].concat(),

@@ -80,5 +80,12 @@ fn centred_opens(days: &Days, average_day: &Problem, tours: &[Tour]) -> Vec<f64>
         let range = days.ranges[visit.site];
         opens[visit.site] = (visit.start - days.widths[visit.site] / 2.0).clamp(range.open, range.close);
     }
+    if let Some(grid) = days.grid {
+        for site in days.problem.customers() {
+            // Where the hours hold no step, the customer keeps today's window.
+            opens[site] =
+                grid.nearest(opens[site], days.ranges[site]).or(days.todays_open(site)).unwrap_or(opens[site]);
+        }
+    }
     opens
 }

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::days::{Days, Draft, Routes, as_routes};
 use super::units::Units;
-use super::{Request, against, average, saving};
+use super::{Request, against, average, saving, todays_side};
 use crate::control::Control;
 use crate::fault::Result;
 use crate::model::{Assignment, Problem};
@@ -87,14 +87,15 @@ pub fn rerouted(
     })
 }
 
-/// `own` as it is, with what the windows of `method: average` cost beside it, and with its fresh days.
+/// `own` as it is, with what today's windows and those of `method: average` cost beside it, and with its fresh days.
 pub fn with_saving(problem: &Problem, own: &Assignment, seed: u64, control: &Control) -> Result<Assignment> {
     let compared = on_days(problem, own, seed, control, |days, units| {
-        let Some(average) = average::plan(days, false)? else { return Ok(None) };
         let chosen = draft_of(days, units, own)?;
-        let [_, average] = saving::share_routes(days, [&chosen, &average])?;
-        against(days, &chosen, &average).map(Some)
+        let average = average::plan(days, false)?.map(|average| saving::share_routes(days, [&chosen, &average]));
+        let average = average.transpose()?.map(|[_, average]| average);
+        let today = todays_side(days, units, problem)?;
+        against(days, &chosen, average.as_ref(), today.as_ref()).map(Some)
     })?;
-    let (average_cost, fresh) = compared.map_or((None, None), |found| (found.average_cost, found.fresh));
-    Ok(Assignment { average_cost, fresh, ..own.clone() })
+    let Assignment { average_cost, fresh, today, .. } = compared.expect("the comparison is always made");
+    Ok(Assignment { average_cost, fresh, today, ..own.clone() })
 }

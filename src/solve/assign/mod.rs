@@ -6,16 +6,21 @@ mod branch;
 mod days;
 mod exact;
 mod generation;
+mod grid;
 mod joint;
 mod labelling;
+mod ladder;
 mod master;
 mod partitions;
 mod relaxation;
 mod saving;
+mod scout;
 mod search;
+mod standing;
 mod subsets;
 #[cfg(test)]
 mod tests;
+mod today;
 mod units;
 
 use std::time::Duration;
@@ -25,9 +30,13 @@ use serde::{Deserialize, Serialize};
 
 pub use self::borrow::{rerouted, with_routes_of, with_saving};
 use self::days::{Days, Draft};
+pub use self::grid::Grid;
+pub use self::ladder::Ladder;
+use self::saving::Side;
+pub use self::standing::drive_standing;
 use self::units::Units;
 use crate::control::Control;
-use crate::fault::{Error, Fault, Result};
+use crate::fault::{Error, Fault, Result, listed};
 use crate::model::{Assignment, Bound, Feature, Problem};
 
 /// The most of the time left that the bound takes from `search`.
@@ -83,6 +92,8 @@ pub struct Request {
     pub cycles: Cycles,
     pub columns: Columns,
     pub window_threshold: Option<f64>,
+    /// A window opens at a multiple of this.
+    pub step: Option<f64>,
     pub time: Option<Duration>,
     pub seed: u64,
 }
@@ -103,7 +114,84 @@ pub fn assign(
 ) -> Result<(Option<Assignment>, Bound)> {
     let units = Units::of(problem);
     let local = units.local_problem(problem);
-    let (assignment, bound) = solve(&Days::new(&local, widths, request, control)?, request)?;
+    let days = days_of(&local, units, widths, request, control)?;
+    let today = if request.method == Method::Bound { None } else { todays_side(&days, units, problem)? };
+    let (assignment, bound) = solve(&days, today.as_ref(), request)?;
+    in_users_units(problem, units, assignment, bound, control)
+}
+
+/// The best plans for each number of changes to today's windows, which keep their widths.
+pub fn climb(problem: &Problem, request: &Request, control: &Control) -> Result<Ladder> {
+    from_today(problem, request, control, |days, _| Ladder::climb(days))
+}
+
+/// The plan of `ladder`, which [`climb`] gave for this problem, that changes at most so many windows.
+pub fn assign_from_today(
+    problem: &Problem,
+    ladder: &Ladder,
+    most_changes: usize,
+    request: &Request,
+    control: &Control,
+) -> Result<(Option<Assignment>, Bound)> {
+    from_today(problem, request, control, |days, units| {
+        let chosen = ladder.best(days, most_changes);
+        let today = Side::of(days, ladder.best(days, 0));
+        let assignment = today::against(days, chosen, ladder.average.as_ref(), &today)?;
+        let bound = Bound { value: ladder.bound, ..Bound::default() }.beside(assignment.totals.cost);
+        in_users_units(problem, units, Some(assignment), bound, control)
+    })
+}
+
+/// Does `work` on the days of `problem` in the solver's units, with today's windows to start from.
+fn from_today<T>(
+    problem: &Problem,
+    request: &Request,
+    control: &Control,
+    work: impl FnOnce(&Days, Units) -> Result<T>,
+) -> Result<T> {
+    let units = Units::of(problem);
+    let local = units.local_problem(problem);
+    let windows = problem.todays_windows()?;
+    let mut widths: Vec<f64> = windows.iter().map(|window| window.width()).collect();
+    widths[..problem.depots].fill(0.0);
+    let opens = windows.iter().map(|window| units.local_time(window.open)).collect();
+    work(&days_of(&local, units, &widths, request, control)?.starting_from(opens), units)
+}
+
+fn days_of<'a>(
+    local: &'a Problem,
+    units: Units,
+    widths: &'a [f64],
+    request: &Request,
+    control: &'a Control,
+) -> Result<Days<'a>> {
+    let mut days = Days::new(local, widths, request, control)?;
+    days.grid = request.step.map(|step| Grid::new(step, units.local_time(0.0)));
+    Ok(days)
+}
+
+/// Today's windows of the user's `problem` with their routes, if it has any that can be driven.
+fn todays_side(days: &Days, units: Units, problem: &Problem) -> Result<Option<Side>> {
+    if !problem.has_current_windows() {
+        return Ok(None);
+    }
+    match problem.todays_windows() {
+        Ok(windows) => today::baseline(days, windows.into_iter().map(|window| units.local_window(window)).collect()),
+        Err(error) => {
+            let cause = listed(error.faults().iter().map(|fault| &fault.message), 1);
+            days.control.warn(format!("the saving is not against today's windows: {cause}"));
+            Ok(None)
+        }
+    }
+}
+
+fn in_users_units(
+    problem: &Problem,
+    units: Units,
+    assignment: Option<Assignment>,
+    bound: Bound,
+    control: &Control,
+) -> Result<(Option<Assignment>, Bound)> {
     let assignment = assignment.map(|assignment| units.users_assignment(problem, assignment, control)).transpose()?;
     // A bound that is proven equals the cost, to the last digit.
     let value = match &assignment {
@@ -113,7 +201,7 @@ pub fn assign(
     Ok((assignment, Bound { value, ..bound }))
 }
 
-fn solve(days: &Days, request: &Request) -> Result<(Option<Assignment>, Bound)> {
+fn solve(days: &Days, today: Option<&Side>, request: &Request) -> Result<(Option<Assignment>, Bound)> {
     if request.method == Method::Bound {
         let Proof { bound, columns, .. } = generation::bound(days, request)?;
         if bound.is_infinite() {
@@ -141,11 +229,11 @@ fn solve(days: &Days, request: &Request) -> Result<(Option<Assignment>, Bound)> 
     };
     let best = proof.best.ok_or_else(|| if proof.bound.is_finite() { not_found() } else { impossible() })?;
     let assignment = match average {
-        None => days.assignment(&best)?,
-        Some(average) if request.method == Method::Average => against(days, &average, &average)?,
+        None => against(days, &best, None, today)?,
+        Some(average) if request.method == Method::Average => against(days, &average, Some(&average), today)?,
         Some(average) => {
             let [best, average] = saving::share_routes(days, [&best, &average])?;
-            against(days, if average.cost < best.cost { &average } else { &best }, &average)?
+            against(days, if average.cost < best.cost { &average } else { &best }, Some(&average), today)?
         }
     };
     let bound = Bound { value: proof.bound.max(relaxed.value), proven: false, columns: proof.columns };
@@ -158,8 +246,12 @@ fn solve(days: &Days, request: &Request) -> Result<(Option<Assignment>, Bound)> 
     Ok((Some(assignment), bound))
 }
 
-/// `chosen`, with what the windows of `average` cost beside it.
-fn against(days: &Days, chosen: &Draft, average: &Draft) -> Result<Assignment> {
+/// `chosen`, with what today's windows and those of `average` cost beside it.
+fn against(days: &Days, chosen: &Draft, average: Option<&Draft>, today: Option<&Side>) -> Result<Assignment> {
+    if let Some(today) = today {
+        return today::against(days, chosen, average, &today::with_routes_from(days, today, chosen)?);
+    }
+    let Some(average) = average else { return days.assignment(chosen) };
     let fresh = saving::on_fresh_days(days, chosen, average)?;
     Ok(Assignment { average_cost: Some(average.cost), fresh, ..days.assignment(chosen)? })
 }

@@ -47,7 +47,7 @@ impl Effort {
     }
 }
 
-fn visits(days: &Days) -> usize {
+pub fn visits(days: &Days) -> usize {
     days.visited[..days.count].iter().map(Vec::len).sum()
 }
 
@@ -128,7 +128,8 @@ pub fn improve(days: &Days, start: Option<Draft>, fills_time: bool) -> Result<Op
         }
     }
     // Windows in the middle of their room serve other days best, unless time costs money and they were placed for that.
-    if let Some(centred) = days.fit(best.routes.clone())?
+    if days.has_free_openings()
+        && let Some(centred) = days.fit(best.routes.clone())?
         && centred.cost <= best.cost + 1e-9
         && days.assignment(&centred)?.violations.is_empty()
     {
@@ -138,7 +139,7 @@ pub fn improve(days: &Days, start: Option<Draft>, fills_time: bool) -> Result<Op
 }
 
 /// Each day's routes after annealing under the draft's windows, each with a seed of its own.
-fn anneal_each_day(days: &Days, draft: &Draft, options: AnnealOptions, rng: &mut Rng) -> Result<Vec<Routes>> {
+pub fn anneal_each_day(days: &Days, draft: &Draft, options: AnnealOptions, rng: &mut Rng) -> Result<Vec<Routes>> {
     let seeds: Vec<u64> = (0..days.count).map(|_| rng.seed()).collect();
     let anneal = |(day, seed): (usize, u64)| {
         if days.is_past(END_AS_METHOD) {

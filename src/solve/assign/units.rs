@@ -2,7 +2,7 @@
 
 use crate::control::Control;
 use crate::fault::Result;
-use crate::model::{Assignment, FreshDays, Problem, Rates, Solution, SomeRates, Window, median};
+use crate::model::{Assignment, FreshDays, Problem, Rates, Solution, SomeRates, Today, Window, median};
 use crate::solve::highs::cost_scale;
 use crate::solve::origin::Origin;
 
@@ -45,6 +45,10 @@ impl Units {
         moment - self.origin.users_window(Window::new(0.0, 0.0)).open
     }
 
+    pub fn local_window(self, window: Window) -> Window {
+        Window::new(self.local_time(window.open), self.local_time(window.close))
+    }
+
     pub fn users_cost(self, cost: f64) -> f64 {
         cost / self.scale
     }
@@ -64,6 +68,19 @@ impl Units {
             ..fresh
         });
         let average_cost = local.average_cost.map(|cost| self.users_cost(cost));
-        Ok(Assignment { average_cost, fresh, ..Assignment::of_days(problem, windows, days) })
+        let today = local.today.map(|today| self.users_today(today));
+        Ok(Assignment { average_cost, fresh, today, ..Assignment::of_days(problem, windows, days) })
+    }
+
+    fn users_today(self, mut today: Today) -> Today {
+        for window in &mut today.windows {
+            *window = self.origin.users_window(*window);
+        }
+        let of_days = today.fresh.iter_mut().flat_map(|day| [&mut day.assigned, &mut day.today]);
+        let of_changes = today.changes.iter_mut().flat_map(|change| [&mut change.worth, &mut change.fresh_worth]);
+        for cost in of_days.chain(of_changes).flatten().chain([&mut today.cost]) {
+            *cost = self.users_cost(*cost);
+        }
+        today
     }
 }

@@ -5,7 +5,10 @@ mod windows;
 use std::sync::atomic::{AtomicI64, Ordering};
 use std::time::{Duration, Instant};
 
+use serde::{Deserialize, Serialize};
+
 use super::Request;
+use super::grid::Grid;
 use crate::control::Control;
 use crate::fault::Result;
 use crate::model::{Assignment, EPSILON, Problem, Solution, Stop, TOLERANCE, Tour, Window, plain_plan, plan_totals};
@@ -34,7 +37,7 @@ pub const DEPOT: usize = 0;
 pub type Routes = Vec<Vec<usize>>;
 
 /// Windows, and routes for each day that keep them.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Draft {
     /// By site, when its window opens: the paper's `y`.
     pub opens: Vec<f64>,
@@ -50,6 +53,10 @@ pub struct Days<'a> {
     pub widths: &'a [f64],
     /// By site, the earliest and the latest that its window may open.
     pub ranges: Vec<Window>,
+    /// The openings that `step` allows.
+    pub grid: Option<Grid>,
+    /// By site, when today's window opens, if the search starts from those. They need not be on the grid.
+    pub today: Option<Vec<f64>>,
     /// By day, fresh ones too: the sites that have a demand, in ascending order.
     pub visited: Vec<Vec<usize>>,
     /// The number of days that are not fresh.
@@ -71,6 +78,8 @@ impl<'a> Days<'a> {
             problem,
             widths,
             ranges: opening_ranges(&tables, widths, control)?,
+            grid: None,
+            today: None,
             visited: (0..problem.scenarios.len()).map(|day| problem.visited(day)).collect(),
             count: problem.fitted_days(),
             neighbours: tables.neighbours(NEIGHBOURS, control)?,
@@ -81,6 +90,34 @@ impl<'a> Days<'a> {
             time: request.time,
             checks_left: AtomicI64::new(i64::MAX),
         })
+    }
+
+    /// The same days, for a search that starts from windows with these openings.
+    pub fn starting_from(mut self, opens: Vec<f64>) -> Self {
+        for (range, &open) in self.ranges.iter_mut().zip(&opens) {
+            *range = range.hull(Window::new(open, open));
+        }
+        Self { today: Some(opens), ..self }
+    }
+
+    #[inline]
+    pub fn todays_open(&self, site: usize) -> Option<f64> {
+        self.today.as_ref().map(|opens| opens[site])
+    }
+
+    /// The customers whose window does not open as it does today. None, unless the search starts from today.
+    pub fn changed(&self, opens: &[f64]) -> impl Iterator<Item = usize> {
+        let has_moved = |&site: &usize| self.todays_open(site).is_some_and(|today| today != opens[site]);
+        self.problem.customers().filter(has_moved)
+    }
+
+    /// Whether a window may open anywhere in its range, as the paper has it.
+    pub fn has_free_openings(&self) -> bool {
+        self.grid.is_none() && self.today.is_none()
+    }
+
+    pub fn is_visited(&self, day: usize, site: usize) -> bool {
+        self.problem.sites[site].demands[day].is_some()
     }
 
     pub fn vehicle(&self) -> &Vehicle {
@@ -193,8 +230,21 @@ impl<'a> Days<'a> {
         start: &Routes,
         options: AnnealOptions,
     ) -> Result<Option<Routes>> {
+        self.route_within(day, &self.windows(opens), start, options, &[])
+    }
+
+    /// The same under windows of any width. It ruins around the customers in `focus`, or anywhere if there are none.
+    pub fn route_within(
+        &self,
+        day: usize,
+        windows: &[Window],
+        start: &Routes,
+        options: AnnealOptions,
+        focus: &[usize],
+    ) -> Result<Option<Routes>> {
         self.control.proceed()?;
-        let subproblem = Subproblem::new(&self.problem.on_day(day, &self.windows(opens)), &self.visited[day]);
+        let mut subproblem = Subproblem::new(&self.problem.on_day(day, windows), &self.visited[day]);
+        subproblem.focus = focus.to_vec();
         let found = subproblem.anneal(&self.neighbours, &as_tours(start), options, self.control)?.tours;
         Ok(found.map(|tours| as_routes(&tours)))
     }
@@ -205,8 +255,8 @@ impl<'a> Days<'a> {
     }
 
     /// `None` unless `routes` keep the windows and every limit.
-    pub fn cost_if_kept(&self, day: usize, opens: &[f64], routes: &Routes) -> Option<f64> {
-        let problem = self.problem.on_day(day, &self.windows(opens));
+    pub fn cost_if_kept(&self, day: usize, windows: &[Window], routes: &Routes) -> Option<f64> {
+        let problem = self.problem.on_day(day, windows);
         let solution = Solution::new(&problem, plain_plan(&problem, &as_tours(routes)));
         solution.violations.is_empty().then_some(solution.totals.cost)
     }
@@ -291,6 +341,13 @@ pub fn debug_assert_bound(lower_bound: f64, cost: f64) {
 pub fn as_routes(tours: &[Tour]) -> Routes {
     let calls = |stop: &Stop| stop.reloads.then_some(DEPOT).into_iter().chain([stop.site]);
     tours.iter().map(|tour| tour.stops.iter().flat_map(calls).collect()).collect()
+}
+
+/// `routes` without their visit to `site`.
+pub fn without(routes: &Routes, site: usize) -> Routes {
+    let others = |tour: &Tour| tour.renumbered(|other| (other != site).then_some(other));
+    let tours: Vec<Tour> = as_tours(routes).iter().map(others).filter(|tour| !tour.stops.is_empty()).collect();
+    as_routes(&tours)
 }
 
 fn as_tours(routes: &Routes) -> Vec<Tour> {

@@ -62,7 +62,7 @@ pub fn prove(days: &Days, best: Option<Draft>) -> Result<Proof> {
 /// The same with a small, fixed effort, to finish `search` on a small problem. An unfinished proof gives no bound,
 /// since how far each day got depends on the threads.
 pub fn attempt(days: &Days, best: Option<Draft>) -> Result<Proof> {
-    let is_beyond_proofs = !is_within_paper(days.problem);
+    let is_beyond_proofs = !is_within_paper(days.problem) || !days.has_free_openings();
     if is_beyond_proofs || days.problem.customers().len() > ATTEMPT_CUSTOMERS {
         return Ok(without_bound(best));
     }

@@ -1,6 +1,7 @@
 //! Ruin and recreate across days. Customers are taken out of one day or of all, and each is put back with the window
 //! that is cheapest over all of its days at once ([`place`]).
 
+mod changes;
 mod place;
 
 use self::place::{Placement, Step};
@@ -72,6 +73,10 @@ pub struct Joint<'a> {
     plans: Vec<Day>,
     /// The expected cost.
     cost: f64,
+    /// How many windows may differ from today's.
+    most_changes: usize,
+    /// The customer that the present iteration sends back to today's window.
+    taken_back: Option<usize>,
     journal: Vec<Undo>,
     /// Buffers of [`Self::place`].
     placements: Vec<Placement>,
@@ -87,6 +92,8 @@ impl<'a> Joint<'a> {
             opens: Vec::new(),
             plans: (0..days.count).map(|day| Day::new(days, day)).collect(),
             cost: 0.0,
+            most_changes: usize::MAX,
+            taken_back: None,
             journal: Vec::new(),
             placements: Vec::new(),
             steps: Vec::new(),
@@ -100,6 +107,7 @@ impl<'a> Joint<'a> {
         self.opens.clone_from(&draft.opens);
         self.cost = 0.0;
         self.journal.clear();
+        self.taken_back = None;
         for site in days.problem.customers() {
             self.set_open(site, draft.opens[site]);
         }
@@ -216,9 +224,15 @@ impl<'a> Joint<'a> {
         let most = if all_days { (MOST_VISITS_REMOVED / count).clamp(2, 10) } else { MOST_REMOVED_FROM_ONE };
         let wanted = 1 + self.rng.below(most);
         let mut sites = self.draw_strings(day, wanted);
+        let taken_back = if all_days { self.draw_change_to_take_back() } else { None };
+        sites.extend(taken_back.filter(|site| !sites.contains(site)));
         self.rng.shuffle(&mut sites);
         let mut ruined = if all_days { 0..count } else { day..day + 1 };
         let is_feasible = ruined.all(|day| sites.iter().all(|&site| self.remove_from_route(day, site, &sites)));
+        self.taken_back = None;
+        if is_feasible && let Some(site) = taken_back {
+            self.take_back(site);
+        }
         (sites, is_feasible)
     }
 

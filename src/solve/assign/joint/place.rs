@@ -37,11 +37,12 @@ pub struct Step {
 impl Joint<'_> {
     /// Chooses a customer's window, and puts it into a route on each of its days that lacks it. If that fails, the
     /// iteration must be undone.
-    pub(super) fn place(&mut self, site: usize) -> bool {
+    pub fn place(&mut self, site: usize) -> bool {
         let days = self.days;
         let its_days = || (0..days.count).filter(|&day| days.problem.sites[site].demands[day].is_some());
         self.journal.push(Undo::Window { site, old_open: self.opens[site] });
-        let Some(range) = self.range_on_kept_days(site) else { return false };
+        let pinned = self.pinned_open(site);
+        let Some(range) = self.range_on_kept_days(site, pinned) else { return false };
         self.placements.clear();
         self.steps.clear();
         let mut open_days = 0;
@@ -53,17 +54,18 @@ impl Joint<'_> {
                 open_days += 1;
             }
         }
-        let cheapest = if open_days == 0 { Some(range) } else { self.cheapest_range(open_days) };
+        let cheapest = if open_days == 0 { Some(range) } else { self.cheapest_range(site, open_days) };
         let Some(cheapest) = cheapest else { return false };
-        let open = self.draw_within(cheapest);
+        let drawn = self.draw_within(cheapest);
+        let Some(open) = pinned.or_else(|| self.allowed_open(site, drawn, cheapest)) else { return false };
         self.set_open(site, open.clamp(days.ranges[site].open, days.ranges[site].close));
         its_days().all(|day| self.serve(day, site, open))
     }
 
     /// When a customer's window may open, given its hours and the days on which it still has a place.
-    fn range_on_kept_days(&self, site: usize) -> Option<Window> {
+    fn range_on_kept_days(&self, site: usize, pinned: Option<f64>) -> Option<Window> {
         let days = self.days;
-        let mut range = days.ranges[site].widened(MARGIN / 2.0);
+        let mut range = pinned.map_or(days.ranges[site], |open| Window::new(open, open)).widened(MARGIN / 2.0);
         for plan in &self.plans {
             let Some(route) = plan.route_with(site) else { continue };
             let position = route.position(site);
@@ -142,7 +144,7 @@ impl Joint<'_> {
     }
 
     /// The openings at which all of `open_days` have a place and their costs sum to the least.
-    fn cheapest_range(&mut self, open_days: isize) -> Option<Window> {
+    fn cheapest_range(&mut self, site: usize, open_days: isize) -> Option<Window> {
         self.steps.sort_unstable_by(|a, b| a.open.total_cmp(&b.open));
         let mut cost = 0.0;
         let mut served = 0;
@@ -153,8 +155,10 @@ impl Joint<'_> {
             cost += pair[0].cost;
             served += pair[0].days;
             // Equal costs, such as those of a route and its reverse, each get their turn.
-            let drawn = cost + 1e-9 * self.rng.uniform();
-            if served == open_days && range.width() > 0.0 && drawn < least {
+            let turn = self.rng.uniform();
+            // Today's window goes before them all.
+            let drawn = cost + 1e-9 * if self.today_in(site, range).is_some() { -1.0 } else { turn };
+            if served == open_days && range.width() > 0.0 && drawn < least && self.may_open_in(site, range) {
                 least = drawn;
                 best = Some(range);
             }
