@@ -70,7 +70,7 @@ impl<'a> Context<'a> {
         control.proceed()?;
         let mut effects = view::effects(outcomes, request.comparisons, overview.priced, wording);
         let renegotiation = FromToday::new(outcomes, gallery, wording);
-        // It has a chart of its own for the one setting that varies, and judges it on fresh days.
+        // It has a chart and a table of its own for the one setting that varies, and judges it on fresh days.
         if renegotiation.is_some() {
             effects.clear();
         }
@@ -86,7 +86,10 @@ impl<'a> Context<'a> {
         }
         control.proceed()?;
         let mix = Mix::new(outcomes, &overview.cases, wording);
-        let assignments = view::Assignments::new(outcomes, &overview.cases, wording);
+        let assignments = match renegotiation {
+            Some(_) => None,
+            None => view::Assignments::new(outcomes, &overview.cases, wording),
+        };
         let value_sums = view::Value::over_days(outcomes, wording);
         let opening = Opening {
             overview: &overview,

@@ -32,6 +32,7 @@ mod rules_reports;
 mod solvers;
 mod studies;
 mod study;
+mod today;
 mod traffic;
 mod value;
 mod watch;

@@ -5,7 +5,7 @@ use serde::Serialize;
 use serde_json::Value;
 
 use super::table::{Cell, Table};
-use super::today::{Calls, Proposal, breaches, fresh_days};
+use super::today::{Calls, Proposal, breaches};
 use crate::model::{Assignment, Estimate, Outcome};
 use crate::report::figures::{count, fixed, percent};
 use crate::report::wording::Wording;
@@ -19,8 +19,9 @@ pub struct Renegotiation {
     pub sentences: Vec<String>,
     side_by_side: Table,
     has_standing: bool,
-    /// What the fresh days are, if there are any.
-    fresh_days: Option<String>,
+    has_fresh: bool,
+    /// Whether the fresh days are days of a history, and not drawn.
+    is_held_out: bool,
     /// A row for each number of changes, if there are several.
     by_changes: Option<Table>,
     #[serde(skip)]
@@ -61,7 +62,7 @@ impl Renegotiation {
             Some(answer) => [headline(answer, largest, wording), answer.basis(wording)],
             None => featured.doubt(wording),
         });
-        sentences.extend(featured.unserved_days());
+        sentences.extend(featured.caveats(wording));
         if let Some(standing) = standing {
             sentences.push(rerouting(standing, featured, wording));
             sentences.extend(breaches(featured.problem, standing));
@@ -76,7 +77,8 @@ impl Renegotiation {
             sentences,
             side_by_side: side_by_side(standing, featured, wording),
             has_standing: standing.is_some(),
-            fresh_days: featured.today.fresh_saving().map(|fresh| fresh_days(featured.problem, fresh.saving.count)),
+            has_fresh: featured.today.fresh_saving().is_some(),
+            is_held_out: featured.problem.has_held_out_days(),
             by_changes: (moving.len() > 1).then(|| by_changes(&moving, answer, largest, wording)),
             points: moving.iter().map(point).collect(),
             calls: answer.and_then(|answer| answer.calls(wording)),

@@ -5,7 +5,7 @@ use serde::Serialize;
 use super::assignment::{share_below, share_text, window_text};
 use super::summary::{KeyFigure, Summary};
 use super::table::Table;
-use crate::model::{Assignment, Case, Estimate, Problem, TOLERANCE, Today};
+use crate::model::{Assignment, Case, Estimate, Problem, TOLERANCE, Today, Window};
 use crate::report::figures::{count, fixed, percent};
 use crate::report::wording::Wording;
 
@@ -107,8 +107,26 @@ impl<'a> Proposal<'a> {
         [opening, evidence]
     }
 
+    /// What a reader should know before acting on the saving.
+    pub fn caveats(self, wording: &Wording) -> impl Iterator<Item = String> {
+        [self.resizing(wording), self.unserved_days()].into_iter().flatten()
+    }
+
+    /// Wider windows save money wherever they lie, and narrower ones cost some.
+    fn resizing(self, wording: &Wording) -> Option<String> {
+        let customers = self.problem.customers();
+        let mean_width = |windows: &[Window]| {
+            let total: f64 = windows[customers.clone()].iter().map(|window| window.width()).sum();
+            wording.length(total / customers.len().max(1) as f64)
+        };
+        let new = mean_width(&self.found.windows);
+        let old = mean_width(&self.today.windows);
+        (new != old)
+            .then(|| format!("The width changes too, from {old} to {new} on average, and the figures include that."))
+    }
+
     /// A warning of fresh days that the saving leaves out.
-    pub fn unserved_days(self) -> Option<String> {
+    fn unserved_days(self) -> Option<String> {
         let lost = self.today.fresh_days_lost();
         let unserved = self.today.fresh.iter().filter(|day| day.today.is_none()).count();
         match (lost, unserved) {
@@ -129,7 +147,7 @@ impl<'a> Proposal<'a> {
             true => [self.finding(wording) + ".", self.basis(wording)],
             false => self.doubt(wording),
         });
-        sentences.extend(self.unserved_days());
+        sentences.extend(self.caveats(wording));
         let figure = KeyFigure::new;
         let days = format!("over {}", count(self.problem.fitted_days(), "scenario"));
         let routes = format!("on average, and {} in today’s windows", fixed(self.today.routes, 1));
@@ -184,7 +202,7 @@ impl<'a> Proposal<'a> {
 }
 
 /// `10 days of the history that the windows were not fitted to`.
-pub fn fresh_days(problem: &Problem, days: usize) -> String {
+fn fresh_days(problem: &Problem, days: usize) -> String {
     let days =
         if problem.has_held_out_days() { count(days, "day") + " of the history" } else { count(days, "drawn day") };
     format!("{days} that the windows were not fitted to")

@@ -1,8 +1,8 @@
 //! The best windows for each number of changes to today's.
 //!
-//! One search allows a change more at each rung, and starts from the rung below. It is the same whatever `max_changes`
-//! is, so all cases of a matrix agree on what today costs, and none costs more than one with fewer changes. The efforts
-//! are our choice.
+//! One search allows a change more at each rung, and starts from the rung below. It then comes down again from the best
+//! windows without a limit, which finds the changes that pay only together. It is the same whatever `max_changes` is, so
+//! all cases of a matrix agree on what today costs, and none costs more than one with fewer changes. The efforts are our choice.
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -26,8 +26,9 @@ const DAYS_PER_VISIT: usize = 10;
 const MOST_VISITS: usize = 2000;
 /// The same for a search from the routes of another rung.
 const BORROWING_PER_VISIT: usize = 15;
-/// The shares of a time limit by which the rungs are climbed, and have shared their routes.
-const CLIMB_END: f64 = 0.75;
+/// The shares of a time limit by which the rungs are climbed, are descended, and have shared their routes.
+const CLIMB_END: f64 = 0.62;
+const DESCENT_END: f64 = 0.8;
 const SHARING_END: f64 = 0.87;
 
 #[derive(Serialize, Deserialize)]
@@ -63,14 +64,15 @@ impl Ladder {
             let scouted = if limit <= SINGLE_RUNGS { scouts.best_change(below, CLIMB_END)? } else { None };
             let start = scouted.unwrap_or_else(|| below.clone());
             joint.limit_changes(limit);
-            let rung = annealed(days, &mut joint, start, limits.len() - index, &mut rng)?;
+            let rung = annealed(days, &mut joint, start, limits.len() - index, CLIMB_END, &mut rng)?;
             assert!(days.changed(&rung.opens).count() <= limit, "a rung keeps its limit");
             rungs.push(rung);
-            days.control.advance(0.35 + 0.45 * (index + 1) as f64 / limits.len() as f64);
+            days.control.advance(0.35 + 0.25 * (index + 1) as f64 / limits.len() as f64);
         }
         let is_complete = rungs.len() > limits.len();
         joint.limit_changes(usize::MAX);
         rungs.push(without_idle_changes(days, &mut joint, unlimited)?);
+        descend(days, &mut joint, &mut rungs, &limits, &mut rng)?;
         hand_routes_down(days, &mut rungs)?;
         let cheapest = rungs.iter().min_by(|a, b| a.cost.total_cmp(&b.cost));
         let bound = relaxation::bound(days, cheapest, 1.0)?.value;
@@ -95,8 +97,33 @@ fn day_iterations(days: &Days, per_visit: usize) -> usize {
     (per_visit * visits(days).min(MOST_VISITS)).div_ceil(days.count).max(1)
 }
 
-/// The best that the joint search and those of single days find from `start`, in turns.
-fn annealed(days: &Days, joint: &mut Joint, start: Draft, rungs_left: usize, rng: &mut Rng) -> Result<Draft> {
+/// Gives each rung between the first and the last the plan of the one above, cut down to its limit, if that is cheaper.
+fn descend(days: &Days, joint: &mut Joint, rungs: &mut [Draft], limits: &[usize], rng: &mut Rng) -> Result<()> {
+    for index in (1..rungs.len() - 1).rev() {
+        joint.limit_changes(limits[index - 1]);
+        if days.is_past(DESCENT_END) || !joint.load(&rungs[index + 1]) || !joint.drop_changes_over_limit()? {
+            continue;
+        }
+        let start = joint.draft();
+        let found = annealed(days, joint, start, index, DESCENT_END, rng)?;
+        if found.cost < rungs[index].cost {
+            rungs[index] = found;
+        }
+        days.control.advance(DESCENT_END - 0.2 * index as f64 / rungs.len() as f64);
+    }
+    Ok(())
+}
+
+/// The best that the joint search and those of single days find from `start`, in turns. It shares the time up to
+/// the share `until` of a limit with the other `rungs_left`.
+fn annealed(
+    days: &Days,
+    joint: &mut Joint,
+    start: Draft,
+    rungs_left: usize,
+    until: f64,
+    rng: &mut Rng,
+) -> Result<Draft> {
     if !joint.load(&start) {
         return Ok(start);
     }
@@ -106,11 +133,11 @@ fn annealed(days: &Days, joint: &mut Joint, start: Draft, rungs_left: usize, rng
         let cold = COOLING.at((round + 1) as f64 / ROUNDS as f64);
         let turns_left = 2 * (ROUNDS * rungs_left - round);
         let iterations = JOINT_PER_VISIT * visits(days).min(MOST_VISITS);
-        let budget = days.budget(iterations, turns_left * rayon::current_num_threads(), CLIMB_END);
+        let budget = days.budget(iterations, turns_left * rayon::current_num_threads(), until);
         joint.anneal(hot, &mut BudgetTracker::new(budget, days.control), &mut best)?;
 
         let draft = joint.draft();
-        let budget = days.budget(day_iterations(days, DAYS_PER_VISIT), turns_left * days.count, CLIMB_END);
+        let budget = days.budget(day_iterations(days, DAYS_PER_VISIT), turns_left * days.count, until);
         let options = AnnealOptions { cooling: Cooling { hot, cold }, ..saving::cool(days, budget, 0) };
         let routes = anneal_each_day(days, &draft, options, rng)?;
         if !joint.load(&Draft { routes, ..draft.clone() }) {

@@ -1,6 +1,7 @@
 //! Which windows may leave today's place, and where to: a limit on the number of changes, and a grid of openings.
 
 use super::{Joint, Undo};
+use crate::fault::Result;
 use crate::model::Window;
 
 /// The chance that a ruin of all days takes a change back, when no more are allowed, so that another can take its place.
@@ -69,17 +70,43 @@ impl Joint<'_> {
     pub fn drop_idle_changes(&mut self) {
         let least_saving = IDLE_SHARE * self.cost / self.days.problem.customers().len() as f64;
         for site in self.changed().collect::<Vec<_>>() {
-            let old_cost = self.cost;
-            self.journal.clear();
-            let is_out = (0..self.days.count).all(|day| self.remove_from_route(day, site, &[site]));
-            if is_out {
-                self.take_back(site);
+            self.drop_change_if(site, |added_cost| added_cost <= least_saving);
+        }
+    }
+
+    /// Takes back the changes that save least, until the limit is kept. False if it finds no routes for that.
+    pub fn drop_changes_over_limit(&mut self) -> Result<bool> {
+        while self.changed().count() > self.most_changes {
+            self.days.control.proceed()?;
+            let mut trials: Vec<(f64, usize)> = Vec::new();
+            for site in self.changed().collect::<Vec<_>>() {
+                self.drop_change_if(site, |added_cost| {
+                    trials.push((added_cost, site));
+                    false
+                });
             }
-            if !(is_out && self.place(site) && self.cost <= old_cost + least_saving) {
-                self.undo();
-                self.cost = old_cost;
+            trials.sort_by(|a, b| a.0.total_cmp(&b.0));
+            if !trials.iter().any(|&(_, site)| self.drop_change_if(site, |_| true)) {
+                return Ok(false);
             }
         }
+        Ok(true)
+    }
+
+    /// Serves a customer in today's window again, if that can be done and `accepts` what it adds to the cost.
+    fn drop_change_if(&mut self, site: usize, accepts: impl FnOnce(f64) -> bool) -> bool {
+        let old_cost = self.cost;
+        self.journal.clear();
+        let is_out = (0..self.days.count).all(|day| self.remove_from_route(day, site, &[site]));
+        if is_out {
+            self.take_back(site);
+        }
+        let is_dropped = is_out && self.place(site) && accepts(self.cost - old_cost);
+        if !is_dropped {
+            self.undo();
+            self.cost = old_cost;
+        }
         self.taken_back = None;
+        is_dropped
     }
 }
