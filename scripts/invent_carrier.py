@@ -1,7 +1,8 @@
 """Writes data/furniture-orders.csv and data/furniture-arrivals.csv: an invented carrier's next day, and its last month.
 
-The real days are slower than planned, and vary in ways that slotwise's model does not assume: drives are gamma distributed,
-services triangular, and crews differ. The export has skipped stops, changes of order and times that were logged hours late.
+The real days are slower than planned, and vary in ways that slotwise's model does not assume: drives are gamma
+distributed, services triangular, and crews differ. The export has skipped stops, changes of order and times that were
+logged hours late.
 """
 
 import csv
@@ -106,7 +107,15 @@ def main() -> None:
     rng = random.Random(1)
     header = ["Order No", "Latitude", "Longitude", "Volume (m3)", "Service Time (min)", "Delivery Window"]
     write("furniture-orders.csv", header, orders(rng))
-    header = ["Date", "Vehicle", "Order No", "Planned Arrival", "Actual Arrival", "Planned Service (min)", "Window Start"]
+    header = [
+        "Date",
+        "Vehicle",
+        "Order No",
+        "Planned Arrival",
+        "Actual Arrival",
+        "Planned Service (min)",
+        "Window Start",
+    ]
     write("furniture-arrivals.csv", header, month(rng))
 
 

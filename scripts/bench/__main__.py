@@ -5,7 +5,21 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from . import answers, assignment, booking, breaks, engine, fleets, growth, instructions, races, roads, rules, traffic, variation
+from . import (
+    answers,
+    assignment,
+    booking,
+    breaks,
+    engine,
+    fleets,
+    growth,
+    instructions,
+    races,
+    roads,
+    rules,
+    traffic,
+    variation,
+)
 from .study import Study
 
 WITH_SHORT_VERSION: dict[str, Callable[[Study], None]] = {

@@ -1,4 +1,4 @@
-"""Customers who choose a slot: how quickly a request is priced and a day is played, and what each way to set fees earns."""
+"""Customers who choose a slot: the speed of a quote and of a day, and what each way to set fees earns."""
 
 import subprocess
 from statistics import mean
@@ -15,7 +15,10 @@ def speed(study: Study) -> None:
     subprocess.run(["cargo", "bench", "--quiet", "--locked", "--bench", "booking"], cwd=ROOT, check=True)
     stages, _ = write_day(study, 2000, 1)
     stages += [use("adjust", price=10), HOURLY]
-    for name, policy in (("fixed fees", {}), ("fees by cost, learnt first", {"fees": "by-cost", "fee_range": FEE_RANGE})):
+    for name, policy in (
+        ("fixed fees", {}),
+        ("fees by cost, learnt first", {"fees": "by-cost", "fee_range": FEE_RANGE}),
+    ):
         case, seconds = run(study, [*stages, use("book", **CHOICE, **policy)], "book")
         print(f"2,000 requests with {name}: {seconds:.2f} s on one thread, and {case['booking']['booked']} booked")
 
@@ -29,7 +32,9 @@ def policies(study: Study) -> None:
     terms.append(use("costs", per_distance=0.25, per_time=0.28))
 
     def earned(*booking: Stage) -> float:
-        study.seconds(study.write([*terms, *booking, use("optimize", iterations=3000), use("export", formats=["json"])]))
+        study.seconds(
+            study.write([*terms, *booking, use("optimize", iterations=3000), use("export", formats=["json"])])
+        )
         return float(mean(case["totals"]["contribution"] for case in study.output("results.json")["cases"]))
 
     flat, fee = max((earned(HOURLY | {"fee": fee}, use("book", **CHOICE)), fee) for fee in range(0, 13, 2))

@@ -33,6 +33,7 @@ mod simulation;
 mod site;
 mod slot_sums;
 mod timing;
+mod today;
 mod traffic;
 mod valuation;
 mod value_sums;
@@ -72,6 +73,7 @@ pub use simulation::{DelayModel, Punctuality, Simulation, Spread};
 pub use site::{Allowance, Flex, Offer, OwnTerms, Site, Window};
 pub use slot_sums::{SlotSum, SlotSums};
 pub use timing::{driven_as_planned, plain_plan, plain_route};
+pub use today::{Change, FreshCosts, StandingRoutes, Today, is_same_window};
 pub use traffic::{
     ArrivalFunction, Care, FASTEST_FACTOR, Journey, Leg as TrafficLeg, MOST_SPEED_CHANGES, MOST_TRAFFIC_CLASSES,
     Profile, SLOWEST_FACTOR, Step as JourneyStep, TimeTerms, Times, Traffic,

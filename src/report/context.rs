@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::Request;
-use super::assigned::RunTimes;
+use super::assigned::{FromToday, RunTimes};
 use super::chart::{self, Screen};
 use super::detail::Detail;
 use super::embed::{Charted, Figure, Gallery};
@@ -44,6 +44,7 @@ pub struct Context<'a> {
     /// A map of each side of `changes`.
     side_maps: Vec<Figure>,
     assignments: Option<view::Assignments>,
+    renegotiation: Option<FromToday>,
     run_times: Option<RunTimes<'a>>,
     /// The cases that are shown in full.
     details: Vec<Detail<'a>>,
@@ -68,10 +69,13 @@ impl<'a> Context<'a> {
         control.proceed()?;
         let comparisons = view::sections(request.comparisons, wording);
         control.proceed()?;
+        let renegotiation = FromToday::new(outcomes, gallery, wording);
         let widths = view::Widths::new(outcomes, wording);
         // Where the widths are the answer, they have shown all that each setting does.
         let effects = match &widths {
             Some(widths) if !widths.sentences.is_empty() => Vec::new(),
+            // It has a chart and a table of its own for the one setting that varies, and judges it on fresh days.
+            _ if renegotiation.is_some() => Vec::new(),
             _ => view::effects(outcomes, request.comparisons, overview.priced, wording),
         };
         control.proceed()?;
@@ -85,7 +89,10 @@ impl<'a> Context<'a> {
         }
         control.proceed()?;
         let mix = Mix::new(outcomes, &overview.cases, wording);
-        let assignments = view::Assignments::new(outcomes, &overview.cases, wording);
+        let assignments = match renegotiation {
+            Some(_) => None,
+            None => view::Assignments::new(outcomes, &overview.cases, wording),
+        };
         let value_sums = view::Value::over_days(outcomes, wording);
         let opening = Opening {
             overview: &overview,
@@ -96,6 +103,7 @@ impl<'a> Context<'a> {
             service_levels: view::service_levels(outcomes, wording),
             tradeoff: tradeoff.as_ref(),
             assignments: assignments.as_ref(),
+            renegotiation: renegotiation.as_ref().map(|it| &it.view),
             mix: mix.as_ref(),
             wording,
         };
@@ -160,6 +168,7 @@ impl<'a> Context<'a> {
             overview,
             changes,
             assignments,
+            renegotiation,
             details,
         })
     }
@@ -173,6 +182,7 @@ impl<'a> Context<'a> {
             .chain(self.mix.iter().map(|mix| &mix.chart))
             .chain(self.variations.iter().flat_map(|variation| &variation.chart))
             .chain(&self.side_maps)
+            .chain(self.renegotiation.iter().flat_map(|it| &it.chart))
             .chain(self.run_times.iter().flat_map(|times| &times.charts))
             .chain(self.details.iter().flat_map(Detail::figures))
     }

@@ -9,7 +9,8 @@ use crate::fault::{Error, Result};
 use crate::formats::results::Results;
 use crate::formats::sheet::Sheet;
 use crate::formats::{
-    FileStems, bookings, comparison, file_stem, geojson, matrix, menu, rule_sheets, sheets, sol, valuation, workbook,
+    FileStems, bookings, comparison, file_stem, geojson, matrix, menu, rule_sheets, sheets, sol, today, valuation,
+    workbook,
 };
 use crate::model::{BestFees, Geometry, Menu, Outcome, Problem, caption};
 use crate::report::Wording;
@@ -33,6 +34,7 @@ enum Format {
     /// `summary.csv` with a row for each case, `stops.csv` with a row for each visit, `windows.csv` with the window to
     /// tell each customer, `fleet.csv` with the use of each vehicle type, and `declined.csv` with who is left out.
     /// With several trips or pickups, also `trips.csv`, and with breaks `breaks.csv`.
+    /// After `assign` with today's windows, also `changes.csv` with the windows that move.
     /// After `value`, also `value.csv` with a row for each customer, and `value-sums.csv` with its sums.
     /// After `slots`, also `slots.csv`. After `book`, `bookings.csv` and `zones.csv`. After `fees`, a table for each menu in
     /// `fees/`, which `slots` reads back.
@@ -55,6 +57,7 @@ const VALUES: &str = "value.csv";
 const VALUE_SUMS: &str = "value-sums.csv";
 const TRIPS: &str = "trips.csv";
 const BREAKS: &str = "breaks.csv";
+const CHANGES: &str = "changes.csv";
 const SLOTS: &str = "slots.csv";
 const ZONES: &str = "zones.csv";
 const BOOKINGS: &str = "bookings.csv";
@@ -69,6 +72,7 @@ const FILES: &[(Format, &str)] = &[
     (Format::Csv, "windows.csv"),
     (Format::Csv, "fleet.csv"),
     (Format::Csv, "declined.csv"),
+    (Format::Csv, CHANGES),
     (Format::Csv, TRIPS),
     (Format::Csv, BREAKS),
     (Format::Csv, VALUES),
@@ -113,7 +117,8 @@ impl Writer for Export {
     fn files(&self) -> Vec<String> {
         let sure = FILES.iter().filter(|(format, name)| {
             self.formats.contains(format)
-                && ![TRIPS, BREAKS, VALUES, VALUE_SUMS, SLOTS, ZONES, BOOKINGS, FEES, COMPARISONS, LATEX].contains(name)
+                && ![CHANGES, TRIPS, BREAKS, VALUES, VALUE_SUMS, SLOTS, ZONES, BOOKINGS, FEES, COMPARISONS, LATEX]
+                    .contains(name)
         });
         sure.map(|(_, pattern)| self.path(pattern.split('/').next().unwrap_or(pattern))).collect()
     }
@@ -204,6 +209,7 @@ fn tables<'a>(outcomes: &'a [&Outcome]) -> Vec<(&'static str, Sheet<'a>)> {
         ("fleet.csv", sheets::fleet(outcomes)),
         ("declined.csv", sheets::declined(outcomes)),
     ];
+    tables.extend(today::changes(outcomes).map(|sheet| (CHANGES, sheet)));
     tables.extend(rule_sheets::trips(outcomes).map(|sheet| (TRIPS, sheet)));
     tables.extend(rule_sheets::breaks(outcomes).map(|sheet| (BREAKS, sheet)));
     tables.extend(valuation::customers(outcomes).map(|sheet| (VALUES, sheet)));

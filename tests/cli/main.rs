@@ -33,6 +33,7 @@ mod slots;
 mod solvers;
 mod studies;
 mod study;
+mod today;
 mod traffic;
 mod value;
 mod watch;

@@ -35,7 +35,7 @@ fn crowded(days: usize) -> Study {
     let study = Study::new();
     for day in 0..days {
         let row = |order: usize| {
-            let hour = if order % 3 == 0 { 14 } else { 8 };
+            let hour = if order.is_multiple_of(3) { 14 } else { 8 };
             format!("o{order},0.{day}{order},0,25,{hour:02}:00,{:02}:00,10,Z{}\n", hour + 1, order % 2)
         };
         let rows: String = (0..24).map(row).collect();

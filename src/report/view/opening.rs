@@ -1,6 +1,6 @@
 //! The sentences that a report of several cases opens with. The first two are the answer.
 
-use super::{Assignments, Effect, Mix, Overview, Published, PublishedTests, Section, Tradeoff, Widths};
+use super::{Assignments, Effect, Mix, Overview, Published, PublishedTests, Renegotiation, Section, Tradeoff, Widths};
 use crate::model::Comparison;
 use crate::report::wording::Wording;
 
@@ -14,6 +14,7 @@ pub struct Opening<'a> {
     pub service_levels: Vec<String>,
     pub tradeoff: Option<&'a Tradeoff>,
     pub assignments: Option<&'a Assignments>,
+    pub renegotiation: Option<&'a Renegotiation>,
     pub mix: Option<&'a Mix>,
     pub wording: &'a Wording,
 }
@@ -49,6 +50,9 @@ impl Opening<'_> {
         let warnings = self.overview.warnings();
         if let Some(widths) = self.widths.filter(|widths| targeted.is_none() && !widths.sentences.is_empty()) {
             return [widths.sentences.clone(), warnings].concat();
+        }
+        if let Some(renegotiation) = self.renegotiation.filter(|_| targeted.is_none()) {
+            return renegotiation.sentences.clone();
         }
         if !self.service_levels.is_empty() && verdict.is_none() {
             return [self.service_levels.clone(), warnings].concat();

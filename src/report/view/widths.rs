@@ -91,14 +91,14 @@ impl Widths {
         let promised =
             || outcomes.iter().filter_map(|outcome| Some((outcome, outcome.case.findings.promising.as_ref()?)));
         let several_stages = promised().map(|(outcome, _)| outcome.stage()).collect::<IndexSet<_>>().len() > 1;
-        let mut groups: IndexMap<String, (Labels, Vec<(&Case, &Promising)>)> = IndexMap::new();
+        let mut groups: IndexMap<String, (Labels, Vec<_>)> = IndexMap::new();
         for (outcome, found) in promised() {
             let mut settings = outcome.labels.clone();
             settings.retain(|label, _| !wording.is_sample(label));
             if several_stages {
                 settings.insert("stage".into(), Value::from(outcome.stage()));
             }
-            groups.entry(caption(&settings)).or_insert((settings, Vec::new())).1.push((&outcome.case, found));
+            groups.entry(caption(&settings)).or_insert((settings, Vec::new())).1.push((&*outcome.case, found));
         }
         let days = groups.values().map(|(_, cases)| cases.len()).max()?;
         let mut options: Vec<Offering> =

@@ -51,7 +51,7 @@ fn tiny() -> Problem {
 
 /// What the tiny day earns from a state on, if each request gets the best of the fees that `options` has for it.
 fn expected(
-    options: &dyn Fn(&Progress, &[Opening]) -> Vec<Vec<f64>>,
+    options: &impl Fn(&Progress, &[Opening]) -> Vec<Vec<f64>>,
     arrived: usize,
     booked: [usize; 2],
     known: &mut HashMap<(usize, [usize; 2]), f64>,
@@ -161,7 +161,7 @@ fn a_higher_fee_meets_the_same_customers_and_only_ever_sends_them_away() {
 
 /// A sample with three slots, and without the terms that `book` refuses.
 fn sample(seed: u64) -> Problem {
-    let mut problem = if seed % 4 == 0 { in_traffic(seed, 10) } else { with_rules(seed, 10) };
+    let mut problem = if seed.is_multiple_of(4) { in_traffic(seed, 10) } else { with_rules(seed, 10) };
     problem.disruptions = None;
     for site in problem.customer_sites_mut() {
         site.flex = None;
