@@ -37,6 +37,13 @@ stages:
     base: ${base}
     matrix: {fee_weight: ["${weak}", "${strong}"]}
     labels: {pricing: flat}
+  # One high fee for all, to tell what comes of charging more from what comes of charging differently.
+  - {use: slots, id: dearer, from: costs, width: 2h, between: [08:00, 20:00], fee: 8, appeal: from-orders}
+  - use: book
+    id: flat-high
+    base: ${base}
+    matrix: {fee_weight: ["${weak}", "${strong}"]}
+    labels: {pricing: flat and high}
   - use: book
     id: by-cost
     from: slots
@@ -55,7 +62,7 @@ stages:
     id: by-slot             # its customers choose as those that the fees were fitted to
 
   - use: optimize
-    from: [flat, by-slot, by-cost]
+    from: [flat, flat-high, by-slot, by-cost]
     iterations: 10000
   - use: compare
     by: pricing
