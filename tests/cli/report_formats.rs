@@ -59,7 +59,8 @@ fn only_in<'a>(text: &'a str, other: &str) -> BTreeSet<&'a str> {
 }
 
 /// Small studies that between them reach every section.
-const STUDIES: [&[&str]; 7] = [
+const STUDIES: [&[&str]; 8] = [
+    &["load, path: agreed.csv", "scenarios, count: 1, fresh: 2", "assign, matrix: {max_changes: [1, 2]}"],
     &[
         "generate, recipe: mixed, customers: 12",
         "tariff",
@@ -102,9 +103,10 @@ const STUDIES: [&[&str]; 7] = [
 ];
 
 /// For each file of templates/sections, words that show it to be in a report.
-const SECTIONS: [(&str, &str); 27] = [
+const SECTIONS: [(&str, &str); 29] = [
     ("assignment", "What the windows save"),
     ("assignments", "No expected cost is below the bound"),
+    ("calls", "the most valuable first"),
     ("changes", "Two cases side by side"),
     ("comparisons", "The comparisons"),
     ("convergence", "How the search went"),
@@ -120,6 +122,7 @@ const SECTIONS: [(&str, &str); 27] = [
     ("overview", "| Case | Routes |"),
     ("provenance", "How this was made"),
     ("reading", "before you rely"),
+    ("renegotiation", "How many windows to move"),
     ("rules", "The operating rules"),
     ("run-times", "spends its time"),
     ("savings", "Where more time would save"),
@@ -143,6 +146,7 @@ fn each_format_has_every_sentence_and_cell_of_the_other() {
         "id,x,y,demand,pickup,setup,release,needs\nD,0,0,,,,,\nA,10,0,2,1,3,,cold\nB,20,0,1,,,50,\n",
     );
     study.write("trips.csv", "route,id\n1,A\n1,D\n1,B\n");
+    study.write("agreed.csv", crate::today::SHOPS);
     let mut all_markdown = String::new();
     for stages in STUDIES {
         study.stages(&[stages, &["report"]].concat()).run(&[]);

@@ -6,7 +6,7 @@ use crate::study::{Study, assert_close, assert_says, repository, total, visits};
 
 /// Two pairs of neighbours on a line, and each pair shares a window that is too short for both. So today takes four
 /// trips, for 284. Moving A or B saves 100, and moving C or D saves 40. The window of C is off any round step.
-const SHOPS: &str = "id,x,y,demand,service,open,close,current_open,current_close
+pub const SHOPS: &str = "id,x,y,demand,service,open,close,current_open,current_close
 depot,0,0,0,0,0,400,,
 A,50,0,1,20,0,300,60,70
 B,51,0,1,20,0,300,60,70
@@ -64,8 +64,7 @@ fn the_best_changes_come_first_and_one_report_has_routes_and_windows() {
     }
     assert_eq!(cases[2]["customers"][2]["assigned"], json!([201.0, 211.0]));
     assert_eq!(study.read("out/changes.csv").lines().count(), 1 + 3);
-    let answer =
-        "Moving 1 of today’s 4 windows saves 100.00 a day (35%), which is 71% of the 140.00 that moving 2 saves.";
+    let answer = "Moving 1 of today’s 4 windows saves 100 a day (35%), which is 71% of the 140 that moving 2 saves.";
     assert_says(&page(&study), &[answer, "Today’s routes", "New routes in today’s windows", "Whom to call"]);
 }
 
@@ -76,7 +75,7 @@ fn a_proof_and_other_widths_are_set_against_today_too() {
     assert_close(total(&case, "cost"), 144.0);
     assert_close(number(&case["current_cost"]), 284.0);
     assert!(case["proven"] == true && case["average_cost"].is_number());
-    assert_says(&page(&study), &["Moving 4 of today’s 4 windows saves 140.00 a day", "The width changes too, from 10"]);
+    assert_says(&page(&study), &["Moving 4 of today’s 4 windows saves 140 a day", "The width changes too, from 10"]);
 }
 
 #[test]
