@@ -59,7 +59,7 @@ fn only_in<'a>(text: &'a str, other: &str) -> BTreeSet<&'a str> {
 }
 
 /// Small studies that between them reach every section.
-const STUDIES: [&[&str]; 9] = [
+const STUDIES: [&[&str]; 10] = [
     &[LOAD, "slots, width: 50, between: [0, 100]", "book, base: 5, matrix: {fee_weight: [-0.1, -0.2]}"],
     &[
         LOAD,
@@ -68,6 +68,7 @@ const STUDIES: [&[&str]; 9] = [
         "uncertainty, travel: 25%",
         "promise, runs: 1000, matrix: {width: [narrowest, 5]}",
     ],
+    &["load, path: agreed.csv", "scenarios, count: 1, fresh: 2", "assign, matrix: {max_changes: [1, 2]}"],
     &[
         "generate, recipe: mixed, customers: 12",
         "tariff",
@@ -110,9 +111,10 @@ const STUDIES: [&[&str]; 9] = [
 ];
 
 /// For each file of templates/sections, words that show it to be in a report.
-const SECTIONS: [(&str, &str); 31] = [
+const SECTIONS: [(&str, &str); 33] = [
     ("assignment", "What the windows save"),
     ("assignments", "No expected cost is below the bound"),
+    ("calls", "the most valuable first"),
     ("changes", "Two cases side by side"),
     ("comparisons", "The comparisons"),
     ("convergence", "How the search went"),
@@ -129,6 +131,7 @@ const SECTIONS: [(&str, &str); 31] = [
     ("promises", "The windows to promise"),
     ("provenance", "How this was made"),
     ("reading", "before you rely"),
+    ("renegotiation", "How many windows to move"),
     ("rules", "The operating rules"),
     ("run-times", "spends its time"),
     ("savings", "Where more time would save"),
@@ -155,6 +158,7 @@ fn each_format_has_every_sentence_and_cell_of_the_other() {
         "id,x,y,demand,pickup,setup,release,needs\nD,0,0,,,,,\nA,10,0,2,1,3,,cold\nB,20,0,1,,,50,\n",
     );
     study.write("trips.csv", "route,id\n1,A\n1,D\n1,B\n");
+    study.write("agreed.csv", crate::today::SHOPS);
     let mut all_markdown = String::new();
     for stages in STUDIES {
         study.stages(&[stages, &["report"]].concat()).run(&[]);
